@@ -1,0 +1,1 @@
+"""The front panel: OLED, button, LED and buzzer."""

@@ -1,0 +1,1 @@
+"""One module per part. Only this package imports `machine`."""

@@ -1,0 +1,16 @@
+"""One slot's hardware, as policy sees it."""
+
+from machine import I2C
+
+from firmware.hal.sensors import Sensors
+from firmware.hal.switches import Switches
+
+
+class Slot:
+    def __init__(self, wiring: dict, i2c: I2C | None) -> None:
+        self.wiring = wiring
+        self.switches = Switches(wiring)
+        self.sensors = Sensors(wiring, i2c)
+        self.resistor_mohm: int = wiring["load"]["resistor_mohm"]
+        self.charger_ma: int = wiring["charger"]["current_ma"]
+        self.shunt = "shunt_uohm" in wiring.get("current", ())

@@ -1,0 +1,37 @@
+"""The USB console as a link."""
+
+import asyncio
+import select
+import sys
+
+_CHUNK = 32
+
+
+class Usb:
+    radio = False
+
+    def __init__(self) -> None:
+        # As bytes: the text stream would block until the rest of a UTF-8 character came.
+        self._in, self._out = sys.stdin.buffer, sys.stdout.buffer
+        self._reader = asyncio.StreamReader(self._in)
+        self._readable = select.poll()
+        self._readable.register(self._in, select.POLLIN)
+        self._writable = select.poll()
+        self._writable.register(self._out, select.POLLOUT)
+
+    def waiting(self) -> bool:
+        return bool(self._readable.poll(0))
+
+    async def read(self) -> bytes:
+        return await self._reader.read(1)  # more than one byte would block
+
+    def write(self, data: bytes) -> int:
+        """Take what fits without waiting, and say how much that was.
+
+        A write that does not fit stalls for 500 ms, and polling promises room for one byte only.
+        """
+        count = 0
+        while count < min(len(data), _CHUNK) and self._writable.poll(0):
+            self._out.write(data[count : count + 1])
+            count += 1
+        return count

@@ -1,0 +1,1 @@
+"""The text protocol on USB and the HC-05."""

@@ -1,0 +1,31 @@
+"""One reading of a channel, and the words that policy and hardware share."""
+
+# What the switches do. There is no value for both.
+OPEN = 0
+CHARGE = 1
+LOAD = 2
+
+# What the charger's status pins say.
+SILENT = 0
+CHARGING = 1
+FULL = 2
+
+# Below this the holder is empty, or its cell is dead or reversed: the input cannot tell which.
+NO_CELL_MV = 500
+
+
+class Sample:
+    """Filled in place at each reading. Current is positive while charging."""
+
+    def __init__(self) -> None:
+        # From the hardware; the meter then applies the calibration.
+        self.dt_ms = 0
+        self.mv = 0
+        self.sensor_ma: int | None = None  # None: not fitted, or failed
+        self.temp_dc: int | None = None  # tenths of a degree; None likewise
+        self.charger = SILENT
+        self.failed = ""  # the fault of a sensor that gave no believable reading
+        # From the meter.
+        self.ma = 0  # the best knowledge of the cell's current
+        self.smooth_mv = 0
+        self.smooth_ma = 0

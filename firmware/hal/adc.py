@@ -6,6 +6,10 @@ _READS = 16  # one read has only 8.7 effective bits
 _UV_PER_256_COUNTS = 12_888  # 3.3 V over read_u16's range
 _RAIL_UV = 3_280_000
 
+# The Pico's reference is about 30 mV low, so until calibration a full cell reads 38 mV high.
+# The over-voltage limit allows for most of that, or a sound charger would often trip it.
+CELL_READS_HIGH_MV = 30
+
 
 class Adc:
     def __init__(self, pin: int) -> None:

@@ -8,8 +8,6 @@ _CHUNK = 64
 
 
 class Hc05:
-    radio = True
-
     def __init__(self, wiring: dict) -> None:
         tx, rx = Pin(wiring["tx_pin"]), Pin(wiring["rx_pin"])
         self._uart = UART(wiring["uart"], wiring["baud"], tx=tx, rx=rx, timeout=0, rxbuf=512)

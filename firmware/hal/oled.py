@@ -28,9 +28,6 @@ class Oled:
         self._tried = time.ticks_add(time.ticks_ms(), -_RETRY_MS)
         self._window = bytearray((_COMMANDS_FOLLOW, _SET_COLUMNS, 0, WIDTH - 1, _SET_PAGES, 0, 0))
 
-    def working(self) -> bool:
-        return self._driver is not None
-
     async def show(self, draw: "Callable[[FrameBuffer], None]") -> None:
         """Send what `draw` makes: only the pages that changed, 3 ms each, yielding in between."""
         try:

@@ -8,8 +8,6 @@ _CHUNK = 32
 
 
 class Usb:
-    radio = False
-
     def __init__(self) -> None:
         # As bytes: the text stream would block until the rest of a UTF-8 character came.
         self._in, self._out = sys.stdin.buffer, sys.stdout.buffer

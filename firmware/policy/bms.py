@@ -29,6 +29,7 @@ class Bms:
         self.fault = ""
         self.cause = ""  # the limit that is tripped at this moment
         self.confirming = False  # a limit is in doubt: sample faster
+        self.reads_high_mv = 0  # the voltage sensor's known error
         self.response = Response()
         self._wanted = OPEN
         self._lease_ms = 0
@@ -124,7 +125,7 @@ class Bms:
 
         empty = mv < NO_CELL_MV
         self._removed.update(1 if empty and (charging or loading) else 0, dt_ms)
-        self._over_voltage.update(mv - settings["over_mv"], dt_ms)
+        self._over_voltage.update(mv - self.reads_high_mv - settings["over_mv"], dt_ms)
         # Taking the cell out releases the limit: a flat cell may never recover by itself.
         self._under_voltage.update(-1000 if empty else settings["under_mv"] - mv, dt_ms, loading)
 
@@ -137,6 +138,8 @@ class Bms:
             self._hot.update(temp_dc - settings["hot_c"] * 10, dt_ms)
             self._charge_hot.update(temp_dc - settings["charge_hot_c"] * 10, dt_ms, charging)
             self._cold.update(settings["cold_c"] * 10 - temp_dc, dt_ms, charging)
+        else:
+            self._hot.pending = self._charge_hot.pending = self._cold.pending = False
 
     def _set(self, switch: int) -> None:
         if switch != self.switch:

@@ -39,12 +39,15 @@ class Calibration:
             raise ValueError("no calibration value named " + name)
         return _BOUNDS[name]
 
-    def replace(self, measured: dict) -> None:
-        """Take `measured` in place of all earlier values, or raise ValueError and keep those."""
+    def check(self, measured: dict) -> None:
         for name, value in measured.items():
             lowest, highest = self.bounds(name)
             if type(value) is not int or not lowest <= value <= highest:
                 raise ValueError(f"{name} would be {value}, outside {lowest} to {highest}")
+
+    def replace(self, measured: dict) -> None:
+        """Take `measured` in place of all earlier values, or raise ValueError and keep those."""
+        self.check(measured)
         self.measured = dict(measured)
         self.values = dict(self._nominal, **measured)
 

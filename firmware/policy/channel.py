@@ -32,6 +32,12 @@ class Channel:
         self.holder = Holder()
         self.sampled = asyncio.Event()  # pulses after every sample
         self._hurry = False
+        self.calibrate({})
+
+    def calibrate(self, measured: dict) -> None:
+        self.calibration.replace(measured)
+        self.meter.recalibrated()
+        self.bms.reads_high_mv = 0 if "volt_gain" in measured else self.slot.reads_high_mv
 
     def hurry(self) -> None:
         """Take the next sample soon: a task is confirming a limit of its own."""

@@ -16,6 +16,9 @@ class Mean:
     def restart(self) -> None:
         self.count = 0
 
+    def settled(self) -> bool:
+        return self.count == self._window
+
     def add(self, value: int) -> int:
         if self.count < self._window:
             self.count += 1

@@ -4,7 +4,9 @@ from firmware.policy.calibration import UNITY, Calibration
 from firmware.policy.mean import Mean
 from firmware.policy.sample import CHARGE, LOAD, NO_CELL_MV, OPEN, Sample
 
-_STEP_MV = 50  # a jump this large starts the long mean afresh
+# Jumps this large are not noise: they start the long mean, and the short one, afresh.
+_STEP_MV = 50
+_JUMP_MV = 200
 
 
 class Meter:
@@ -25,7 +27,12 @@ class Meter:
         self.raw_mv = Mean(32)
         self.raw_ma = Mean(32)
         self.raw_dc = Mean(32)
-        self.zero_ma = Mean(64, calibration.values["zero_ma"])
+        self.zero_ma = Mean(64)
+
+    def recalibrated(self) -> None:
+        """The stored zero serves until the real one has been seen."""
+        if self._switch == OPEN and not self.zero_ma.count:
+            self.zero_ma = Mean(64, self._calibration.values["zero_ma"])
 
     def update(self, sample: Sample, switch: int, no_current: bool) -> None:
         """`no_current` is the BMS's word that the switches are open and have obeyed."""
@@ -60,5 +67,9 @@ class Meter:
         else:
             # Nothing measures it. The charger's rating overstates it, which errs towards stopping.
             sample.ma = self._charger_ma if switch == CHARGE and mv >= NO_CELL_MV else 0
+        if abs(mv - self._smooth_mv.value) > _JUMP_MV:
+            self._smooth_mv.restart()
+        if no_current:
+            self._smooth_ma.restart()
         sample.smooth_mv = self._smooth_mv.add(mv)
         sample.smooth_ma = self._smooth_ma.add(sample.ma)

@@ -34,8 +34,8 @@ WORDS = {
     "no_trickle": "The charger gives a flat cell full current.",
     "load_stuck": "REMOVE THE CELL. The load will not switch off.",
     "charger_stuck": "REMOVE THE CELL. The charger will not switch off.",
-    "crashed": "The firmware failed. Restart the board.",
-    "setup": "Stored settings cannot be used.",
+    "crashed": "The firmware failed, and opened the switches.",
+    "setup": "A stored file is unusable: see INFO. CLEAR goes on without it.",
 }
 
 FINISHED = ("done", "full", "cutoff", "stored")

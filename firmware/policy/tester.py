@@ -1,19 +1,13 @@
 """The tester: the task that takes a cell through a program's steps."""
 
 from firmware.policy import result as results
-from firmware.policy.reasons import FINISHED, Refused
-from firmware.policy.steps import (
-    NEXT,
-    Charge,
-    Check,
-    Cool,
-    Discharge,
-    Resistance,
-    Rest,
-    Step,
-    Store,
-    objection,
-)
+from firmware.policy.reasons import FINISHED, REJECTED, Refused
+from firmware.policy.steps.charge import Charge
+from firmware.policy.steps.check import Check, objection
+from firmware.policy.steps.discharge import Discharge, Resistance
+from firmware.policy.steps.rest import Cool, Rest
+from firmware.policy.steps.step import NEXT, Step
+from firmware.policy.steps.store import Store
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -40,14 +34,14 @@ _OWN_HEAT_DC = 70
 class Tester:
     def __init__(self, channel: "Channel", charger: "Charger", report: "Callable[[dict], None]") -> None:
         self.channel = channel
-        self._charger = charger
+        self.charger = charger
         self._report = report
         self.step: Step | None = None
         self.step_number = 0
         self.step_count = 0
         self.result: dict = {}  # of the running or the last program
         self._last_mah = 0
-        self._cell: Cell | None = None
+        self.cell: Cell | None = None
         self._ms = 0
 
     def start(self, program: str, cell_id: str = "") -> None:
@@ -58,7 +52,7 @@ class Tester:
         if channel.bms.fault:
             raise Refused(channel.bms.fault)
         reason = objection(channel.sample.mv, channel.settings, program != "discharge")
-        if reason:
+        if reason and reason not in REJECTED:
             raise Refused(reason)
         cell = channel.holder.cell
         self.result = {
@@ -69,13 +63,17 @@ class Tester:
         }
         if cell_id or cell and cell.id:
             self.result["id"] = cell_id or cell and cell.id
-        self._cell = None
+        self.cell = None
         self._ms = self._last_mah = 0
         self.step_count = len(PROGRAMS[program][0])
         self._begin(1)
+        if reason:  # a verdict on the cell is a result too
+            self.result["found_mv"] = channel.sample.mv
+            self._finish(reason)
+            raise Refused(reason)
 
     def stop(self) -> None:
-        self._charger.stop()
+        self.charger.stop()
         if self.step:
             self._finish("stopped")
 
@@ -96,7 +94,7 @@ class Tester:
         step.ms += sample.dt_ms
         if sample.temp_dc is not None and sample.temp_dc > result.get("peak_dc", -1000):
             result["peak_dc"] = sample.temp_dc
-        if self._cell and channel.holder.cell is not self._cell:
+        if self.cell and channel.holder.cell is not self.cell:
             channel.bms.trip("removed")
         end = channel.bms.fault or step.update()
         if end == NEXT:
@@ -107,8 +105,8 @@ class Tester:
             self._finish(end)
 
     def _next(self) -> None:
-        if not self._cell:
-            cell = self._cell = self.channel.holder.cell
+        if not self.cell:
+            cell = self.cell = self.channel.holder.cell
             if cell:
                 cell.id = self.result.get("id", "")
         if self.step_number < self.step_count:
@@ -119,14 +117,15 @@ class Tester:
     def _begin(self, number: int) -> None:
         self.step_number = number
         kind = PROGRAMS[self.result["program"]][0][number - 1]
-        self.step = kind(self.channel, self._charger, self.result)
+        self.step = kind(self.channel, self.charger, self.result)
 
     def _finish(self, end: str) -> None:
-        self._charger.stop()
+        self.charger.stop()
         if end not in _QUIET:
             self.channel.bms.trip(end)
         self._last_mah = self.moved_mah()
         self.step = None
+        self.cell = self.cell or self.channel.holder.cell
         self.result["duration_s"] = self._ms // 1000
         results.close(self.result, end, self._last_mah, self.channel.settings["rated_mah"])
         self._report(self.result)

@@ -1,0 +1,34 @@
+"""Reads the words after a command. Each function takes the words that it uses off the list."""
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from firmware.board import Board
+    from firmware.policy.tester import Tester
+
+MAX_ID = 12
+
+
+def take_slot(board: "Board", words: list, id_follows: bool = False) -> "Tester":
+    """On a one-slot board the slot may be left out, and there `TEST 7` means the cell with id 7."""
+    testers = board.testers
+    if not testers:
+        raise ValueError("setup: " + board.problem)
+    named = bool(words) and words[0].isdigit()
+    if len(testers) == 1 and (not named or id_follows and len(words) == 1 and words[0] != "1"):
+        return testers[0]
+    if not named or not 1 <= int(words[0]) <= len(testers):
+        slots = f"name a slot from 1 to {len(testers)}" if len(testers) > 1 else "this board has only slot 1"
+        raise ValueError("no such slot: " + slots)
+    return testers[int(words.pop(0)) - 1]
+
+
+def take_id(words: list) -> str:
+    cell_id = words.pop(0) if words else ""
+    if len(cell_id) > MAX_ID or not all(c.isalpha() or c.isdigit() or c in "-_." for c in cell_id):
+        raise ValueError(f"an id has up to {MAX_ID} letters, digits, - _ or .")
+    return cell_id
+
+
+def finish(words: list) -> None:
+    if words:
+        raise ValueError("did not expect " + words[0] + ": see HELP")

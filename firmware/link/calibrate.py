@@ -1,0 +1,124 @@
+"""The CAL command: turns multimeter readings into a slot's corrections."""
+
+from firmware.link.arguments import finish, take_slot
+from firmware.numbers import divide, parse
+from firmware.policy.calibration import UNITY, gain
+from firmware.policy.sample import CHARGE, LOAD, NO_CELL_MV, OPEN
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from firmware.board import Board
+    from firmware.policy.channel import Channel
+    from firmware.policy.mean import Mean
+
+_LEAST_MA = 300  # under this, noise would spoil a gain
+
+
+def command(board: "Board", words: list) -> list:
+    tester = take_slot(board, words)
+    channel = tester.channel
+    calibration = channel.calibration
+    if not words:
+        lines = [f"{name}={calibration.values[name]}" for name in sorted(calibration.values)]
+        return lines + [f"OK calibrated={int(calibration.calibrated())}"]
+    if tester.step and tester.result["program"] == "test":
+        raise ValueError("busy: a test keeps one calibration throughout. Send OFF first")
+    what = words.pop(0).upper()
+    for name, unit, places, _, work_out in _ENTRIES:
+        if name == what:
+            if unit and not words:
+                raise ValueError(f"give the reading: CAL {name} <{unit}>")
+            value = parse(words.pop(0), places) if unit else 0
+            finish(words)
+            changes = work_out(channel, value)
+            board.config.change_calibration(channel, dict(calibration.measured, **changes) if changes else {})
+            pairs = "".join(f"{key}={changes[key]} " for key in sorted(changes))
+            return [f"OK {pairs}calibrated={int(calibration.calibrated())}"]
+    raise ValueError("no calibration step " + what[:16] + ": see HELP CAL")
+
+
+def guide() -> list:
+    return [f"CAL {name}{' <' + unit + '>' if unit else ''}: {how}" for name, unit, _, how, _ in _ENTRIES]
+
+
+def _steady(mean: "Mean") -> int:
+    if not mean.settled():
+        raise ValueError("the reading is still settling: try again in 10 s")
+    return mean.value
+
+
+def _cell_mv(channel: "Channel") -> int:
+    if channel.sample.mv < NO_CELL_MV:
+        raise ValueError("put a cell in first")
+    return _steady(channel.meter.raw_mv)
+
+
+def _load_mv(channel: "Channel") -> int:
+    if channel.bms.switch != LOAD:
+        raise ValueError("send DISCHARGE first")
+    return divide(_cell_mv(channel) * channel.calibration.values["volt_gain"], UNITY)
+
+
+def _need_idle(channel: "Channel") -> None:
+    if channel.bms.switch != OPEN or not channel.bms.response.no_current:
+        raise ValueError("no current may flow: send OFF first")
+
+
+def _volt(channel: "Channel", mv: int) -> dict:
+    _need_idle(channel)
+    return {"volt_gain": gain(mv, _cell_mv(channel))}
+
+
+def _temp(channel: "Channel", dc: int) -> dict:
+    if channel.sample.temp_dc is None:
+        raise ValueError("there is no temperature reading to correct")
+    return {"temp_offset_dc": dc - _steady(channel.meter.raw_dc)}
+
+
+def _zero(channel: "Channel", _: int) -> dict:
+    _need_idle(channel)
+    if channel.sample.sensor_ma is None:
+        raise ValueError("there is no current reading to correct")
+    return {"zero_ma": _steady(channel.meter.raw_ma)}
+
+
+def _amps(channel: "Channel", ma: int) -> dict:
+    meter, switch = channel.meter, channel.bms.switch
+    if switch == OPEN:
+        raise ValueError("send DISCHARGE or CHARGE first")
+    if abs(ma) < _LEAST_MA:
+        raise ValueError("at least 0.3 A must flow")
+    changes = {}
+    if switch == LOAD:
+        changes["load_mohm"] = divide(_load_mv(channel) * 1000, abs(ma))
+    # A Hall sensor is set on charge only: the relay's coil shifts it on the load.
+    if switch == CHARGE or channel.slot.shunt:
+        if channel.sample.sensor_ma is None:
+            raise ValueError("there is no current reading to correct")
+        changes["amp_gain"] = gain(ma, _steady(meter.raw_ma) - meter.zero_ma.value)
+    return changes
+
+
+def _load(_: "Channel", mohm: int) -> dict:
+    return {"load_mohm": mohm}
+
+
+def _lead(channel: "Channel", cell_mv: int) -> dict:
+    drop_mv = cell_mv - _load_mv(channel)
+    return {"lead_mohm": divide(drop_mv * 1000, max(1, -channel.sample.smooth_ma))}
+
+
+def _reset(_channel: "Channel", _: int) -> dict:
+    return {}
+
+
+# name, unit, decimal places, how, what it changes
+_ENTRIES = (
+    ("VOLT", "volts", 3, "idle, meter on the cell", _volt),
+    ("TEMP", "C", 1, "the room, with a cool cell", _temp),
+    ("ZERO", "", 0, "idle", _zero),
+    ("AMPS", "amps", 3, "meter in series with the cell, in DISCHARGE and again in CHARGE", _amps),
+    ("LOAD", "ohms", 3, "in place of AMPS in DISCHARGE: resistor, wires and contacts", _load),
+    ("LEAD", "volts", 3, "in DISCHARGE, meter on the cell's own ends", _lead),
+    ("RESET", "", 0, "back to nominal values", _reset),
+)

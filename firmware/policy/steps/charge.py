@@ -1,0 +1,37 @@
+"""The charge, which the charge supervisor carries out."""
+
+from firmware.policy.charge_rules import ChargeRules
+from firmware.policy.steps.step import GO_ON, NEXT, Step
+
+_VERIFY_MS = 3000
+_TAPER_S = 2700  # what constant voltage adds to a typical charge
+
+
+class Charge(Step):
+    """Charges until full, then waits a moment to see that there is still a cell."""
+
+    name = "charge"
+
+    def begin(self) -> None:
+        channel = self.channel
+        self.rules = ChargeRules(channel.settings, channel.gauge, channel.sample.smooth_mv)
+        self.charger.start(self.rules)
+
+    def update(self) -> str:
+        if self.channel.sample.sensor_ma is not None:
+            self.result["in_mah"] = self.moved_mah()
+        end = self.charger.end
+        if end != "full":
+            return end
+        if self.channel.bms.switch_ms < _VERIFY_MS:
+            return GO_ON
+        self.result["full_by"] = self.rules.full_by
+        self.channel.gauge.mark_full()
+        return NEXT
+
+    def left_s(self) -> int:
+        sample, gauge = self.channel.sample, self.channel.gauge
+        if self.rules.top_ms:
+            return max(60, _TAPER_S * sample.smooth_ma // self.channel.slot.charger_ma)
+        room_mah = gauge.capacity_mah * max(0, 80 - gauge.soc()) // 100
+        return room_mah * 3600 // self.channel.slot.charger_ma + _TAPER_S

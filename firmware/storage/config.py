@@ -1,0 +1,59 @@
+"""Keeps the settings and each slot's calibration on flash."""
+
+from firmware import settings as table
+from firmware.storage.record import Record
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable
+
+    from firmware.policy.channel import Channel
+
+SETTINGS_VERSION = 1
+CALIBRATION_VERSION = 1
+
+
+class Config:
+    """A change is checked, then saved, and only then used: what runs is what a reboot would load."""
+
+    def __init__(self) -> None:
+        self.settings = table.defaults()  # shared with every channel, so changed in place
+        self.problem = ""  # why a stored file could not be used
+        self._chosen: dict = {}
+        self._record = Record("settings", SETTINGS_VERSION)
+        self._calibrations: dict = {}
+        self._load(self._record, self._use_settings)
+
+    def attach(self, channel: "Channel") -> None:
+        record = Record(f"calibration{channel.number}", CALIBRATION_VERSION)
+        self._calibrations[channel.number] = record
+        self._load(record, channel.calibrate)
+
+    def change_settings(self, changes: dict) -> None:
+        chosen = dict(self._chosen, **changes)
+        table.merged(table.defaults(), chosen)
+        _save(self._record, chosen)
+        self._use_settings(chosen)
+
+    def change_calibration(self, channel: "Channel", measured: dict) -> None:
+        channel.calibration.check(measured)
+        _save(self._calibrations[channel.number], measured)
+        channel.calibrate(measured)
+
+    def _use_settings(self, chosen: dict) -> None:
+        self.settings.update(table.merged(table.defaults(), chosen))
+        self._chosen = chosen
+
+    def _load(self, record: Record, use: "Callable[[dict], None]") -> None:
+        try:
+            use(record.load())
+        except ValueError as error:
+            record.refused = True
+            self.problem = f"{record.path} {error}"
+
+
+def _save(record: Record, values: dict) -> None:
+    try:
+        record.save(values)
+    except OSError as error:
+        raise ValueError(f"not changed: the flash failed (error {error.errno})") from None

@@ -1,0 +1,4 @@
+from cellbench.cli import main
+
+if __name__ == "__main__":
+    main(prog_name="cellbench")

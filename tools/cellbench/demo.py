@@ -1,0 +1,104 @@
+"""Tests three simulated cells with the real firmware, seeing only what its protocol shows."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from rich.console import Console
+from rich.progress import BarColumn, Progress, TextColumn
+from rich.table import Table
+
+from cellbench import plots, traces
+from cellbench.sim.board import SimulatedBoard
+from cellbench.sim.cells import KINDS
+from cellbench.sim.models.parts import Parts
+from cellbench.sim.multimeter import calibrate
+from cellbench.sources import firmware_module
+
+_CELLS = ("healthy", "worn", "heater")
+_POLL_S = 10
+_TITLE = "Three simulated cells (the dips are pauses in which the charge is checked)"
+
+
+@dataclass
+class Run:
+    kind: str
+    readings: list[traces.Reading] = field(default_factory=list)
+    result: dict[str, str] = field(default_factory=dict)
+    true_mah: float = 0.0
+
+
+def _test(board: SimulatedBoard, kind: str, show: Callable[[str, float], None]) -> Run:
+    run, cell = Run(kind), KINDS[kind]()
+    board.slot.insert(cell)
+    board.run(3)
+    board.usb.announcements.clear()
+    board.send("TEST " + kind)
+    start_s = step_start_s = board.clock.seconds
+    step = 1
+    while (status := board.send("STATUS"))["state"] not in ("idle", "fault"):
+        now_s = board.clock.seconds
+        if int(status["step"]) != step:
+            step, step_start_s = int(status["step"]), now_s
+        volts, amps = int(status["mv"]) / 1000, int(status["ma"]) / 1000
+        run.readings.append(traces.Reading(now_s - start_s, volts, amps, float(status["temp_c"]), step))
+        share = (now_s - step_start_s) / (now_s - step_start_s + int(status["left_s"]) + 1)
+        show(f"{status['state']:10} {volts:.2f} V {amps:+.2f} A", (step - 1 + share) / int(status["steps"]))
+        board.run(_POLL_S)
+    board.run(1)
+    run.result, run.true_mah = board.usb.results()[-1], cell.discharged_mah
+    show(run.result["end"], 1.0)
+    board.slot.remove()
+    board.run(10)
+    board.send("CLEAR")
+    return run
+
+
+def _runs(console: Console) -> Iterator[Run]:
+    columns = TextColumn("{task.description:8}"), BarColumn(30), TextColumn("{task.fields[now]}")
+    with SimulatedBoard(parts=Parts.from_the_drawer(1)) as board, Progress(*columns, console=console) as bars:
+        calibrate(board)
+        for kind in _CELLS:
+            task = bars.add_task(kind, total=1.0, now="")
+
+            def show(now: str, done: float) -> None:
+                bars.update(task, completed=done, now=now)  # noqa: B023 - used within this turn of the loop
+
+            yield _test(board, kind, show)
+
+
+def _table(runs: list[Run]) -> Table:
+    table = Table("", *(run.kind for run in runs), title="Simulated cells, rated 2200 mAh")
+
+    def add(label: str, key: str, measured_if: str = "end") -> None:
+        table.add_row(label, *(run.result[key] if measured_if in run.result else "-" for run in runs))
+
+    add("Grade", "grade")
+    add("Capacity / mAh", "mah", "soh")
+    table.add_row("  the model's true mAh", *(f"{run.true_mah:.0f}" if run.true_mah else "-" for run in runs))
+    add("Energy / mWh", "mwh", "soh")
+    add("State of health / %", "soh", "soh")
+    add("Resistance / mOhm", "mohm", "mohm")
+    add("Peak temperature / C", "peak_c")
+    table.add_row("Duration / h", *(f"{int(run.result['duration_s']) / 3600:.1f}" for run in runs))
+    add("Ended by", "end")
+    return table
+
+
+def demo(out: Path, console: Console) -> None:
+    out.mkdir(parents=True, exist_ok=True)
+    console.print("Calibrating a simulated pico-bench, then testing three cells on it.")
+    runs = list(_runs(console))
+    console.print(_table(runs))
+    for run in runs:
+        traces.write(out / f"{run.kind}.bdf.csv", run.readings)
+        if run.result["grade"] == "reject":
+            console.print(f"{run.kind}: {firmware_module('policy.reasons').WORDS[run.result['end']]}")
+    picture = out / "demo.png"
+    plots.tests({_caption(run): run.readings for run in runs}, _TITLE, picture)
+    console.print(f"Plot: {picture}\nTraces: {out / '*.bdf.csv'}", markup=False, soft_wrap=True)
+
+
+def _caption(run: Run) -> str:
+    verdict = f"{run.result['mah']} mAh, {run.result['grade']}" if "soh" in run.result else "rejected"
+    return f"{run.kind}: {verdict}"

@@ -1,0 +1,104 @@
+"""A simulated board, handled the way a person handles a real one."""
+
+import json
+from collections.abc import Callable
+from pathlib import Path
+
+from cellbench import profiles
+from cellbench.protocol import Inbox, Reply
+from cellbench.sim.models.circuit import Circuit
+from cellbench.sim.models.parts import Parts
+from cellbench.sim.runtime.clock import Clock
+from cellbench.sim.runtime.flash import Flash
+from cellbench.sim.runtime.machine import Machine
+from cellbench.sim.runtime.processor import PowerCut, Processor
+from cellbench.sim.runtime.serial import Serial
+
+_REPLY_S = 10
+
+
+class Port(Inbox):
+    """A terminal on one of the board's serial ports."""
+
+    def __init__(self, board: "SimulatedBoard") -> None:
+        super().__init__()
+        self._board = board
+        self.serial = Serial(board.clock)
+        self.serial.listeners.append(self.feed)
+
+    def send(self, command: str, end: str = "\n") -> Reply:
+        self.replies.clear()
+        self.serial.type((command + end).encode())
+        if not self._board.run(_REPLY_S, until=lambda: self.replies):
+            raise TimeoutError(f"no reply to {command!r}")
+        return self.replies.pop(0)
+
+
+class SimulatedBoard:
+    """It powers up at the first `run`. Use it in a `with` block, so that its thread ends.
+
+    `libraries` are folders of modules that the board has beside its own, such as the OLED's driver.
+    """
+
+    def __init__(
+        self,
+        profile: str | profiles.Profile = "pico-bench",
+        parts: Parts | None = None,
+        seed: int = 0,
+        libraries: tuple[Path, ...] = (),
+    ) -> None:
+        self.profile = profiles.load(profile) if isinstance(profile, str) else profile
+        self.clock = Clock()
+        self.circuit = Circuit(self.profile, parts or Parts(), seed)
+        self.slot = self.circuit.slots[0]
+        self.flash = Flash()
+        self.flash.files["profile.json"] = json.dumps(self.profile).encode()
+        self.usb, self.radio = Port(self), Port(self)
+        self._libraries = libraries
+        self.processor = self._power_on()
+
+    def __enter__(self) -> "SimulatedBoard":
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._power_off()
+
+    def run(self, seconds: float, until: Callable[[], object] | None = None) -> bool:
+        """Let virtual time pass. True if it ended early because `until()` held."""
+        stop_us = self.clock.us + round(seconds * 1e6)
+        if self.processor.running:
+            self.processor.run(stop_us, until)
+        held = bool(until and until())
+        if not held:
+            self.clock.us = max(self.clock.us, stop_us)
+        self.processor.machine.sync()
+        return held
+
+    def send(self, command: str) -> Reply:
+        return self.usb.send(command)
+
+    def press(self, seconds: float = 0.1) -> None:
+        for down, wait_s in ((True, seconds), (False, 0.1)):
+            self.circuit.button_down = down
+            on_edge = self.processor.machine.interrupts.get(self.profile["button"]["pin"])
+            if on_edge:
+                on_edge()
+            self.run(wait_s)
+
+    def ctrl_c(self) -> None:
+        self.processor.interrupt(KeyboardInterrupt)
+
+    def power_cycle(self, off_s: float = 1.0) -> None:
+        self._power_off()
+        self.run(off_s)
+        self.processor = self._power_on()
+
+    def _power_on(self) -> Processor:
+        machine = Machine(self.circuit, self.clock, self.radio.serial)
+        return Processor(machine, self.flash, self.usb.serial, self._libraries)
+
+    def _power_off(self) -> None:
+        self.processor.machine.power_off()
+        self.processor.interrupt(PowerCut)
+        self.usb.serial.reset()
+        self.radio.serial.reset()

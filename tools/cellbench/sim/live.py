@@ -1,0 +1,131 @@
+"""Runs a simulated board against the wall clock, for a terminal or for TCP clients."""
+
+import contextlib
+import queue
+import socketserver
+import sys
+import threading
+import time
+from collections.abc import Callable
+
+from cellbench.errors import Refusal
+from cellbench.sim.board import SimulatedBoard
+
+Sink = Callable[[bytes], None]
+
+HOST = "127.0.0.1"
+_TICK_S = 0.01
+_MAX_SLICE_S = 30.0  # of virtual time, so that a speed the PC cannot reach delays no command
+
+
+class Live:
+    """Replies go to whoever typed last, and announcements to everybody."""
+
+    def __init__(self, board: SimulatedBoard, speed: float) -> None:
+        self.board = board
+        self.speed = speed
+        self.sinks: list[Sink] = []
+        self._jobs: queue.Queue[Callable[[], None]] = queue.Queue(maxsize=64)
+        self._asker: Sink | None = None
+        self._line = b""
+        self._running = True
+        board.usb.serial.listeners[:] = [self._deliver]
+        board.radio.serial.listeners.clear()
+
+    def do(self, job: Callable[[], None]) -> None:
+        """From any thread: have `job` done between two slices of time."""
+        self._jobs.put(job)
+
+    def type(self, data: bytes, sink: Sink) -> None:
+        def job() -> None:
+            self._asker = sink
+            self.board.usb.serial.type(data)
+            self.board.run(0.02)
+
+        self.do(job)
+
+    def stop(self) -> None:
+        def job() -> None:
+            self.board.run(1)  # the last reply may still be on its way
+            self._running = False
+
+        self.do(job)
+
+    def run(self) -> None:
+        last = time.monotonic()
+        while self._running:
+            with contextlib.suppress(queue.Empty):
+                self._jobs.get(timeout=max(0.0, last + _TICK_S - time.monotonic()))()
+            now = time.monotonic()
+            self.board.run(min((now - last) * self.speed, _MAX_SLICE_S))
+            last = now
+
+    def _deliver(self, data: bytes) -> None:
+        self._line += data
+        if self._line.endswith(b"\n"):
+            line, self._line = self._line, b""
+            for sink in list(self.sinks):
+                if sink == self._asker or line.startswith(b"!"):
+                    sink(line)
+
+
+def talk_on_standard_streams(live: Live) -> None:
+    def show(line: bytes) -> None:
+        print(line.decode().rstrip(), flush=True)
+
+    def read() -> None:
+        # Unbuffered: a thread waiting inside a buffered stream would abort Python's exit.
+        with open(sys.stdin.fileno(), "rb", buffering=0, closefd=False) as keys:
+            while data := keys.read(64):
+                live.type(data, show)
+        live.type(b"\n", show)
+        live.stop()
+
+    live.sinks.append(show)
+    threading.Thread(target=read, daemon=True).start()
+
+
+def listen(live: Live, port: int) -> int:
+    """Serve the protocol in the background. Returns the port, which 0 leaves to the system."""
+
+    class Client(socketserver.BaseRequestHandler):
+        def handle(self) -> None:
+            self.request.settimeout(1)
+            live.sinks.append(self.send)
+            with contextlib.suppress(OSError):
+                while self.receive():
+                    pass
+            # A client that only closed its sending side still gets its replies.
+            answered = threading.Event()
+            live.do(answered.set)
+            answered.wait()
+            self.leave()
+
+        def receive(self) -> bool:
+            try:
+                data = self.request.recv(64)
+            except TimeoutError:
+                return True
+            live.type(data, self.send)
+            return bool(data)
+
+        def send(self, line: bytes) -> None:
+            try:
+                self.request.sendall(line)
+            except OSError:
+                self.leave()
+
+        def leave(self) -> None:
+            with contextlib.suppress(ValueError):
+                live.sinks.remove(self.send)
+
+    class Server(socketserver.ThreadingTCPServer):
+        allow_reuse_address = sys.platform != "win32"  # there it would share a port that is in use
+        daemon_threads = True
+
+    try:
+        server = Server((HOST, port), Client)
+    except OSError as error:
+        raise Refusal(f"Cannot listen on port {port}: {error.strerror}. Choose another.") from None
+    threading.Thread(target=server.serve_forever, daemon=True).start()
+    return server.server_address[1]

@@ -1,0 +1,1 @@
+"""The physical world: cells and parts. Nothing here shares code with the firmware."""

@@ -1,0 +1,82 @@
+"""The analogue sensors, and the RP2040's ADC that reads them."""
+
+from collections.abc import Callable
+from functools import cache
+from itertools import cycle
+from random import Random
+from typing import Any, Protocol
+
+from cellbench.sim.models.parts import Parts
+
+# ACS712 by range: volts per amp, and peak-to-peak noise, taken as six standard deviations.
+_HALL = {5: (0.185, 0.021), 20: (0.100, 0.011), 30: (0.066, 0.007)}
+_ADC_NOISE_LSB = 2.84  # 8.7 effective bits of 12
+_WIDE_CODES = (512, 1536, 2560, 3584)  # erratum E11
+_WIDE_LSB = 8
+
+
+class Measurand(Protocol):
+    """What sensors are attached to."""
+
+    volts: float
+    amps: float
+    rail_v: float
+
+
+def _ratio(wiring: dict[str, Any]) -> float:
+    return float(wiring["bottom_ohm"] / (wiring["top_ohm"] + wiring["bottom_ohm"]))
+
+
+def divider(wiring: dict[str, Any], parts: Parts, source: Measurand) -> Callable[[], float]:
+    ratio = _ratio(wiring) * parts.divider_gain
+    return lambda: source.volts * ratio
+
+
+def acs712(
+    wiring: dict[str, Any], parts: Parts, source: Measurand, coil_on: Callable[[], bool], random: Random
+) -> Callable[[], float]:
+    per_amp, noise_v = _HALL[wiring["range_a"]]
+    ratio = _ratio(wiring)
+
+    def volts() -> float:
+        # Zero and gain both follow the supply.
+        out = source.rail_v * (0.5 + source.amps * per_amp * parts.sensor_gain / 5) + parts.hall_offset_v
+        if coil_on():
+            out += parts.coil_shift_v
+        return min(max(out + random.gauss(0, noise_v / 6), 0.0), source.rail_v) * ratio
+
+    return volts
+
+
+def lm35(parts: Parts, temp_c: Callable[[], float]) -> Callable[[], float]:
+    return lambda: max(0.0, temp_c() + parts.temp_offset_c) * 0.010
+
+
+@cache
+def _noise() -> list[float]:
+    # Drawn once, since a fresh draw for each conversion would halve the simulator's speed. The
+    # length is prime, so that no pattern of reads keeps meeting the same values.
+    random = Random(0)
+    return [random.gauss(0, _ADC_NOISE_LSB) for _ in range(50_021)]
+
+
+@cache
+def _transfer() -> list[int]:
+    """read_u16's answer for each input step. Four codes are far wider than the others."""
+    codes = [code for code in range(4096) for _ in range(1 + _WIDE_LSB * (code in _WIDE_CODES))]
+    return [code << 4 | code >> 8 for code in codes]
+
+
+class Adc:
+    def __init__(self, reference_v: float, random: Random) -> None:
+        self._margin = 32  # beyond both ends, so that noise needs no range check
+        transfer = _transfer()
+        self._steps = len(transfer)
+        self._per_volt = self._steps / reference_v
+        self.words = [0] * self._margin + transfer + [0xFFFF] * self._margin
+        start = random.randrange(len(_noise()))
+        self.noise = cycle(_noise()[start:] + _noise()[:start]).__next__
+
+    def level(self, volts: float) -> float:
+        """A conversion of `volts` gives `words[int(level + noise())]`."""
+        return min(max(volts * self._per_volt, 0.0), self._steps) + self._margin

@@ -1,0 +1,52 @@
+"""The TP4056 linear charger, after its datasheet (Top Power, rev 2.4)."""
+
+from dataclasses import dataclass
+
+_TRICKLE_UNDER_V = 2.9
+_TRICKLE_HYSTERESIS_V = 0.08
+_TENTH = 0.13  # trickle and termination, as a share of the set current
+_RECHARGE_DROP_V = 0.15
+_DIE_LIMIT_C = 145.0
+_DIE_K_PER_W = 70.0
+_BLINK_S = 2.0
+
+
+@dataclass
+class Tp4056:
+    set_amps: float = 1.0
+    float_v: float = 4.2
+    broken: bool = False  # as after a reversed cell
+
+    def __post_init__(self) -> None:
+        self.chrg_low = self.stdby_low = False
+        self._trickling = True
+        self._finished = False
+
+    def unpowered(self) -> None:
+        self.chrg_low = self.stdby_low = self._finished = False
+        self._trickling = True
+
+    def amps(self, source_v: float, ohm: float, supply_v: float, ambient_c: float) -> float:
+        """The current into a battery of `source_v` behind `ohm`."""
+        if self._finished and source_v < self.float_v - _RECHARGE_DROP_V:
+            self._finished = False
+        amps = 0.0
+        if not self._finished:
+            amps = self.set_amps * (_TENTH if self._trickling else 1.0)
+            threshold_v = _TRICKLE_UNDER_V - (0.0 if self._trickling else _TRICKLE_HYSTERESIS_V)
+            self._trickling = source_v + amps * ohm < threshold_v
+            across_v = max(0.1, supply_v - source_v - amps * ohm)
+            amps = min(amps, (_DIE_LIMIT_C - ambient_c) / _DIE_K_PER_W / across_v)
+            # Only constant voltage can end a charge: trickle and thermal limiting never do.
+            held_amps = (self.float_v - source_v) / ohm
+            if held_amps < amps:
+                self._finished = held_amps < self.set_amps * _TENTH
+                amps = 0.0 if self._finished else held_amps
+        self.chrg_low, self.stdby_low = not self._finished, self._finished
+        return amps
+
+    def empty_v(self, now_s: float) -> float:
+        """With no cell it tops up its own capacitor over and over, and signals full."""
+        phase = now_s % _BLINK_S / _BLINK_S
+        self.chrg_low, self.stdby_low = phase < 0.05, True
+        return self.float_v - _RECHARGE_DROP_V * phase

@@ -1,0 +1,1 @@
+"""Stand-ins for the MicroPython modules that the firmware imports."""

@@ -1,0 +1,88 @@
+"""One run of the firmware, from power-on until it exits or the power goes."""
+
+import threading
+from collections.abc import Callable
+from pathlib import Path
+from types import SimpleNamespace
+
+from cellbench.sim.runtime import framebuf
+from cellbench.sim.runtime.flash import Flash
+from cellbench.sim.runtime.loop import Loop
+from cellbench.sim.runtime.machine import Machine
+from cellbench.sim.runtime.serial import POLLIN, POLLOUT, Poll, Serial
+from cellbench.sources import Importer
+
+
+class PowerCut(BaseException):
+    """Unwinds the firmware, whose pins and flash no longer respond."""
+
+
+class Processor:
+    """main.py never returns, so it has a thread. That thread and the caller take turns."""
+
+    def __init__(self, machine: Machine, flash: Flash, usb: Serial, libraries: tuple[Path, ...]) -> None:
+        self.machine = machine
+        self.running = True
+        self._clock = machine.clock
+        self._loop = Loop(self._clock, self._idle)
+        self._stop_us = 0
+        self._until: Callable[[], object] | None = None
+        self._raise: type[BaseException] | None = None
+        self._failure: BaseException | None = None
+        self._its_turn, self._our_turn = threading.Semaphore(0), threading.Semaphore(0)
+        modules = {
+            "asyncio": self._loop,
+            "framebuf": framebuf,
+            "gc": SimpleNamespace(collect=lambda: None, mem_free=lambda: 0),  # there is no heap model
+            "machine": machine,
+            "micropython": SimpleNamespace(const=lambda value: value),
+            "os": flash,
+            "select": SimpleNamespace(poll=Poll, POLLIN=POLLIN, POLLOUT=POLLOUT),
+            "sys": SimpleNamespace(stdin=usb, stdout=usb),
+            "time": self._clock,
+        }
+        own = {"open": flash.open, "print": lambda text: usb.write(f"{text}\r\n".encode())}
+        self.importer = Importer(modules, own, libraries)
+        threading.Thread(target=self._main, daemon=True).start()
+
+    def run(self, stop_us: int, until: Callable[[], object] | None = None) -> None:
+        """Let the firmware run to `stop_us`, or until `until()` holds between two tasks."""
+        self._stop_us, self._until = stop_us, until
+        self._its_turn.release()
+        self._our_turn.acquire()
+        failure, self._failure = self._failure, None
+        if failure:
+            raise failure
+
+    def interrupt(self, exception: type[BaseException]) -> None:
+        if self.running:
+            self._raise = exception
+            self.run(self._clock.us)
+
+    def _main(self) -> None:
+        try:
+            self._wait_for_turn()
+            self.importer.run_script("boot.py")
+            self.importer.run_script("main.py")
+        except (PowerCut, KeyboardInterrupt):
+            pass
+        except BaseException as error:
+            self._failure = error
+        finally:
+            self._loop.discard()
+            self.running = False
+            self._our_turn.release()
+
+    def _idle(self, due_us: int) -> None:
+        clock = self._clock
+        if clock.us >= self._stop_us or (self._until and self._until()):
+            self._our_turn.release()
+            self._wait_for_turn()
+        else:
+            clock.us = min(due_us, self._stop_us)
+
+    def _wait_for_turn(self) -> None:
+        self._its_turn.acquire()
+        exception, self._raise = self._raise, None
+        if exception:
+            raise exception

@@ -1,0 +1,44 @@
+"""Reads a user's text file, however their editor or spreadsheet saved it."""
+
+import codecs
+from pathlib import Path
+
+from cellbench.errors import Refusal
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def read_text(path: Path, max_bytes: int) -> str:
+    """The text, with every line ending in \\n."""
+    try:
+        with path.open("rb") as file:
+            data = file.read(max_bytes + 1) if path.stat().st_size <= max_bytes else None
+    except OSError as error:
+        raise Refusal(f"Cannot read {path}: {error.strerror}.") from None
+    if data is None or len(data) > max_bytes:
+        raise Refusal(f"{path} is larger than the limit of {max_bytes / 1e6:g} MB.")
+    try:
+        text = data.decode(_encoding(data))
+    except UnicodeDecodeError:
+        text = data.decode("cp1252", errors="replace")
+    if "\0" in text:
+        raise Refusal(f"{path} is not a text file. Save it as plain text (CSV for a table).")
+    return text.replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _encoding(data: bytes) -> str:
+    for mark, name in _MARKS:
+        if data.startswith(mark):
+            return name
+    # UTF-16 with no mark: every other byte of plain Latin text is zero.
+    head = data[:16]
+    if len(head) == 16 and not any(head[1::2]) and all(head[::2]):
+        return "utf-16-le"
+    if len(head) == 16 and not any(head[::2]) and all(head[1::2]):
+        return "utf-16-be"
+    return "utf-8-sig"

@@ -68,8 +68,11 @@ class Panel:
         tester = self.tester
         bms = tester.channel.bms
         if bms.fault:
-            words = self._board.problem if bms.fault == "setup" else WORDS[bms.fault]
-            title = "REJECTED" if bms.fault in REJECTED else "FAULT"
+            # A cell that made itself too hot is a reject, which matters more than the heat.
+            end = self.unread_result().get("end")
+            fault = end if bms.fault == "hot" and end == "heater" else bms.fault
+            words = self._board.problem if fault == "setup" else WORDS[fault]
+            title = "REJECTED" if fault in REJECTED else "FAULT"
             screens.message(screen, title, words, "" if bms.cause else "clear")
         elif tester.step:
             screens.live(screen, tester, tester.step)

@@ -10,7 +10,7 @@ if TYPE_CHECKING:
 
     from firmware.policy.channel import Channel
     from firmware.policy.sample import Sample
-    from firmware.policy.steps import Step
+    from firmware.policy.steps.step import Step
     from firmware.policy.tester import Tester
 
 
@@ -29,7 +29,7 @@ def _title(word: str) -> str:
 def idle(screen: "FrameBuffer", channel: "Channel") -> None:
     heading(screen, "cellbench")
     if channel.holder.cell:
-        row(screen, 2, _volts(channel.sample), _degrees(channel.sample.temp_dc))
+        row(screen, 2, _volts(channel.sample), _degrees(channel.sample.clean_dc))
         row(screen, 3, f"About {channel.gauge.soc()}% full")
         row(screen, 7, "Press: test")
     else:
@@ -42,7 +42,7 @@ def live(screen: "FrameBuffer", tester: "Tester", step: "Step") -> None:
     sample, left_s = tester.channel.sample, step.left_s()
     heading(screen, _title(step.name), f"{tester.step_number}/{tester.step_count}")
     row(screen, 2, _volts(sample), fixed(divide(sample.smooth_ma, 10), 2) + " A")
-    row(screen, 3, f"{tester.moved_mah()} mAh", _degrees(sample.temp_dc))
+    row(screen, 3, f"{tester.moved_mah()} mAh", _degrees(sample.clean_dc))
     row(screen, 5, duration(left_s) + " left")
     bar(screen, 6, step.ms // 1000, step.ms // 1000 + left_s)
     row(screen, 7, "Press: stop")

@@ -56,7 +56,7 @@ def _status(board: "Board", words: list) -> list:
         ("state", "fault" if fault else step.name if step else "idle"),
         ("mv", sample.smooth_mv),
         ("ma", sample.smooth_ma),
-        ("temp_c", "none" if sample.temp_dc is None else fixed(sample.temp_dc, 1)),
+        ("temp_c", "none" if sample.clean_dc is None else fixed(sample.clean_dc, 1)),
         ("mah", tester.moved_mah()),
         ("soc", channel.gauge.soc() if channel.holder.cell else 0),
         ("fault", fault or "none"),

@@ -28,9 +28,9 @@ class Warming:
         self._lowest_dc = 10_000
 
     def exceeds(self, sample: Sample, most_dc: int) -> bool:
-        if sample.temp_dc is None:
+        if sample.temp_dc is None or sample.clean_dc is None:
             return False
-        self._lowest_dc = min(self._lowest_dc, self._smooth_dc.add(sample.temp_dc))
+        self._lowest_dc = min(self._lowest_dc, self._smooth_dc.add(sample.clean_dc))
         self.rise_dc = sample.temp_dc - self._lowest_dc
         return self.limit.update(self.rise_dc - most_dc, sample.dt_ms)
 
@@ -44,7 +44,8 @@ class Plateau:
         self._due_ms = 0
 
     def reached(self, mv: int, dt_ms: int) -> bool:
-        self._due_ms -= dt_ms
+        if self._highest_mv:  # the minutes count from the first reading
+            self._due_ms -= dt_ms
         if self._due_ms <= 0:
             self._due_ms += _MINUTE_MS
             self._readings += 1

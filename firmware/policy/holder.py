@@ -6,6 +6,7 @@ from firmware.policy.sample import NO_CELL_MV, OPEN, Sample
 _JUMP_MV = 200
 _SETTLED_MS = 1000  # after a switch moves, the voltage jumps by itself
 _STEADY_MS = 1000
+_GONE_MS = 400
 
 
 class Cell:
@@ -25,10 +26,10 @@ class Holder:
         self.cell: Cell | None = None
         self._level_mv = 0
         self._steady_ms = 0
-        self._gone = Limit(0, 400)
+        self._gone = Limit(0, _GONE_MS)
 
     def update(self, sample: Sample, switch: int, switch_ms: int) -> None:
-        mv = sample.mv
+        mv = sample.clean_mv
         jumped = abs(mv - self._level_mv) > _JUMP_MV
         if self.cell is None:
             if jumped or mv < NO_CELL_MV or switch != OPEN:
@@ -38,7 +39,7 @@ class Holder:
                 self._steady_ms += sample.dt_ms
                 if self._steady_ms >= _STEADY_MS:
                     self.cell = Cell(sample.smooth_mv)
-                    self._gone = Limit(0, 400)
+                    self._gone = Limit(0, _GONE_MS)
             return
         if switch != OPEN or switch_ms < _SETTLED_MS:
             self._level_mv = mv

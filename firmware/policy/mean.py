@@ -25,3 +25,21 @@ class Mean:
         self._scaled += ((value << 8) - self._scaled) // self.count
         self.value = (self._scaled + 128) >> 8
         return self.value
+
+
+class Median:
+    """The middle one of the last three values: a lone spike never gets through, and a step is one late."""
+
+    def __init__(self) -> None:
+        self.restart()
+
+    def restart(self) -> None:
+        self._older: int | None = None
+        self._last: int | None = None
+
+    def add(self, value: int) -> int:
+        older, last = self._older, self._last
+        self._older, self._last = last, value
+        if older is None or last is None:
+            return value
+        return max(min(older, last), min(max(older, last), value))

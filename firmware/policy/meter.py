@@ -1,7 +1,8 @@
 """Turns raw readings into calibrated ones, and picks the best measure of the current."""
 
+from firmware.numbers import divide
 from firmware.policy.calibration import UNITY, Calibration
-from firmware.policy.mean import Mean
+from firmware.policy.mean import Mean, Median
 from firmware.policy.sample import CHARGE, LOAD, NO_CELL_MV, OPEN, Sample
 
 # Jumps this large are not noise: they start the long mean, and the short one, afresh.
@@ -21,6 +22,7 @@ class Meter:
         self._shunt = shunt
         self._charger_ma = charger_ma
         self._switch = OPEN
+        self._median_mv, self._median_ma, self._median_dc = Median(), Median(), Median()
         self._smooth_mv = Mean(4)
         self._smooth_ma = Mean(8)
         # Long means of the readings before calibration, to calibrate against.
@@ -40,36 +42,58 @@ class Meter:
             self._switch = switch
             for mean in (self._smooth_mv, self._smooth_ma, self.raw_mv, self.raw_ma, self.zero_ma):
                 mean.restart()
-        values = self._calibration.values
-        if abs(sample.mv - self.raw_mv.value) > _STEP_MV:
-            self.raw_mv.restart()
-        self.raw_mv.add(sample.mv)
-        mv = sample.mv = (sample.mv * values["volt_gain"] + UNITY // 2) // UNITY
-        if sample.temp_dc is not None:
-            self.raw_dc.add(sample.temp_dc)
-            sample.temp_dc += values["temp_offset_dc"]
+            self._median_mv.restart()
+            self._median_ma.restart()
+        self._voltage(sample)
+        self._temperature(sample)
+        self._current(sample, switch, no_current)
 
-        sensor_ma = sample.sensor_ma
+    def _voltage(self, sample: Sample) -> None:
+        gain = self._calibration.values["volt_gain"]
+        mv = self._median_mv.add(sample.mv)
+        if abs(mv - self.raw_mv.value) > _STEP_MV:
+            self.raw_mv.restart()
+        self.raw_mv.add(mv)
+        sample.mv = _scaled(sample.mv, gain)
+        mv = sample.clean_mv = _scaled(mv, gain)
+        if abs(mv - self._smooth_mv.value) > _JUMP_MV:
+            self._smooth_mv.restart()
+        sample.smooth_mv = self._smooth_mv.add(mv)
+
+    def _temperature(self, sample: Sample) -> None:
+        if sample.temp_dc is None:
+            sample.clean_dc = None
+            return
+        offset_dc = self._calibration.values["temp_offset_dc"]
+        dc = self._median_dc.add(sample.temp_dc)
+        self.raw_dc.add(dc)
+        sample.temp_dc += offset_dc
+        sample.clean_dc = dc + offset_dc
+
+    def _current(self, sample: Sample, switch: int, no_current: bool) -> None:
+        values = self._calibration.values
+        sensor_ma, clean_ma = sample.sensor_ma, 0
         if sensor_ma is not None:
-            self.raw_ma.add(sensor_ma)
+            clean_ma = self._median_ma.add(sensor_ma)
+            self.raw_ma.add(clean_ma)
             if no_current:
-                self.zero_ma.add(sensor_ma)
-            sensor_ma -= self.zero_ma.value
-            sensor_ma = sample.sensor_ma = (sensor_ma * values["amp_gain"] + UNITY // 2) // UNITY
+                self.zero_ma.add(clean_ma)
+            clean_ma = _scaled(clean_ma - self.zero_ma.value, values["amp_gain"])
+            sensor_ma = sample.sensor_ma = _scaled(sensor_ma - self.zero_ma.value, values["amp_gain"])
 
         if no_current:
-            sample.ma = 0
+            self._smooth_ma.restart()
+            sample.ma = clean_ma = 0
         elif switch == LOAD and (sensor_ma is None or not self._shunt):
-            mohm = values["load_mohm"]
-            sample.ma = -((mv * 1000 + mohm // 2) // mohm)
+            sample.ma = clean_ma = -divide(sample.clean_mv * 1000, values["load_mohm"])
         elif sensor_ma is not None:
             sample.ma = sensor_ma
         else:
             # Nothing measures it. The charger's rating overstates it, which errs towards stopping.
-            sample.ma = self._charger_ma if switch == CHARGE and mv >= NO_CELL_MV else 0
-        if abs(mv - self._smooth_mv.value) > _JUMP_MV:
-            self._smooth_mv.restart()
-        if no_current:
-            self._smooth_ma.restart()
-        sample.smooth_mv = self._smooth_mv.add(mv)
-        sample.smooth_ma = self._smooth_ma.add(sample.ma)
+            charging = switch == CHARGE and sample.mv >= NO_CELL_MV
+            sample.ma = clean_ma = self._charger_ma if charging else 0
+        sample.smooth_ma = self._smooth_ma.add(clean_ma)
+
+
+def _scaled(value: int, gain: int) -> int:
+    return (value * gain + UNITY // 2) // UNITY

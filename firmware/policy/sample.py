@@ -27,5 +27,8 @@ class Sample:
         self.failed = ""  # the fault of a sensor that gave no believable reading
         # From the meter.
         self.ma = 0  # the best knowledge of the cell's current
+        # Limits take the readings above as they come. What is remembered takes these, with no spikes.
+        self.clean_mv = 0
+        self.clean_dc: int | None = None
         self.smooth_mv = 0
         self.smooth_ma = 0

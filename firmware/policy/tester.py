@@ -51,7 +51,7 @@ class Tester:
             raise ValueError("busy: a program is running. Send OFF first")
         if channel.bms.fault:
             raise Refused(channel.bms.fault)
-        reason = objection(channel.sample.mv, channel.settings, program != "discharge")
+        reason = objection(channel.sample.clean_mv, channel.settings, program != "discharge")
         if reason and reason not in REJECTED:
             raise Refused(reason)
         cell = channel.holder.cell
@@ -68,7 +68,7 @@ class Tester:
         self.step_count = len(PROGRAMS[program][0])
         self._begin(1)
         if reason:  # a verdict on the cell is a result too
-            self.result["found_mv"] = channel.sample.mv
+            self.result["found_mv"] = channel.sample.clean_mv
             self._finish(reason)
             raise Refused(reason)
 
@@ -92,8 +92,8 @@ class Tester:
         sample = channel.sample
         self._ms += sample.dt_ms
         step.ms += sample.dt_ms
-        if sample.temp_dc is not None and sample.temp_dc > result.get("peak_dc", -1000):
-            result["peak_dc"] = sample.temp_dc
+        if sample.clean_dc is not None and sample.clean_dc > result.get("peak_dc", -1000):
+            result["peak_dc"] = sample.clean_dc
         if self.cell and channel.holder.cell is not self.cell:
             channel.bms.trip("removed")
         end = channel.bms.fault or step.update()

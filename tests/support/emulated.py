@@ -53,10 +53,14 @@ class EmulatedBench:
         assert self.pico.run(5, lambda: self.pico.is_high(pin))
         return pin
 
-    def reaction_s(self, command, sensor_pin, volts, after_s):
-        """Time from a step at a sensor's pin to the open switch, and the fault. Ends idle again."""
+    def reaction_s(self, command, sensor_pin, volts):
+        """Time from a step at a sensor's pin to the open switch, and the fault. Ends idle again.
+
+        The step comes at the worst moment: just after a sample.
+        """
         switch = self.start(command)
-        self.pico.run(after_s)
+        self.pico.run(0.6)
+        self.just_sampled()
         self.forced[sensor_pin] = volts
         self.update()
         start = self.pico.now
@@ -68,6 +72,15 @@ class EmulatedBench:
         assert self.send("CLEAR").ok
         return took, fault
 
+    def just_sampled(self):
+        """Run until the ADC has been read, and has then been left alone for 2 ms."""
+        for quiet in (False, True):
+            while True:
+                before = self.pico.adc_reads
+                self.pico.run(0.002)
+                if (self.pico.adc_reads == before) == quiet:
+                    break
+
     def busy_share(self, seconds):
         busy, now = self.pico.busy, self.pico.now
         self.pico.run(seconds)
@@ -77,7 +90,7 @@ class EmulatedBench:
 # What is stepped: the program, the pin, the volts at the pin, and the fault that must follow.
 STEPS = {
     "55 C on the load": ("DISCHARGE", TEMPERATURE_PIN, 0.55, "hot"),
-    "45 C on charge": ("CHARGE", TEMPERATURE_PIN, 0.45, "heater"),
+    "45 C on charge": ("CHARGE", TEMPERATURE_PIN, 0.45, "hot"),
     "4.35 V on charge": ("CHARGE", VOLTAGE_PIN, 4.35 / 2, "over_voltage"),
     "2.3 V on the load": ("DISCHARGE", VOLTAGE_PIN, 2.3 / 2, "under_voltage"),
     "4 A on the load": ("DISCHARGE", CURRENT_PIN, (2.5 - 4 * 0.185) * 2 / 3, "over_current"),

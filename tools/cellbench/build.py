@@ -65,7 +65,8 @@ def _earlier_build(out: Path) -> list[Path]:
 def _compile(source: Path, name: Path, tree: Path) -> None:
     target = tree / name.with_suffix(".mpy")
     target.parent.mkdir(parents=True, exist_ok=True)
-    arguments = ("-s", name.as_posix(), "-o", str(target), str(source))
+    # -O3 leaves out line numbers, which would cost the board RAM.
+    arguments = ("-O3", "-s", name.as_posix(), "-o", str(target), str(source))
     process = mpy_cross.run(*arguments, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True)
     said = process.communicate()[0]
     if process.returncode:

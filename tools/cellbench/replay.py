@@ -16,6 +16,7 @@ from cellbench.sources import Importer
 from cellbench.traces import Trace
 
 _MAX_SAMPLES_PER_ROW = 64
+_CONFIRMING_SAMPLES = 3
 _HEADROOM = 1.1
 _LOADED_MA = -20  # a cut-off ends a discharge, not the rest or the charge before it
 _SETTLE_SAMPLES = 100
@@ -105,10 +106,13 @@ def _samples(trace: Trace, period_ms: int) -> Iterator[tuple[float, float, float
     for (from_s, volts, from_a), (to_s, _, to_a) in pairwise(rows):
         span_ms = round((to_s - start_s) * 1000) - round((from_s - start_s) * 1000)
         count = min(_MAX_SAMPLES_PER_ROW, math.ceil(span_ms / period_ms))
-        for index in range(count):
-            dt_ms = span_ms * (index + 1) // count - span_ms * index // count
-            amps = from_a + (to_a - from_a) * (index + 0.5) / count
-            yield from_s + (to_s - from_s) * index / count, volts, amps, dt_ms
+        edges = {span_ms * index // count for index in range(count)} | {span_ms}
+        if span_ms > period_ms * count:
+            # A long row gets fewer samples, but not at its start, where a cut-off is confirmed.
+            edges |= {period_ms * index for index in range(1, _CONFIRMING_SAMPLES + 1)}
+        for from_ms, to_ms in pairwise(sorted(edges)):
+            amps = from_a + (to_a - from_a) * (from_ms + to_ms) / 2 / span_ms
+            yield from_s + from_ms / 1000, volts, amps, to_ms - from_ms
     # The last row lasts no time, but may be the one that shows the cut-off.
     for _ in range(2):
         yield trace.seconds[-1], trace.volts[-1], trace.amps[-1], 0

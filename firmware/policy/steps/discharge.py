@@ -85,8 +85,8 @@ class Resistance(_Loaded):
             ir_soc=self._soc,
             lead_mohm=lead_mohm,
         )
-        if sample.temp_dc is not None:
-            self.result["ir_dc"] = sample.temp_dc
+        if sample.clean_dc is not None:
+            self.result["ir_dc"] = sample.clean_dc
         return NEXT
 
     def left_s(self) -> int:

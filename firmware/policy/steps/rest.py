@@ -35,6 +35,6 @@ class Cool(Rest):
 
     def update(self) -> str:
         end = super().update()
-        temp_dc = self.channel.sample.temp_dc
+        temp_dc = self.channel.sample.clean_dc
         warm = temp_dc is not None and temp_dc > (self.channel.settings["charge_hot_c"] - 5) * 10
         return GO_ON if end == NEXT and warm and self.ms < 6 * _COOL_MS else end

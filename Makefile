@@ -1,0 +1,34 @@
+# Every target sets up what it needs, in .venv. It takes Python 3.10 or later.
+PYTHON ?= python3
+BIN := .venv/bin
+
+.PHONY: demo test lint benchmark
+demo: .venv/base
+	$(BIN)/cellbench demo
+
+test: .venv/all
+	$(BIN)/pytest -q -n auto --dist loadgroup
+
+lint: .venv/all .typings/rp2
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/mypy --config-file mypy-board.ini
+
+benchmark: .venv/all
+	PYTHONPATH=tests $(BIN)/python -m benchmarks $(ONLY)
+
+$(BIN)/python:
+	$(PYTHON) -m venv .venv
+
+.venv/base: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --editable .
+	touch $@
+
+.venv/all: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --editable '.[all]'
+	touch $@ .venv/base
+
+# Outside the environment: these stubs would hide the PC's own standard library from mypy.
+.typings/%: | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --target $@ 'micropython-$*-stubs==1.25.*'

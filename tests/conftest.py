@@ -1,0 +1,77 @@
+import contextlib
+import os
+import shutil
+from pathlib import Path
+
+import pytest
+
+from cellbench import oled_driver, profiles
+from cellbench.build import build
+from cellbench.sim.board import SimulatedBoard
+
+pytest.register_assert_rewrite("support")
+
+from support.real import MICROPYTHON, RealBoard  # noqa: E402
+
+
+@pytest.fixture(scope="session")
+def data():
+    if not os.environ.get("CELLBENCH_DATA"):
+        pytest.skip("CELLBENCH_DATA does not name the folder of laboratory measurements")
+    return Path(os.environ["CELLBENCH_DATA"])
+
+
+@pytest.fixture(scope="session")
+def uf2():
+    if not os.environ.get("PICO_UF2"):
+        pytest.skip("PICO_UF2 does not name a MicroPython image for the Pico")
+    return os.environ["PICO_UF2"]
+
+
+@pytest.fixture(scope="session")
+def built(tmp_path_factory):
+    tree = tmp_path_factory.mktemp("built")
+    build(profiles.load("pico-bench"), tree)
+    return tree
+
+
+@pytest.fixture
+def cleanup():
+    with contextlib.ExitStack() as stack:
+        yield stack
+
+
+@pytest.fixture
+def make_board(cleanup):
+    boards = []
+
+    def make(*arguments, oled=False, **options):
+        libraries = (oled_driver.fetch().parent,) if oled else ()
+        boards.append(cleanup.enter_context(SimulatedBoard(*arguments, libraries=libraries, **options)))
+        boards[-1].run(1)
+        return boards[-1]
+
+    yield make
+    # The firmware survives its own exceptions, so they would otherwise go unseen.
+    assert not [line for board in boards for line in board.usb.announcements if line.startswith("! error")]
+
+
+@pytest.fixture
+def board(make_board):
+    return make_board()
+
+
+@pytest.fixture
+def real_board(built, tmp_path, cleanup):
+    if not MICROPYTHON:
+        pytest.skip("there is no MicroPython for this platform")
+    board = cleanup.enter_context(RealBoard(shutil.copytree(built, tmp_path / "board")))
+    board.run(1)
+    yield board
+    assert not [line for line in board.usb.announcements if line.startswith("! error")]
+
+
+@pytest.fixture(params=["board", "real_board"])
+def any_board(request):
+    """The test runs twice: in the simulator's Python, and under real MicroPython."""
+    return request.getfixturevalue(request.param)

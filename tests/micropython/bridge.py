@@ -1,0 +1,159 @@
+"""Runs under real MicroPython: boots the firmware, with hardware and time supplied over a pipe."""
+
+import json
+import sys
+import time
+
+_requests, _answers = open(int(sys.argv[1]), "wb"), open(int(sys.argv[2]), "rb")
+
+
+def tell(*request):
+    _requests.write((json.dumps(request) + "\n").encode())
+
+
+def ask(*request):
+    tell(*request)
+    return json.loads(_answers.readline())
+
+
+class Time:
+    # Ahead of the real clock, which asyncio's C code reads for tasks that are ready at once.
+    start = time.ticks_ms() + 1_000_000_000
+    now = 0
+    ticks_add, ticks_diff = staticmethod(time.ticks_add), staticmethod(time.ticks_diff)
+
+    @staticmethod
+    def ticks_ms():
+        return Time.start + Time.now
+
+    @staticmethod
+    def sleep_ms(ms):
+        Time.now = ask("sleep", ms)
+
+
+class Serial:
+    def __init__(self, name):
+        self.name = name
+        self.buffer = self
+        self.received = b""
+
+    def any(self):
+        return len(self.received)
+
+    def read(self, size):
+        data, self.received = self.received[:size], self.received[size:]
+        return data
+
+    def txdone(self):
+        return True
+
+    def write(self, data):
+        tell("write", self.name, data.hex())
+        return len(data)
+
+    def ioctl(self, _request, events):
+        return events & (Select.POLLOUT | (Select.POLLIN if self.received else 0))
+
+
+usb, radio = Serial("usb"), Serial("radio")
+interrupts = {}
+
+
+class Poll:
+    def __init__(self):
+        self.streams = {}
+
+    def register(self, stream, events):
+        self.streams[id(stream)] = stream, events
+
+    modify = register
+
+    def unregister(self, stream):
+        del self.streams[id(stream)]
+
+    def poll(self, timeout_ms):
+        ready = [(s, s.ioctl(3, events)) for s, events in self.streams.values() if s.ioctl(3, events)]
+        if ready or not timeout_ms:
+            return ready
+        Time.now, typed, sent, edges = ask("idle", timeout_ms)
+        usb.received += bytes.fromhex(typed)
+        radio.received += bytes.fromhex(sent)
+        for number in edges:
+            interrupts[number](None)
+        return self.poll(0)
+
+    ipoll = poll
+
+
+class Select:
+    POLLIN, POLLOUT = 1, 4
+    poll = Poll
+
+
+class Pin:
+    IN, OUT, PULL_UP = 0, 1, 1
+    IRQ_FALLING, IRQ_RISING = 4, 8
+
+    def __init__(self, number, mode=-1, pull=0, value=0):
+        self.number = number
+        tell("pin", number, mode, pull, value)
+
+    def value(self, level=None):
+        return ask("get", self.number) if level is None else tell("set", self.number, level)
+
+    def irq(self, handler, trigger):
+        interrupts[self.number] = handler
+        tell("irq", self.number, trigger)
+
+
+class ADC:
+    def __init__(self, pin):
+        self.number, self.words, self.at = pin.number, [], -1
+
+    def read_u16(self):
+        if not self.words or self.at != Time.now:
+            self.words, self.at = ask("adc", self.number), Time.now
+        return self.words.pop()
+
+
+class I2C:
+    def __init__(self, _id, **_):
+        pass
+
+    def writeto(self, address, data):
+        self._transfer(address, data, 0)
+
+    def writevto(self, address, pieces):
+        self.writeto(address, b"".join(bytes(piece) for piece in pieces))
+
+    def writeto_mem(self, address, register, data):
+        self.writeto(address, bytes([register]) + data)
+
+    def readfrom_mem_into(self, address, register, buffer):
+        buffer[:] = self._transfer(address, bytes([register]), len(buffer))
+
+    def _transfer(self, address, data, count):
+        answer = ask("i2c", address, data.hex(), count)
+        if answer is None:
+            raise OSError(5)
+        return bytes.fromhex(answer)
+
+
+class Machine:
+    Pin, ADC, I2C = Pin, ADC, I2C
+
+    @staticmethod
+    def UART(*_, **__):
+        return radio
+
+
+class Sys:
+    stdin = stdout = usb
+
+
+sys.path[:] = ["", ".frozen", "lib"]
+sys.modules.update(time=Time, select=Select, machine=Machine)
+__import__("asyncio.stream")  # while `sys` is still the real one
+sys.modules["sys"] = Sys
+__import__("boot")
+__import__("main")

@@ -1,0 +1,106 @@
+"""A simulated board whose firmware is a real build, running under real MicroPython."""
+
+import json
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+from cellbench.sim.board import SimulatedBoard
+from cellbench.sim.runtime.machine import Machine
+
+MICROPYTHON = shutil.which("micropython", path=str(Path(sys.executable).parent))
+BRIDGE = Path(__file__).parents[1] / "micropython" / "bridge.py"
+# A Pico has 240 KB, and every pointer here is twice as large.
+HEAP = "240K"
+
+
+class RealProcessor:
+    """The other end of tests/micropython/bridge.py."""
+
+    def __init__(self, board, tree):
+        self.machine = Machine(board.circuit, board.clock, board.radio.serial)
+        self.running = True
+        self._clock = board.clock
+        self._ports = {"usb": board.usb.serial, "radio": board.radio.serial}
+        self._pins, self._adcs, self._edges = {}, {}, []
+        self._wake_us = None
+        requests, answers = os.pipe(), os.pipe()
+        theirs = (requests[1], answers[0])
+        command = [MICROPYTHON, "-X", "heapsize=" + HEAP, str(BRIDGE), *map(str, theirs)]
+        self._process = subprocess.Popen(command, cwd=tree, pass_fds=theirs, stdin=subprocess.DEVNULL)
+        for end in theirs:
+            os.close(end)
+        self._requests, self._answers = open(requests[0], "rb"), open(answers[1], "wb", buffering=0)
+
+    def run(self, stop_us, until=None):
+        while True:
+            if self._wake_us is None:
+                line = self._requests.readline()
+                assert line, "MicroPython has exited"
+                name, *arguments = json.loads(line)
+                getattr(self, "_" + name)(*arguments)
+            elif self._edges or any(p.any() for p in self._ports.values()) or self._clock.us >= self._wake_us:
+                self._wake_us = None
+                edges, self._edges = self._edges, []
+                self._answer(
+                    [self._clock.us // 1000, *(p.read(64).hex() for p in self._ports.values()), edges]
+                )
+            elif self._clock.us >= stop_us or (until and until()):
+                return
+            else:
+                self._clock.us = min(self._wake_us, stop_us)
+
+    def interrupt(self, _exception):
+        self.running = False
+        self._process.kill()
+        self._process.wait()
+        self._requests.close()
+        self._answers.close()
+
+    def _answer(self, value):
+        self._answers.write(json.dumps(value).encode() + b"\n")
+
+    def _idle(self, ms):
+        self._wake_us = self._clock.us + (ms if ms >= 0 else 1000) * 1000
+
+    def _sleep(self, ms):
+        self._clock.sleep_ms(ms)
+        self._answer(self._clock.us // 1000)
+
+    def _write(self, port, data):
+        self._ports[port].write(bytes.fromhex(data))
+
+    def _pin(self, number, mode, pull, value):
+        self._pins[number] = self.machine.Pin(number, mode, pull, value=value)
+
+    def _get(self, number):
+        self._answer(self._pins[number].value())
+
+    def _set(self, number, level):
+        self._pins[number].value(level)
+
+    def _irq(self, number, trigger):
+        self._pins[number].irq(lambda _: self._edges.append(number), trigger)
+
+    def _adc(self, number):
+        if number not in self._adcs:
+            self._adcs[number] = self.machine.ADC(self._pins[number])
+        self._answer([self._adcs[number].read_u16() for _ in range(16)])
+
+    def _i2c(self, address, data, count):
+        self.machine.sync()
+        chip = self.machine.wires.i2c.get(address)
+        if chip:
+            chip.write(bytes.fromhex(data))
+        self._answer(chip and (chip.read(count).hex() if count else ""))
+
+
+class RealBoard(SimulatedBoard):
+    def __init__(self, tree, **options):
+        self._tree = tree
+        super().__init__(json.loads((tree / "profile.json").read_text()), **options)
+
+    def _power_on(self):
+        return RealProcessor(self, self._tree)

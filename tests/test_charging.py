@@ -1,0 +1,133 @@
+"""Every way in which a charge ends."""
+
+import csv
+from bisect import bisect
+from pathlib import Path
+
+import pytest
+
+from cellbench.sim.cells import KINDS
+from cellbench.sim.models.cell import Cell
+from cellbench.sim.models.parts import Parts
+from support.bench import HOUR, finish, insert, ok, reach, run, small, start, switched_on, wired
+
+DATA = Path(__file__).parent / "data"
+
+
+@pytest.mark.parametrize(
+    ("left_out", "rule"),
+    [((), "pins"), (("charger_status",), "taper"), (("charger_status", "current"), "plateau")],
+)
+def test_it_ends_on_the_best_sign_that_the_board_has(make_board, left_out, rule):
+    board = make_board(wired(**dict.fromkeys(left_out)))
+    cell = insert(board, small(soc=0.7))
+    result = run(board, "CHARGE")
+    assert (result["end"], result["full_by"]) == ("full", rule)
+    assert cell.soc > 0.97
+
+
+def test_status_pins_that_are_in_the_profile_but_not_wired_do_no_harm(board):
+    del board.circuit.grounded[12], board.circuit.grounded[13]
+    insert(board, small(soc=0.9))
+    assert run(board, "CHARGE")["full_by"] == "taper"
+
+
+def test_a_full_cell_is_done_at_once(board):
+    insert(board, Cell(soc=1.0))
+    assert run(board, "CHARGE", hours=0.01)["end"] == "full"
+
+
+def test_a_heater_is_stopped_by_its_rise_and_rejected(board):
+    cell = KINDS["heater"]()
+    cell.soc = 0.85
+    insert(board, cell)
+    result = run(board, "TEST")
+    assert (result["end"], result["grade"]) == ("heater", "reject")
+    assert cell.temp_c < 35.5
+    assert board.send("TEST").text.startswith("ERR heater")
+
+
+def test_a_warm_room_stops_it_at_40_degrees_without_blaming_the_cell(board):
+    board.slot.ambient_c = 39
+    cell = insert(board, Cell(temp_c=39, health=0.7))
+    result = run(board, "CHARGE")
+    assert (result["end"], result["grade"]) == ("hot", "none")
+    assert cell.temp_c < 40.1
+
+
+def test_heat_that_comes_only_in_the_rest_is_caught(board):
+    cell = insert(board, Cell(soc=1.0))
+    ok(board, "TEST")
+    reach(board, "rest")
+    cell.leak_ma = 400
+    assert finish(board)["end"] == "heater"
+
+
+@pytest.mark.parametrize(
+    ("setting", "end"), [("cv_max_min 30", "cv_time"), ("charge_max_mah 600", "excess_charge")]
+)
+def test_a_leaky_cell_is_rejected_with_no_temperature_sensor(make_board, setting, end):
+    board = make_board(wired(temperature=None))
+    ok(board, "SET " + setting)
+    insert(board, small(soc=0.8, leak_ma=300))
+    result = run(board, "CHARGE")
+    assert (result["end"], result["grade"]) == (end, "reject")
+
+
+def test_it_stops_on_time(board):
+    ok(board, "SET charge_max_min 10")
+    insert(board, Cell(soc=0.1))
+    assert run(board, "CHARGE", hours=0.2)["end"] == "timeout"
+
+
+def test_a_charger_that_overshoots_is_cut_off(make_board):
+    board = make_board(parts=Parts(float_v=4.4))
+    insert(board, small(soc=0.9))
+    start(board, "CHARGE")
+    highest = [0.0]
+    board.run(HOUR, lambda: highest.append(board.slot.volts) or not switched_on(board))
+    assert board.send("STATUS")["fault"] == "over_voltage"
+    assert max(highest) < 4.26
+
+
+def test_a_dead_charger_is_named(board):
+    board.slot.charger.broken = True
+    insert(board, Cell())
+    assert run(board, "CHARGE", hours=0.1)["end"] == "no_charge"
+
+
+def play(make_board, name):
+    """Pesse's readings at the pins of his board, which had no current sensor and no status pins.
+
+    Returns the seconds for which the charger stayed on, and the result.
+    """
+    with (DATA / name).open() as file:
+        rows = list(csv.DictReader(file))
+    times = [float(row["Test Time / s"]) for row in rows]
+    board = make_board(wired(current=None, charger_status=None), Parts(reference_v=3.3))
+    on_s = [float("inf")]
+
+    def row():
+        return rows[max(0, bisect(times, board.clock.seconds - on_s[0]) - 1)]
+
+    board.circuit.analog[26] = lambda: float(row().get("Voltage / V", 3.9)) / 2
+    board.circuit.analog[28] = lambda: float(row()["Surface Temperature / degC"]) / 100
+    board.run(3)
+    start(board, "CHARGE")
+    on_s[0] = board.clock.seconds
+    assert board.run(times[-1] + 60, lambda: not switched_on(board))
+    lasted_s = board.clock.seconds - on_s[0]
+    board.run(5)
+    return lasted_s, board.usb.results()[-1]
+
+
+def test_the_published_plateau_ends_on_its_last_reading(make_board):
+    lasted_s, result = play(make_board, "charge_plateau.csv")
+    assert 600 <= lasted_s <= 601
+    assert (result["end"], result["full_by"]) == ("full", "plateau")
+
+
+def test_the_published_overheating_stops_on_its_last_reading(make_board):
+    lasted_s, result = play(make_board, "charge_overheat.csv")
+    assert 60 <= lasted_s <= 60.3
+    assert result["end"] == "heater"

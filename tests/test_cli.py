@@ -1,0 +1,115 @@
+"""The `cellbench` command, as a user runs it."""
+
+import json
+import subprocess
+import sys
+
+import bdf
+import pytest
+from click.testing import CliRunner
+
+from cellbench import oled_driver
+from cellbench.cli import main
+from support.bench import wired
+
+COMMAND = [sys.executable, "-m", "cellbench"]
+
+
+def cellbench(*arguments):
+    return CliRunner().invoke(main, [str(argument) for argument in arguments], catch_exceptions=False)
+
+
+def test_the_demo_grades_three_cells_and_leaves_valid_traces(tmp_path):
+    shown = cellbench("demo", "--out", tmp_path).stdout
+    rows = [[cell.strip() for cell in line.split("│")[1:-1]] for line in shown.splitlines() if "│" in line]
+    table = {row[0]: row[1:] for row in rows}
+    assert table["Grade"] == ["excellent", "poor", "reject"]
+    assert (tmp_path / "demo.png").read_bytes().startswith(b"\x89PNG")
+    for kind in ("healthy", "worn", "heater"):
+        report = bdf.validate(tmp_path / f"{kind}.bdf.csv")
+        assert report["ok"] and not report["extras"]
+    counted = json.loads(cellbench("replay", tmp_path / "worn.bdf.csv", "--json").stdout)
+    assert counted["discharged_mah"] == pytest.approx(int(table["Capacity / mAh"][1]), rel=0.01)
+
+
+def test_a_build_is_compiled_and_can_be_repeated(tmp_path):
+    cellbench("build", "--board", "pico-bench", "--out", tmp_path)
+    (tmp_path / "firmware" / "stale.mpy").touch()
+    assert cellbench("build", "--board", "pico-bench", "--out", tmp_path).exit_code == 0
+    assert sorted(path.name for path in tmp_path.rglob("*.py")) == ["boot.py", "main.py"]
+    assert (tmp_path / "lib" / "ssd1306.mpy").read_bytes().startswith(b"M\x06")
+    assert not (tmp_path / "firmware" / "stale.mpy").exists()
+
+
+def test_a_build_overwrites_nothing_of_the_users(tmp_path):
+    (tmp_path / "main.py").write_text("mine")
+    done = cellbench("build", "--board", "pico-bench", "--out", tmp_path)
+    assert done.exit_code == 1 and "not from a build" in done.stderr
+    assert (tmp_path / "main.py").read_text() == "mine"
+
+
+def test_a_build_takes_the_users_own_profile(tmp_path):
+    profile = wired(current=None) | {"name": "mine"}
+    (tmp_path / "mine.json").write_text(json.dumps(profile), encoding="utf-8-sig")
+    cellbench("build", "--board", tmp_path / "mine.json", "--out", tmp_path / "out")
+    assert json.loads((tmp_path / "out" / "profile.json").read_text()) == profile
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("{", "line 1: not valid JSON"),
+        ("[]", "must be a JSON object"),
+        ('{"version": 1, "version": 1}', "appears twice"),
+        (json.dumps(wired(load=None)), "slot 1 lacks load"),
+        (json.dumps(wired(temperature={"part": "lm35", "pin": 3})), "pin must be 26 to 29"),
+        (json.dumps(wired(temperature={"part": "lm35", "pin": 26})), "pin 26 is used by both"),
+        (json.dumps(wired() | {"colour": 1}), "unknown key: colour"),
+    ],
+)
+def test_a_mistake_in_a_profile_is_named(tmp_path, text, cause):
+    (tmp_path / "bad.json").write_text(text)
+    assert cause in cellbench("build", "--board", tmp_path / "bad.json", "--out", tmp_path / "out").stderr
+
+
+def test_a_build_that_cannot_get_the_oled_driver_says_what_to_do(tmp_path, monkeypatch):
+    monkeypatch.setenv("CELLBENCH_CACHE", str(tmp_path))
+    failed = subprocess.CompletedProcess([], 1, "", "no route")
+    monkeypatch.setattr(oled_driver.subprocess, "run", lambda *_, **__: failed)
+    done = cellbench("build", "--board", "pico-bench", "--out", tmp_path / "out")
+    assert "no route" in done.stderr and "Check the network" in done.stderr
+    assert not (tmp_path / "out").exists()
+
+
+@pytest.mark.parametrize(
+    ("arguments", "cause"),
+    [
+        (["build", "--board", "uno", "--out", "unused"], "no board 'uno'"),
+        (["replay", "missing.csv"], "Cannot read missing.csv"),
+        (["sim", "--speed", "nan"], "--speed must be"),
+        (["send", "--port", "no-such-port", "INFO"], "Cannot open no-such-port"),
+        (["send", "--port", "loop://", "OFF\nTEST"], "one line of plain ASCII"),
+        (["demo", "--out", __file__], "Cannot use"),
+    ],
+)
+def test_a_refusal_names_its_cause(arguments, cause):
+    done = cellbench(*arguments)
+    assert done.exit_code == 1 and cause in done.stderr
+
+
+def test_sim_answers_piped_commands():
+    done = subprocess.run([*COMMAND, "sim"], input="status\ntest", capture_output=True, text=True, timeout=60)
+    assert done.returncode == 0
+    assert [line.split()[2] for line in done.stdout.splitlines()[:2]] == ["state=idle", "program=test"]
+
+
+def test_send_talks_to_a_listening_sim(cleanup):
+    command = [*COMMAND, "sim", "--board", "pico-bench", "--listen", "0", "--speed", "100"]
+    sim = cleanup.enter_context(subprocess.Popen(command, stdout=subprocess.PIPE, text=True))
+    cleanup.callback(sim.kill)
+    port = sim.stdout.readline().split()[-1]
+    assert cellbench("send", "--port", port, "DISCHARGE").exit_code == 0
+    assert "steps=2" in cellbench("send", "--port", port, "STATUS").stdout
+    refused = cellbench("send", "--port", port, "TEST")
+    assert refused.exit_code == 1 and refused.stdout.startswith("ERR busy")
+    assert "Cannot listen" in cellbench("sim", "--listen", port.split(":")[-1]).stderr

@@ -1,0 +1,109 @@
+"""Settings, calibration and the profile: kept, bounded, and safe when broken."""
+
+import errno
+
+import pytest
+
+from cellbench.sim.models.cell import Cell
+from cellbench.sim.models.parts import Parts
+from cellbench.sim.multimeter import calibrate
+from support.bench import force, insert, ok, start, switched_on
+
+# As written by version 1 of each format. Every later release must read them.
+SETTINGS_V1 = b'1f06363b {"version": 1, "values": {"cutoff_mv": 3000}}\n'
+CALIBRATION_V1 = b'86c3d6b0 {"version": 1, "values": {"volt_gain": 9910, "load_mohm": 4060}}\n'
+
+
+def test_settings_and_calibration_survive_a_power_cut(any_board):
+    calibrate(any_board)
+    ok(any_board, "SET cutoff_mv 3000,0")
+    before = any_board.send("CAL").text
+    any_board.power_cycle()
+    assert any_board.send("GET cutoff_mv")["cutoff_mv"] == "3000"
+    assert any_board.send("CAL").text == before
+    assert any_board.send("INFO")["calibrated"] == "1"
+
+
+def test_version_1_files_open(board):
+    board.flash.folders.add("data")
+    board.flash.files.update({"data/settings": SETTINGS_V1, "data/calibration1": CALIBRATION_V1})
+    board.power_cycle()
+    assert board.send("GET cutoff_mv")["cutoff_mv"] == "3000"
+    assert {"volt_gain=9910", "load_mohm=4060", "OK calibrated=1"} <= set(board.send("CAL").lines)
+
+
+def test_calibration_removes_a_voltage_that_reads_50_mv_high(make_board):
+    board = make_board(parts=Parts(divider_gain=1.004))
+    insert(board, Cell())
+    board.run(10)
+    assert int(board.send("STATUS")["mv"]) - board.slot.volts * 1000 == pytest.approx(50, abs=8)
+    ok(board, f"CAL VOLT {board.slot.volts:.3f}".replace(".", ","))
+    board.run(3)
+    assert int(board.send("STATUS")["mv"]) == pytest.approx(board.slot.volts * 1000, abs=3)
+
+
+def test_once_calibrated_the_over_voltage_limit_allows_for_nothing(board):
+    calibrate(board)
+    insert(board, Cell())
+    force(board, 26, 4.262 / 2)
+    board.run(1)
+    assert board.send("STATUS")["fault"] == "over_voltage"
+
+
+@pytest.mark.parametrize(
+    ("entry", "cause"),
+    [
+        ("VOLT 3.2", "outside"),
+        ("VOLT 3785", "outside"),
+        ("TEMP 77", "outside"),
+        ("LOAD 40", "outside"),
+        ("AMPS 0.9", "DISCHARGE or CHARGE first"),
+        ("LEAD 3.7", "DISCHARGE first"),
+        ("VOLT", "give the reading"),
+        ("OHMS 4", "no calibration step"),
+    ],
+)
+def test_an_implausible_entry_changes_nothing(board, entry, cause):
+    insert(board, Cell())
+    board.run(10)
+    before = board.send("CAL").text
+    assert cause in board.send("CAL " + entry).text
+    assert board.send("CAL").text == before
+
+
+def test_a_test_keeps_its_calibration(board):
+    insert(board, Cell())
+    start(board, "TEST")
+    assert board.send("CAL LOAD 4.1").text.startswith("ERR busy")
+
+
+def test_a_setting_that_cannot_be_saved_is_not_used(board):
+    def fail():
+        raise OSError(errno.ENOSPC, "full")
+
+    board.flash.before_write = fail
+    assert "flash failed" in board.send("SET cutoff_mv 3000").text
+    assert board.send("GET cutoff_mv")["cutoff_mv"] == "2800"
+
+
+@pytest.mark.parametrize(
+    "damage", [lambda text: text.replace(b"3000", b"2600"), lambda _: b"", lambda _: b"\xff" * 9]
+)
+def test_damaged_settings_hold_the_switches_open_until_acknowledged(board, damage):
+    ok(board, "SET cutoff_mv 3000")
+    damaged = board.flash.files["data/settings"] = damage(board.flash.files["data/settings"])
+    board.power_cycle()
+    insert(board, Cell())
+    assert board.send("TEST").text.startswith("ERR setup")
+    assert "data/settings is damaged" in board.send("INFO").text
+    assert not board.run(10, lambda: switched_on(board))
+    ok(board, "CLEAR")
+    ok(board, "SET rest_min 5")
+    assert board.flash.files["data/settings.bad"] == damaged
+
+
+def test_a_broken_profile_drives_no_pin_and_says_why(board):
+    board.flash.files["profile.json"] = board.flash.files["profile.json"].replace(b'"pin": 14', b'"pin": 15')
+    board.power_cycle()
+    assert "pin 15 is used by both" in board.send("TEST").text
+    assert not any(board.circuit.levels.get(pin) for pin in (14, 15))

@@ -92,7 +92,7 @@ def _check_fields(where: str, found: dict, fields: dict, pins: dict) -> None:
         value = found[key]
         if isinstance(allowed, range):
             if type(value) is not int or not allowed[0] <= value <= allowed[-1]:
-                raise ValueError(f"{where} {key} must be {allowed[0]} to {allowed[-1]}")
+                raise ValueError(f"{where} {key} must be {allowed[0]} to {allowed[-1]}, as a whole number")
         elif isinstance(allowed, list):
             if value not in allowed:
                 raise ValueError(f"{where} {key} must be one of {allowed}")

@@ -77,6 +77,7 @@ def test_a_trace_reads_the_same_however_it_was_saved(tmp_path, content):
         (HEADER.strip() + ",Voltage / mV\n", "line 1: two columns could be"),
         (PLAIN + "20,abc,1\n", "line 4: 'Voltage / V' is 'abc'"),
         (PLAIN + "20,nan,1\n", "line 4: 'Voltage / V' is 'nan'"),
+        (PLAIN + "#DIV/0!,3.8,1\n", "line 4: 'Test Time / s' is '#DIV/0!'"),
         (PLAIN + "20,3.8\n", "line 4: 'Current / A' is empty"),
         (PLAIN + "20,3800,1\n", "line 4: .* Check its unit"),
         (PLAIN + "5,3.8,1\n", "line 4: time goes back"),

@@ -12,6 +12,7 @@ from cellbench.textfile import read_text
 
 MAX_BYTES = 100_000_000
 _HEADER_WITHIN_LINES = 50
+_COMMENT = re.compile(r"#(?![A-Z#][A-Z0-9/#]*[!?]?$)")  # but #N/A and #DIV/0! are spoilt values
 _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?", re.ASCII | re.IGNORECASE)
 
 
@@ -140,7 +141,7 @@ def _rows(path: Path, lines: list[str], header_line: int, separator: str) -> Ite
     number = header_line + 1
     try:
         for row in reader:
-            if any(cell.strip(" \t\xa0\x1a") for cell in row) and not row[0].startswith("#"):
+            if any(cell.strip(" \t\xa0\x1a") for cell in row) and not _COMMENT.match(row[0]):
                 yield number, row
             number = header_line + reader.line_num + 1
     except csv.Error as error:

@@ -1,15 +1,18 @@
 """The `cellbench` command, as a user runs it."""
 
 import json
+import shutil
 import subprocess
 import sys
 
 import bdf
 import pytest
 from click.testing import CliRunner
+from hatchling.builders.wheel import WheelBuilder
 
 from cellbench import oled_driver
 from cellbench.cli import main
+from cellbench.sources import ROOT
 from support.bench import wired
 
 COMMAND = [sys.executable, "-m", "cellbench"]
@@ -113,3 +116,13 @@ def test_send_talks_to_a_listening_sim(cleanup):
     refused = cellbench("send", "--port", port, "TEST")
     assert refused.exit_code == 1 and refused.stdout.startswith("ERR busy")
     assert "Cannot listen" in cellbench("sim", "--listen", port.split(":")[-1]).stderr
+
+
+def test_the_wheel_carries_all_that_a_board_needs(tmp_path):
+    (wheel,) = WheelBuilder(str(ROOT)).build(directory=str(tmp_path), versions=["standard"])
+    shutil.unpack_archive(wheel, tmp_path / "site", "zip")
+    assert [path.name for path in (tmp_path / "site").iterdir() if "dist-info" not in path.name] == [
+        "cellbench"
+    ]
+    done = subprocess.run([*COMMAND, "sim"], input=b"INFO", capture_output=True, cwd=tmp_path / "site")
+    assert b"board=pico-bench" in done.stdout, done.stderr

@@ -1,8 +1,10 @@
 # Every target sets up what it needs, in .venv. It takes Python 3.10 or later.
 PYTHON ?= python3
+RUNS ?= 1000
+SEED ?= 0
 BIN := .venv/bin
 
-.PHONY: demo test lint benchmark
+.PHONY: demo test lint benchmark campaign docs
 demo: .venv/base
 	$(BIN)/cellbench demo
 
@@ -17,6 +19,14 @@ lint: .venv/all .typings/rp2
 
 benchmark: .venv/all
 	PYTHONPATH=tests $(BIN)/python -m benchmarks $(ONLY)
+
+campaign: .venv/all
+	PYTHONPATH=tests $(BIN)/python -m campaign --runs $(RUNS) --seed $(SEED)
+
+docs: .venv/all
+	$(BIN)/python -m cellbench.reference > docs/reference.md
+	$(BIN)/python docs/source/schematics.py
+	PYTHONPATH=tests $(BIN)/python docs/source/screens.py
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

@@ -1,9 +1,24 @@
-"""Opens every switch before anything else runs: a soft reset leaves pins as they were."""
+"""Opens every switch before anything else runs: a soft reset leaves pins as they were.
 
-from firmware import profile
-from firmware.hal.switches import open_all
+It imports nothing of the firmware, so it works halfway through an update too.
+"""
 
-try:
-    open_all(profile.load())
-except ValueError as error:
-    print("! " + str(error))
+import json
+
+from machine import Pin
+
+
+def open_switches(path: str) -> None:
+    with open(path) as file:
+        for slot in json.load(file)["slots"]:
+            for part in slot.values():
+                if "active_high" in part:
+                    Pin(part["pin"], Pin.OUT, value=0 if part["active_high"] else 1)
+
+
+for path in ("profile.json", "firmware/spare.json"):
+    try:
+        open_switches(path)
+        break
+    except Exception:  # main.py says what is wrong with the file
+        pass

@@ -1,80 +1,68 @@
-"""Puts together what the profile describes, and runs it as tasks on one loop."""
+"""Runs the board's tasks on one loop, and sees that every way out of it opens the switches."""
 
 import asyncio
 
-from firmware import profile as profiles
-from firmware.board import Board
-from firmware.display.alarm import Alarm
-from firmware.display.panel import Panel
-from firmware.hal.button import Button
-from firmware.hal.hc05 import Hc05
-from firmware.hal.i2c import open_bus
-from firmware.hal.indicator import Indicator
-from firmware.hal.oled import Oled
-from firmware.hal.slot import Slot
-from firmware.hal.switches import open_all
-from firmware.hal.usb import Usb
-from firmware.link.session import Session
-from firmware.link.watch import announce_faults
+from firmware.hal.watchdog import Watchdog
+from firmware.overlay import borrow
+from firmware.policy.sample import OPEN
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Awaitable, Callable
 
+    from firmware.board import Board
     from firmware.policy.bms import Bms
 
 _RESTART_MS = 1000
+_FEED_MS = 500
 
 
 def run() -> None:
+    board, tasks = borrow("assembly").assemble()
+    watchdog = None
     try:
-        profile, problem = profiles.load(), ""
-    except ValueError as error:
-        # No pin is known, so none is driven; USB still answers, and says why.
-        profile, problem = {"name": "unknown", "slots": []}, str(error)
-    try:
-        asyncio.run(_main(profile, problem))
+        watchdog = Watchdog()
+        asyncio.run(_main(board, tasks, watchdog))
+    except KeyboardInterrupt:
+        # After any other exit the watchdog bites, and a running test resumes.
+        if watchdog:
+            watchdog.release()
+        raise
     finally:
         # Here and not in a task: Ctrl-C skips the `finally` of every suspended task.
-        open_all(profile)
+        for tester in board.testers:
+            tester.channel.slot.switches.move(OPEN)
 
 
-async def _main(profile: dict, problem: str) -> None:
-    i2c = open_bus(profile["i2c"]) if "i2c" in profile else None
-    board = Board(profile["name"], [Slot(wiring, i2c) for wiring in profile["slots"]], problem)
-
-    def start(task: "Callable[[], Awaitable[None]]", guards: "Bms | None" = None) -> None:
-        asyncio.create_task(_keep_running(task, board, guards))
-
-    for tester in board.testers:
-        for task in (tester.channel.run, tester.charger.run, tester.run):
-            start(task, tester.channel.bms)
-    ports: list[Usb | Hc05] = [Usb()]
-    if "hc05" in profile:
-        ports.append(Hc05(profile["hc05"]))
-    for port in ports:
-        session = Session(board, port)
-        start(session.listen)
-        start(session.speak)
-    if board.testers:
-        panel = Panel(board)
-        if i2c and "oled" in profile:
-            oled = Oled(profile["oled"], i2c)
-            start(lambda: panel.show(oled))
-        if "button" in profile:
-            button = Button(profile["button"])
-            start(lambda: panel.obey(button))
-        start(Alarm(panel, Indicator(profile.get("led")), Indicator(profile.get("buzzer"))).run)
-    await _keep_running(lambda: announce_faults(board), board, None)
+async def _main(board: "Board", tasks: list, watchdog: Watchdog) -> None:
+    while tasks:
+        asyncio.create_task(_keep_running(board, *tasks.pop(0)))
+    channels = [tester.channel for tester in board.testers]
+    while True:
+        await asyncio.sleep_ms(_FEED_MS)
+        # It is fed only when every slot's protection has run since the last time.
+        for channel in channels:
+            if not channel.protected:
+                break
+        else:
+            watchdog.feed()
+            for channel in channels:
+                channel.protected = False
 
 
-async def _keep_running(task: "Callable[[], Awaitable[None]]", board: Board, guards: "Bms | None") -> None:
+async def _keep_running(board: "Board", task: "Callable[[], Awaitable[None]]", guards: "Bms | None") -> None:
     """A task that fails is started again. If a cell depends on it, that cell is disconnected first."""
+    told = ""
     while True:
         try:
             await task()
         except Exception as error:
             if guards:
                 guards.trip("crashed")
-            board.announce("error " + repr(error))
+            try:
+                if repr(error) != told:
+                    told = repr(error)
+                    board.announce("error " + told)
+            except MemoryError:
+                pass
         await asyncio.sleep_ms(_RESTART_MS)

@@ -1,36 +1,58 @@
 """The whole board as the links and the panel see it."""
 
-from firmware.policy import result as results
-from firmware.policy.channel import Channel
-from firmware.policy.charger import Charger
-from firmware.policy.tester import Tester
+import asyncio
+
+from firmware.policy.reasons import words
 from firmware.storage.config import Config
+from firmware.storage.recorder import Recorder
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Callable
+    from firmware.clock import Clock
+    from firmware.hal.button import Button
+    from firmware.hal.oled import Oled
+    from firmware.link.session import Session
+    from firmware.policy.tester import Tester
 
-    from firmware.hal.slot import Slot
+_WATCH_MS = 500
 
 
 class Board:
-    def __init__(self, name: str, slots: "list[Slot]", problem: str = "") -> None:
+    oled: "Oled | None" = None
+    button: "Button | None" = None
+
+    def __init__(self, name: str, clock: "Clock", problem: str = "") -> None:
         self.name = name
+        self.uid = ""
+        self.clock = clock
         self.config = Config()
-        self.listeners: list[Callable[[str], None]] = []
+        self.sessions: list[Session] = []
         self.testers: list[Tester] = []
-        for number, slot in enumerate(slots, 1):
-            channel = Channel(number, slot, self.config.settings)
-            self.config.attach(channel)
-            self.testers.append(Tester(channel, Charger(channel), self._report))
-        self.problem = problem or self.config.problem
-        if self.problem:
-            for tester in self.testers:
-                tester.channel.bms.trip("setup")
+        self.recorder = Recorder(self)
+        self.problem = problem or self.config.problem  # a stored file that cannot be used
+
+    def add(self, tester: "Tester") -> None:
+        self.testers.append(tester)
+        self.config.attach(tester.channel)
+        self.problem = self.problem or self.config.problem
 
     def announce(self, text: str) -> None:
-        for listener in self.listeners:
-            listener("! " + text)
+        for session in self.sessions:
+            session.announce("! " + text)
 
-    def _report(self, result: dict) -> None:
-        self.announce("result " + " ".join(results.pairs(result)))
+    async def watch(self) -> None:
+        """Tells of faults as they come, and lets each link send what is due."""
+        if self.problem:
+            self.announce("setup " + self.problem)
+        told = [""] * len(self.testers)
+        while True:
+            for tester in self.testers:
+                number, fault = tester.channel.number, tester.channel.bms.fault
+                if fault != told[number - 1]:
+                    told[number - 1] = fault
+                    if fault:
+                        self.announce(f"fault slot={number} fault={fault} {words(fault)}")
+                    self.recorder.faulted(tester, fault)
+            for session in self.sessions:
+                session.tick()
+            await asyncio.sleep_ms(_WATCH_MS)

@@ -2,7 +2,6 @@
 
 import json
 
-PATH = "profile.json"
 VERSION = 1
 
 # A field is a type, a range of whole numbers, or a list of choices.
@@ -32,7 +31,7 @@ _SLOT: dict = {
 }
 
 
-def load(path: str = PATH) -> dict:
+def load(path: str) -> dict:
     """The checked profile. Raises ValueError naming the mistake."""
     try:
         with open(path) as file:

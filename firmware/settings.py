@@ -21,6 +21,10 @@ TABLE = (
     ("under_mv", "mV", 2500, 2400, 3000, "Under-voltage on the load"),
     ("charge_max_ma", "mA", 1500, 200, 2000, "Over-current into the cell"),
     ("discharge_max_ma", "mA", 2000, 200, 3000, "Over-current out of the cell"),
+    ("first_id", "", 1, 1, 99_000, "Lowest id for a new cell; give each board its own range"),
+    ("blank_s", "s", 300, 10, 3600, "An idle OLED goes dark after this"),
+    ("legacy", "", 0, 0, 1, "1: the HC-05 speaks only to Pesse's app"),
+    ("pin", "", 0, 0, 99_999_999, "4 to 8 digits that guard changes by radio; 0 for none"),
 )
 
 _CUTOFF_MARGIN_MV = 50
@@ -37,14 +41,16 @@ def describe(name: str) -> tuple:
     raise ValueError("no setting named " + name + ": GET lists them")
 
 
-def merged(settings: dict, changes: dict) -> dict:
-    """A copy of `settings` with `changes`. Raises ValueError naming what is out of bounds."""
-    result = dict(settings)
-    for name, value in changes.items():
+def complete(chosen: dict) -> dict:
+    """The defaults with `chosen` over them. Raises ValueError naming what is out of bounds."""
+    result = defaults()
+    for name, value in chosen.items():
         _, unit, _, lowest, highest, _ = describe(name)
         if type(value) is not int or not lowest <= value <= highest:
             raise ValueError(f"{name} must be {lowest} to {highest} {unit}".strip())
         result[name] = value
     if result["cutoff_mv"] < result["under_mv"] + _CUTOFF_MARGIN_MV:
         raise ValueError(f"cutoff_mv must be {_CUTOFF_MARGIN_MV} or more above under_mv")
+    if 0 < result["pin"] < 1000:
+        raise ValueError("pin must be 4 to 8 digits that do not begin with 0, or 0 for none")
     return result

@@ -12,6 +12,7 @@ from cellbench.sim.board import SimulatedBoard
 pytest.register_assert_rewrite("support")
 
 from support.real import MICROPYTHON, RealBoard  # noqa: E402
+from support.screen import ScreenReader  # noqa: E402
 
 
 @pytest.fixture(scope="session")
@@ -59,6 +60,14 @@ def make_board(cleanup):
 @pytest.fixture
 def board(make_board):
     return make_board()
+
+
+@pytest.fixture
+def screen(monkeypatch):
+    """Call it for the words on the OLED. The test fails if any were ever clipped or drawn over."""
+    reader = ScreenReader(monkeypatch)
+    yield reader
+    assert not reader.mistakes
 
 
 @pytest.fixture

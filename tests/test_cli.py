@@ -4,14 +4,20 @@ import json
 import shutil
 import subprocess
 import sys
+import threading
 
 import bdf
 import pytest
 from click.testing import CliRunner
 from hatchling.builders.wheel import WheelBuilder
+from prompt_toolkit.application import create_app_session
+from prompt_toolkit.input import create_pipe_input
+from prompt_toolkit.output import DummyOutput
 
-from cellbench import oled_driver
+from cellbench import oled_driver, reference
 from cellbench.cli import main
+from cellbench.sim import live
+from cellbench.sim.terminal import Terminal, picture
 from cellbench.sources import ROOT
 from support.bench import wired
 
@@ -103,7 +109,7 @@ def test_a_refusal_names_its_cause(arguments, cause):
 def test_sim_answers_piped_commands():
     done = subprocess.run([*COMMAND, "sim"], input="status\ntest", capture_output=True, text=True, timeout=60)
     assert done.returncode == 0
-    assert [line.split()[2] for line in done.stdout.splitlines()[:2]] == ["state=idle", "program=test"]
+    assert "state=idle" in done.stdout and "OK slot=1 id=1 program=test" in done.stdout
 
 
 def test_send_talks_to_a_listening_sim(cleanup):
@@ -126,3 +132,64 @@ def test_the_wheel_carries_all_that_a_board_needs(tmp_path):
     ]
     done = subprocess.run([*COMMAND, "sim"], input=b"INFO", capture_output=True, cwd=tmp_path / "site")
     assert b"board=pico-bench" in done.stdout, done.stderr
+
+
+@pytest.fixture
+def served(cleanup):
+    """The port of a simulated board, and the board."""
+    running = live.Live(cleanup.enter_context(live.stocked_board("pico-bench")), 300)
+    port = f"socket://{live.HOST}:{live.listen(running, 0)}"
+    thread = threading.Thread(target=running.run)
+    thread.start()
+    cleanup.callback(thread.join)
+    cleanup.callback(running.stop)
+    return port, running.board
+
+
+def test_a_backup_restores_settings_that_bound_each_other_and_the_calibration(served, tmp_path):
+    port, file = ["--port", served[0]], tmp_path / "bench.txt"
+    for command in ("SET under_mv 2400", "SET cutoff_mv 2500", "CAL LOAD 4.1", "CAL temp_offset_dc -12"):
+        assert cellbench("send", *port, command).exit_code == 0
+    before = cellbench("send", *port, "BACKUP").stdout
+    assert "4 values" in cellbench("backup", file, *port).stdout
+    for command in ("SET DEFAULTS", "SET rest_min 5", "CAL RESET"):
+        cellbench("send", *port, command)
+    file.write_text(file.read_text(), encoding="utf-16", newline="\r\n")
+    assert cellbench("restore", file, *port).exit_code == 0
+    assert cellbench("send", *port, "BACKUP").stdout == before
+    for line, cause in (("SET cutoff_mv 9", "line 3: cutoff_mv must be"), ("TEST", "line 3: 'TEST' is not")):
+        file.write_text(f"# cellbench backup version=1 board=pico-bench\nSET DEFAULTS\n{line}")
+        assert cause in cellbench("restore", file, *port).stderr
+        assert cellbench("send", *port, "BACKUP").stdout == before
+
+
+def test_calibrate_asks_again_after_an_implausible_reading(served):
+    typed = ["3785", f"{served[1].slot.volts:.3f}", "skip", "skip", "", "skip", "skip"]
+    done = CliRunner().invoke(main, ["calibrate", "--port", served[0]], input="\n".join(typed) + "\n")
+    assert done.exit_code == 0 and "implausible" in done.stdout and "calibrated=0" in done.stdout
+    assert "volt_gain 99" in cellbench("send", "--port", served[0], "BACKUP").stdout
+
+
+def test_the_terminal_takes_keys_and_commands_and_shows_the_oled():
+    with (
+        create_pipe_input() as keys,
+        create_app_session(keys, DummyOutput()),
+        live.stocked_board("pico-bench", "none", (oled_driver.fetch().parent,)) as board,
+    ):
+        running = live.Live(board, 100)
+
+        def stop_when_hot(line):
+            if b"fault=hot" in line:
+                keys.send_text("\x03")
+
+        terminal = Terminal(running, True)
+        running.sinks.append(stop_when_hot)
+        keys.send_text("2+!set rest_min 7\r")
+        terminal.run()
+        assert board.slot.cell.health == pytest.approx(0.58) and running.speed == 1000
+        assert b'"rest_min": 7' in board.flash.files["data/settings"]
+        assert "█" in picture(board.circuit.oled, large=True)
+
+
+def test_the_reference_page_is_up_to_date():
+    assert (ROOT / "docs" / "reference.md").read_text(encoding="utf-8") == reference.page()

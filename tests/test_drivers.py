@@ -18,7 +18,7 @@ def rig(request):
     source = SimpleNamespace(volts=3.7, amps=0.0)
     wires = Wires(Parts(), seed=0)
     chip = wires.i2c[0x41] = CHIPS[request.param](source, 0.05, wires.parts, wires.random)
-    bus = Machine(wires, Clock(), None).I2C(0, sda=None, scl=None, freq=400_000)
+    bus = Machine(wires, Clock(), None).I2C(0, sda=None, scl=None, freq=400_000, timeout=50_000)
     driver = getattr(Importer().module(request.param), request.param.upper())(bus, 0x41, 50_000)
     return SimpleNamespace(source=source, chip=chip, driver=driver, wires=wires)
 

@@ -31,3 +31,24 @@ def test_a_step_opens_the_switch_within_300_ms(bench, step):
     seconds, fault = bench.reaction_s(command, pin, volts)
     assert fault == expected
     assert seconds <= 0.3
+
+
+def test_it_resumes_after_a_power_cycle_and_after_a_hang_and_obeys_ctrl_c(bench):
+    pico = bench.pico
+    switch = bench.start("DISCHARGE")
+    pico.run(1.5)
+    pico.power_cycle()
+    assert not pico.is_high(switch)
+    assert pico.run(20, lambda: pico.is_high(switch))
+
+    resets, convert = pico.resets, pico.mcu.adc.on_adc_read
+    pico.mcu.adc.on_adc_read = lambda _: None  # the firmware waits for ever for this conversion
+    pico.skip_busy_waiting(5, lambda: pico.resets > resets)
+    assert pico.resets == resets + 1 and not pico.is_high(switch)
+    pico.mcu.adc.on_adc_read = convert
+    assert pico.run(20, lambda: pico.is_high(switch))
+
+    pico.send_usb("\x03")
+    assert pico.run(0.3, lambda: not pico.is_high(switch))
+    pico.run(5)
+    assert pico.resets == resets + 1

@@ -5,32 +5,14 @@ from pathlib import Path
 
 import pytest
 
-from firmware import numbers, settings
+from firmware import numbers
 from firmware.display.text import wrap
-from firmware.policy import reasons, result
-from firmware.policy.bms import GAP_MS, LEASE_MS, Bms
+from firmware.policy import result, wording
+from firmware.policy.bms import GAP_MS, LEASE_MS
 from firmware.policy.gauge import Gauge
 from firmware.policy.limit import Limit
-from firmware.policy.sample import CHARGE, LOAD, OPEN, Sample
-
-
-def sample(**values):
-    reading = Sample()
-    vars(reading).update({"dt_ms": 100, "mv": 3700, "smooth_mv": 3700, "temp_dc": 250} | values)
-    return reading
-
-
-class Rig:
-    def __init__(self):
-        self.moves = []
-        self.bms = Bms(settings.defaults(), self.moves.append)
-
-    def run(self, ms, ask=None, **values):
-        for _ in range(ms // 100):
-            if ask:
-                self.bms.ask(ask)
-            flowing = {"ma": -900, "sensor_ma": -900} if self.bms.switch == LOAD else {"sensor_ma": 0}
-            self.bms.update(sample(**flowing | values))
+from firmware.policy.sample import CHARGE, LOAD, OPEN
+from support.policy import Rig, sample
 
 
 @pytest.mark.parametrize("switch", [CHARGE, LOAD])
@@ -119,7 +101,7 @@ def test_small_negative_numbers_keep_their_sign():
 
 
 def test_every_reason_fits_the_screen():
-    assert [code for code, words in reasons.WORDS.items() if len(wrap(words)) > 5] == []
+    assert [code for code, words in wording.WORDS.items() if len(wrap(words)) > 5] == []
 
 
 def test_only_the_hal_imports_machine():

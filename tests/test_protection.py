@@ -1,12 +1,11 @@
 """The BMS on the simulated bench: what opens the switches, how fast, and what does not."""
 
-from random import Random
-
 import pytest
 
 from cellbench.sim.models.cell import Cell
 from support.bench import (
     INA226,
+    cause,
     finish,
     force,
     insert,
@@ -91,22 +90,9 @@ def test_a_fault_that_interrupted_nothing_clears_itself(board):
 
 @pytest.mark.parametrize("command", ["CHARGE", "DISCHARGE"])
 def test_lone_spikes_on_every_sensor_neither_trip_nor_end_it(board, command):
-    random, analog = Random(5), board.circuit.analog
-
-    def spiky(source):
-        quiet_until = [0.0]
-
-        def volts():
-            if board.clock.seconds < quiet_until[0]:
-                return source()
-            quiet_until[0] = board.clock.seconds + random.uniform(2, 10)
-            return random.uniform(0, 3.3)
-
-        return volts
-
     insert(board, Cell())
     start(board, command)
-    analog.update({pin: spiky(source) for pin, source in analog.items()})
+    cause(board, "spikes")
     board.run(1200)
     assert board.send("STATUS")["state"] == command.lower(), board.usb.announcements
     ok(board, "OFF")

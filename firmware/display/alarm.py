@@ -6,7 +6,7 @@ from firmware.policy.reasons import FINISHED
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from firmware.display.panel import Panel
+    from firmware.board import Board
     from firmware.hal.indicator import Indicator
 
 _POLL_MS = 250
@@ -16,32 +16,36 @@ _WINK_EVERY_MS = 2000
 
 
 class Alarm:
-    def __init__(self, panel: "Panel", led: "Indicator", buzzer: "Indicator") -> None:
-        self._panel = panel
+    def __init__(self, board: "Board", led: "Indicator", buzzer: "Indicator") -> None:
+        self._board = board
         self._led = led
         self._buzzer = buzzer
 
     async def run(self) -> None:
-        bms = self._panel.tester.channel.bms
-        sounded: object = None
+        testers = self._board.testers
+        sounded: list[object] = [None] * len(testers)
         polls = 0
         while True:
-            fault, result = bms.fault, self._panel.unread_result()
-            self._led.set(bool(fault))
-            if fault:
-                # A stuck switch needs someone to come, so that alarm goes on while it is stuck.
-                if fault != sounded or bms.cause.endswith("_stuck"):
-                    await _pulse(self._buzzer, _LONG_MS, 3)
-                sounded = fault
-            elif result.get("end") in FINISHED:
-                if result is not sounded:
-                    await _pulse(self._buzzer, _SHORT_MS, 2)
-                sounded = result
-                polls = (polls + 1) % (_WINK_EVERY_MS // _POLL_MS)
-                if not polls:
-                    await _pulse(self._led, _SHORT_MS, 1)
-            else:
-                sounded = None
+            faulty, done, beep_ms = not testers, False, 0
+            for tester in testers:
+                bms, index = tester.channel.bms, tester.channel.number - 1
+                news: object = None
+                if bms.fault:
+                    faulty, news = True, bms.fault
+                    # A stuck switch needs someone to come, so that alarm goes on while it is stuck.
+                    if news != sounded[index] or bms.cause.endswith("_stuck"):
+                        beep_ms = _LONG_MS
+                elif tester.unread and tester.result["end"] in FINISHED:
+                    done, news = True, tester.result
+                    if news is not sounded[index]:
+                        beep_ms = beep_ms or _SHORT_MS
+                sounded[index] = news
+            self._led.set(faulty)
+            if beep_ms:
+                await _pulse(self._buzzer, beep_ms, 3 if beep_ms == _LONG_MS else 2)
+            polls = (polls + 1) % (_WINK_EVERY_MS // _POLL_MS)
+            if done and not faulty and not polls:
+                await _pulse(self._led, _SHORT_MS, 1)
             await asyncio.sleep_ms(_POLL_MS)
 
 

@@ -2,84 +2,130 @@
 
 import asyncio
 
-from firmware.display import screens
-from firmware.policy.reasons import REJECTED, WORDS, Refused
+from firmware.display import live
+from firmware.hal.button import DOUBLE, HOLD
+from firmware.overlay import borrow
+from firmware.policy.reasons import Refused, words
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from typing import Any
+
     from framebuf import FrameBuffer
 
     from firmware.board import Board
-    from firmware.hal.button import Button
-    from firmware.hal.oled import Oled
+    from firmware.policy.tester import Tester
 
-_POLL_MS = 250
-_POLLS_PER_FRAME = 4
-_NOTICE_FRAMES = 4
+_POLL_MS = 125
+_POLLS_PER_FRAME = 8
+_NOTICE_S = 4
+_PAGE_S = 60  # a menu that is left alone closes
 
 
 class Panel:
     def __init__(self, board: "Board") -> None:
-        self._board = board
-        self.tester = board.testers[0]
-        self._dismissed: dict = {}
+        self.board = board
+        self._at = 0
+        self._page: Any = None  # a menu or the like, over the slot's own screen
+        self._curves: list[live.Curve | None] = [None] * len(board.testers)
+        self._seen: list[tuple] = [()] * len(board.testers)
         self._notice = ""
-        self._notice_frames = 0
-        self._pressed = False
+        self._touched_s = self._pressed_s = board.clock.run_s()
+        self._redraw = self._is_dark = False
 
-    def unread_result(self) -> dict:
-        """The last result, until it is dismissed or another cell is put in."""
-        tester = self.tester
-        if tester.step or tester.result is self._dismissed:
-            return {}
-        return tester.result if tester.channel.holder.cell in (None, tester.cell) else {}
+    @property
+    def tester(self) -> "Tester":
+        return self.board.testers[self._at]
 
-    async def show(self, oled: "Oled") -> None:
-        while True:
-            self._pressed = False
-            await oled.show(self._draw)
+    async def show(self) -> None:
+        oled = self.board.oled
+        while oled:
+            self._redraw = False
+            self._follow()
+            if hasattr(self._page, "prepare"):
+                await self._page.prepare()
+            self._is_dark = self._dark()
+            await oled.show(None if self._is_dark else self._draw)
             for _ in range(_POLLS_PER_FRAME):
                 await asyncio.sleep_ms(_POLL_MS)
-                if self._pressed:
+                if self._redraw:
                     break
 
-    async def obey(self, button: "Button") -> None:
-        while True:
-            await button.press()
-            self._pressed = True
-            self._notice_frames = 0
-            self._act()
+    async def obey(self) -> None:
+        button = self.board.button
+        while button:
+            gesture = await button.gesture()
+            was_dark, self._is_dark, self._notice = self._is_dark, False, ""
+            self._touched_s = self._pressed_s = self.board.clock.run_s()
+            self._redraw = True
+            if not was_dark and self.board.testers:  # in the dark, a press only wakes the screen
+                try:
+                    self._act(gesture)
+                except ValueError as error:
+                    self._page = None
+                    self._notice = words(error.reason) if isinstance(error, Refused) else str(error)
 
-    def _act(self) -> None:
-        tester, result = self.tester, self.unread_result()
-        if tester.step:
+    def _dark(self) -> bool:
+        board = self.board
+        if not board.testers or any(t.step or t.channel.bms.fault for t in board.testers):
+            return False
+        return board.clock.run_s() - self._touched_s > board.config.settings["blank_s"]
+
+    def _follow(self) -> None:
+        """Keep the curves, and let any news from a slot wake the screen and take it over."""
+        run_s = self.board.clock.run_s()
+        for index, tester in enumerate(self.board.testers):
+            channel, curve = tester.channel, self._curves[index]
+            if tester.step:
+                if not curve or curve.result is not tester.result:
+                    curve = self._curves[index] = live.Curve(tester.result, tester.ms)
+                curve.add(tester.ms, channel.sample.smooth_mv)
+            seen = (channel.bms.fault, channel.holder.cell, not tester.step)
+            if seen != self._seen[index]:
+                self._seen[index], self._touched_s = seen, run_s
+                if channel.bms.fault or run_s - self._pressed_s > _NOTICE_S:
+                    self._page = None
+        if run_s - self._pressed_s > _NOTICE_S:
+            self._notice = ""
+            if run_s - self._pressed_s > _PAGE_S:
+                self._page = None
+
+    def _program(self) -> str:
+        """What a press starts. Pesse's app expects a charge."""
+        return "charge" if self.board.config.settings["legacy"] else "test"
+
+    def _act(self, gesture: str) -> None:
+        tester = self.tester
+        if self._page:
+            self._page = self._page.obey(gesture)
+        elif gesture == DOUBLE:
+            self._page = borrow("display.menu").Results(self.board)
+        elif tester.step:
             tester.stop()
-        elif tester.channel.bms.fault:
+        elif gesture == HOLD:
+            self._page = borrow("display.menu").Menu(self)
+        elif tester.channel.bms.fault and not (tester.unread and "findings" in tester.result):
             tester.channel.bms.clear()
-        elif result and result["end"] != "stopped":
-            self._dismissed = result
+        elif tester.unread and tester.result["end"] != "stopped":
+            tester.unread = False
         else:
-            try:
-                tester.start("test")
-            except Refused as refusal:
-                self._notice, self._notice_frames = WORDS[refusal.reason], _NOTICE_FRAMES
+            tester.start(self._program())
 
     def _draw(self, screen: "FrameBuffer") -> None:
+        if not self.board.testers:
+            borrow("display.screens").message(screen, "Bad profile", self.board.problem.split(": ", 1)[-1])
+            return
         tester = self.tester
-        bms = tester.channel.bms
-        if bms.fault:
-            # A cell that made itself too hot is a reject, which matters more than the heat.
-            end = self.unread_result().get("end")
-            fault = end if bms.fault == "hot" and end == "heater" else bms.fault
-            words = self._board.problem if fault == "setup" else WORDS[fault]
-            title = "REJECTED" if fault in REJECTED else "FAULT"
-            screens.message(screen, title, words, "" if bms.cause else "clear")
+        if self._page:
+            self._page.draw(screen)
         elif tester.step:
-            screens.live(screen, tester, tester.step)
-        elif self._notice_frames:
-            self._notice_frames -= 1
-            screens.message(screen, "Not started", self._notice)
-        elif self.unread_result():
-            screens.outcome(screen, tester.result)
+            live.draw(screen, tester, tester.step, self._curves[self._at])
+        elif self._notice:
+            borrow("display.screens").message(screen, "Not started", self._notice)
+        elif tester.channel.bms.fault and not (tester.unread and "findings" in tester.result):
+            borrow("display.screens").fault(screen, tester, self.board.problem, "")
+        elif tester.unread:
+            foot = "Press: " + (self._program() if tester.result["end"] == "stopped" else "OK")
+            borrow("display.screens").outcome(screen, tester.result, foot)
         else:
-            screens.idle(screen, tester.channel)
+            borrow("display.screens").idle(screen, tester, "cellbench", self._program())

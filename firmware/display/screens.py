@@ -1,74 +1,107 @@
-"""What the OLED shows."""
+"""The screens of a slot in which nothing is running."""
 
-from firmware.display.text import bar, duration, heading, paragraph, row
-from firmware.numbers import divide, fixed
-from firmware.policy.reasons import FINISHED, WORDS
+import framebuf
+
+from firmware.display.live import degrees, volts
+from firmware.display.text import FOOT, LINE, WIDTH, body, capital, heading, row, wrap
+from firmware.policy.reasons import REJECTED, words
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from framebuf import FrameBuffer
-
-    from firmware.policy.channel import Channel
-    from firmware.policy.sample import Sample
-    from firmware.policy.steps.step import Step
     from firmware.policy.tester import Tester
 
-
-def _volts(sample: "Sample") -> str:
-    return fixed(divide(sample.smooth_mv, 10), 2) + " V"
-
-
-def _degrees(dc: int | None) -> str:
-    return "" if dc is None else fixed(dc, 1) + " C"
+_LARGE_TOP = 11
+_LARGE_HEIGHT = 24
 
 
-def _title(word: str) -> str:
-    return word[0].upper() + word[1:]
+def _large(screen: framebuf.FrameBuffer, text: str) -> None:
+    """Centred, and as large as fits."""
+    scale = max(1, min(_LARGE_HEIGHT // 8, WIDTH // (8 * len(text))))
+    columns = bytearray(8 * len(text))
+    framebuf.FrameBuffer(columns, len(columns), 8, framebuf.MONO_VLSB).text(text, 0, 0, 1)
+    x, top = (WIDTH - len(columns) * scale) // 2, _LARGE_TOP + (_LARGE_HEIGHT - 8 * scale) // 2
+    for column in columns:
+        y = top
+        while column:
+            if column & 1:
+                screen.fill_rect(x, y, scale, scale, 1)
+            column >>= 1
+            y += scale
+        x += scale
 
 
-def idle(screen: "FrameBuffer", channel: "Channel") -> None:
-    heading(screen, "cellbench")
-    if channel.holder.cell:
-        row(screen, 2, _volts(channel.sample), _degrees(channel.sample.clean_dc))
-        row(screen, 3, f"About {channel.gauge.soc()}% full")
-        row(screen, 7, "Press: test")
+def idle(screen: framebuf.FrameBuffer, tester: "Tester", title: str, program: str) -> None:
+    channel = tester.channel
+    cell, calibrated = channel.holder.cell, channel.calibration.calibrated()
+    if cell:
+        row(screen, 0, volts(channel.sample), degrees(channel.sample.clean_dc))
+        _large(screen, "#" + cell.id)
+        row(screen, 37, f"About {channel.gauge.soc()}% full" if calibrated else "Not calibrated")
+        row(screen, FOOT - LINE, "Press: " + program)
     else:
-        row(screen, 2, "Insert a cell")
-    if not channel.calibration.calibrated():
-        row(screen, 5, "Not calibrated")
+        heading(screen, title)
+        body(screen, ["", "Insert a cell", "" if calibrated else "Not calibrated"])
+    row(screen, FOOT, "Hold: menu")
 
 
-def live(screen: "FrameBuffer", tester: "Tester", step: "Step") -> None:
-    sample, left_s = tester.channel.sample, step.left_s()
-    heading(screen, _title(step.name), f"{tester.step_number}/{tester.step_count}")
-    row(screen, 2, _volts(sample), fixed(divide(sample.smooth_ma, 10), 2) + " A")
-    row(screen, 3, f"{tester.moved_mah()} mAh", _degrees(sample.clean_dc))
-    row(screen, 5, duration(left_s) + " left")
-    bar(screen, 6, step.ms // 1000, step.ms // 1000 + left_s)
-    row(screen, 7, "Press: stop")
+def message(screen: framebuf.FrameBuffer, title: str, text: str, foot: str = "", corner: str = "") -> None:
+    heading(screen, title, corner)
+    lines = wrap(text)
+    body(screen, lines)
+    if len(lines) > 5 and not foot:
+        foot = lines[5]
+    row(screen, FOOT, foot)
 
 
-def outcome(screen: "FrameBuffer", result: dict) -> None:
-    if "soh" in result and result["end"] in FINISHED:
-        heading(screen, _title(result["grade"]), f"{result['soh']}%")
-        row(screen, 2, f"{result['mah']} mAh")
-        row(screen, 3, f"{result['mwh']} mWh")
+def fault(screen: framebuf.FrameBuffer, tester: "Tester", problem: str, corner: str) -> None:
+    bms = tester.channel.bms
+    # A cell that made itself too hot is a reject, which matters more than the heat.
+    code = (
+        "heater" if bms.fault == "hot" and tester.unread and tester.result["end"] == "heater" else bms.fault
+    )
+    text = problem if code == "setup" else words(code)
+    foot = "Switches open" if bms.cause else "Press: clear"
+    title = "REJECTED" if code in REJECTED else "FAULT"
+    message(screen, title, text, "" if code.endswith("_stuck") and bms.cause else foot, corner)
+
+
+def outcome(screen: framebuf.FrameBuffer, result: dict, foot: str) -> None:
+    name = "#" + result["id"] if "id" in result else ""
+    if "findings" in result:
+        failed = [finding for finding in result["findings"] if finding[1] == "FAIL"]
+        skipped = [finding[0] for finding in result["findings"] if finding[1] == "skipped"]
+        if failed:
+            message(screen, "Check " + failed[0][0][:10], failed[0][2])
+        else:
+            untried = " Not tried: " + ", ".join(skipped).replace("_", " ") if skipped else ""
+            message(
+                screen,
+                "Self-test",
+                ("No fault found." if result["end"] == "done" else "Stopped.") + untried,
+                foot,
+            )
+        return
+    if "damaged" in result:
+        message(screen, f"Result {result['n']}", "It is damaged, and cannot be read.", foot)
+        return
+    if "soh" in result and result["grade"] != "reject":
+        title = capital(result["grade"])
+        lines = [f"{result['mah']} mAh, {result['soh']}%", f"{result['mwh']} mWh"]
         if "mohm" in result:
-            row(screen, 4, f"{result['mohm']} mOhm")
+            lines.append(f"{result['mohm']} milliohm")
         if "peak_dc" in result:
-            row(screen, 5, "Peak " + _degrees(result["peak_dc"]))
-        if not result["calibrated"]:
-            row(screen, 6, "Not calibrated")
+            lines.append("Peak " + degrees(result["peak_dc"]))
+        if result["end"] != "done":
+            lines.append("Not stored")
     else:
-        heading(screen, "Rejected" if result["grade"] == "reject" else _title(result["program"]))
-        paragraph(screen, 2, WORDS[result["end"]])
+        title = "Rejected" if result["grade"] == "reject" else capital(result["program"])
+        lines = wrap(words(result["end"]))
         if result["mah"]:
-            row(screen, 6, f"{result['mah']} mAh")
-    row(screen, 7, "Press: test" if result["end"] == "stopped" else "Press: OK")
-
-
-def message(screen: "FrameBuffer", title: str, text: str, press: str = "") -> None:
-    heading(screen, title)
-    paragraph(screen, 2, text)
-    if press:
-        row(screen, 7, "Press: " + press)
+            lines.append(f"{result['mah']} mAh")
+    if result["mah"] and not result["calibrated"]:
+        lines.append("Not calibrated")
+    if len(title + name) >= 16:  # a long id gets a line of its own
+        lines.insert(0, name)
+    heading(screen, title, name)
+    body(screen, lines)
+    row(screen, FOOT, foot)

@@ -1,44 +1,44 @@
-"""Lays text out on the OLED's grid: 16 columns and 8 rows of MicroPython's built-in font."""
+"""Lays out text in MicroPython's built-in font: 16 columns of 8 x 8 pixels."""
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from framebuf import FrameBuffer
 
 COLUMNS = 16
-ROWS = 8
-_WIDTH = COLUMNS * 8
+WIDTH = COLUMNS * 8
+LINE = 9  # from one line's top to the next
+FOOT = 56  # the last line, which says what the button does
 
 
-def row(screen: "FrameBuffer", number: int, left: str, right: str = "") -> None:
-    screen.text(left, 0, number * 8, 1)
+def row(screen: "FrameBuffer", y: int, left: str, right: str = "") -> None:
+    screen.text(left, 0, y, 1)
     if right:
-        screen.text(right, _WIDTH - 8 * len(right), number * 8, 1)
+        screen.text(right, WIDTH - 8 * len(right), y, 1)
 
 
 def heading(screen: "FrameBuffer", left: str, right: str = "") -> None:
-    row(screen, 0, left, right)
-    screen.hline(0, 10, _WIDTH, 1)
+    row(screen, 0, left, right if len(left) + len(right) < COLUMNS else "")
+    screen.hline(0, 9, WIDTH, 1)
 
 
-def bar(screen: "FrameBuffer", number: int, done: int, whole: int) -> None:
-    screen.rect(0, number * 8 + 1, _WIDTH, 6, 1)
-    screen.fill_rect(0, number * 8 + 1, _WIDTH * done // max(1, whole), 6, 1)
-
-
-def wrap(text: str) -> list:
+def wrap(text: str, columns: int = COLUMNS) -> list:
     lines: list[str] = []
     for word in text.split():
-        if lines and len(lines[-1]) + 1 + len(word) <= COLUMNS:
+        if lines and len(lines[-1]) + 1 + len(word) <= columns:
             lines[-1] += " " + word
         else:
-            lines += [word[at : at + COLUMNS] for at in range(0, len(word), COLUMNS)]
+            lines += [word[at : at + columns] for at in range(0, len(word), columns)]
     return lines
 
 
-def paragraph(screen: "FrameBuffer", first_row: int, text: str) -> None:
-    """The last row is kept for what the button does."""
-    for number, line in enumerate(wrap(text)[: ROWS - 1 - first_row], first_row):
-        row(screen, number, line)
+def body(screen: "FrameBuffer", lines: list) -> None:
+    """Up to five lines, between the heading and the foot."""
+    for number, line in enumerate(lines[:5]):
+        screen.text(line, 0, 12 + number * (LINE if len(lines) < 5 else 8), 1)
+
+
+def capital(word: str) -> str:
+    return word[0].upper() + word[1:]
 
 
 def duration(seconds: int) -> str:

@@ -1,10 +1,14 @@
-"""A push button to ground."""
+"""A push button to ground, with three gestures."""
 
 import asyncio
 
 from machine import Pin
 
-_DEBOUNCE_MS = 20
+PRESS, HOLD, DOUBLE = "press", "hold", "double"
+
+_POLL_MS = 20  # longer than the contacts bounce
+_HOLD_MS = 800
+_DOUBLE_MS = 300
 
 
 class Button:
@@ -13,12 +17,24 @@ class Button:
         self._fell = asyncio.ThreadSafeFlag()
         self._pin.irq(lambda _: self._fell.set(), Pin.IRQ_FALLING)
 
-    async def press(self) -> None:
-        """Wait for a press and its release."""
-        while True:
+    def down(self) -> bool:
+        return not self._pin.value()
+
+    async def gesture(self) -> str:
+        """A hold is reported while the button is still down."""
+        while self.down():  # the end of the last gesture, or a button that is stuck
+            await asyncio.sleep_ms(_POLL_MS)
+        while not self.down():
             await self._fell.wait()
-            await asyncio.sleep_ms(_DEBOUNCE_MS)
-            if not self._pin.value():
-                break
-        while not self._pin.value():
-            await asyncio.sleep_ms(_DEBOUNCE_MS)
+            await asyncio.sleep_ms(_POLL_MS)
+        if await self._stays(True, _HOLD_MS):
+            return HOLD
+        await asyncio.sleep_ms(_POLL_MS)
+        return PRESS if await self._stays(False, _DOUBLE_MS) else DOUBLE
+
+    async def _stays(self, down: bool, ms: int) -> bool:
+        for _ in range(ms // _POLL_MS):
+            await asyncio.sleep_ms(_POLL_MS)
+            if self.down() != down:
+                return False
+        return True

@@ -1,9 +1,74 @@
 """The board's I2C bus."""
 
+import errno
+import time
+
 from machine import I2C, Pin
 
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable
+
 _HZ = 400_000
+_TIMEOUT_US = 30_000  # a whole OLED frame takes 23 ms
+_STUCK_MS = 400
+_CLOCKS_TO_FREE = 9
 
 
-def open_bus(wiring: dict) -> I2C:
-    return I2C(wiring["id"], sda=Pin(wiring["sda_pin"]), scl=Pin(wiring["scl_pin"]), freq=_HZ)
+class Bus:
+    """As `machine.I2C`. When a line is held low every transfer waits out its timeout, and sixteen of
+    those would stall protection. So after one timeout, transfers fail at once for a while.
+    """
+
+    def __init__(self, wiring: dict) -> None:
+        self._id, self._sda, self._scl = wiring["id"], wiring["sda_pin"], wiring["scl_pin"]
+        self._stuck: int | None = None
+        self._open()
+
+    def readfrom_mem_into(self, address: int, register: int, buffer: bytearray) -> None:
+        self._check()
+        try:
+            self._i2c.readfrom_mem_into(address, register, buffer)
+        except OSError as error:
+            self._failed(error)
+
+    def readfrom(self, address: int, count: int) -> bytes:
+        return self._call(lambda: self._i2c.readfrom(address, count))  # type: ignore[return-value]
+
+    def writeto(self, address: int, data: "bytes | bytearray") -> None:
+        self._call(lambda: self._i2c.writeto(address, data))
+
+    def writevto(self, address: int, pieces: list) -> None:
+        self._call(lambda: self._i2c.writevto(address, pieces))
+
+    def writeto_mem(self, address: int, register: int, data: bytes) -> None:
+        self._call(lambda: self._i2c.writeto_mem(address, register, data))
+
+    def _call(self, transfer: "Callable[[], object]") -> object:
+        self._check()
+        try:
+            return transfer()
+        except OSError as error:
+            self._failed(error)
+        return None
+
+    def _open(self) -> None:
+        sda, scl = Pin(self._sda), Pin(self._scl)
+        self._i2c = I2C(self._id, sda=sda, scl=scl, freq=_HZ, timeout=_TIMEOUT_US)  # type: ignore[call-overload]
+
+    def _check(self) -> None:
+        if self._stuck is None:
+            return
+        if 0 <= time.ticks_diff(time.ticks_ms(), self._stuck) < _STUCK_MS:
+            raise OSError(errno.ETIMEDOUT)
+        # A chip that was cut off in mid-byte lets go of the data line once it has had its clocks.
+        self._stuck = None
+        for _ in range(_CLOCKS_TO_FREE):
+            Pin(self._scl, Pin.OUT, value=0)
+            Pin(self._scl, Pin.IN, Pin.PULL_UP)
+        self._open()
+
+    def _failed(self, error: OSError) -> None:
+        if error.errno == errno.ETIMEDOUT:
+            self._stuck = time.ticks_ms()
+        raise error

@@ -1,10 +1,12 @@
 """An INA219 or INA226 as a slot's voltage or current sensor."""
 
-from machine import I2C
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from firmware.hal.i2c import Bus
 
 
 class Ina:
-    def __init__(self, wiring: dict, i2c: I2C) -> None:
+    def __init__(self, wiring: dict, i2c: "Bus") -> None:
         # The driver's module is named after the part, and costs no RAM unless one is fitted.
         part = wiring["part"]
         driver = getattr(__import__(part), part.upper())

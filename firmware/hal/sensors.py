@@ -1,7 +1,5 @@
 """A slot's sensors, read together into one sample."""
 
-from machine import I2C
-
 from firmware.hal.acs712 import Acs712
 from firmware.hal.adc import Divider
 from firmware.hal.ina import Ina
@@ -9,9 +7,13 @@ from firmware.hal.lm35 import Lm35
 from firmware.hal.tp4056 import Tp4056Status
 from firmware.policy.sample import Sample
 
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from firmware.hal.i2c import Bus
+
 
 class Sensors:
-    def __init__(self, wiring: dict, i2c: I2C | None) -> None:
+    def __init__(self, wiring: dict, i2c: "Bus | None") -> None:
         voltage, current = wiring["voltage"], wiring.get("current")
         self._voltage = Ina(voltage, i2c) if i2c and "address" in voltage else Divider(voltage)
         self._current: Ina | Acs712 | None = None

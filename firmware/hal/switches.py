@@ -19,9 +19,3 @@ class Switches:
             self._charger.close()
         elif switch == LOAD:
             self._load.close()
-
-
-def open_all(profile: dict) -> None:
-    """For when no BMS runs: at boot and at exit."""
-    for wiring in profile["slots"]:
-        Switches(wiring)

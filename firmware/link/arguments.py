@@ -6,6 +6,7 @@ if TYPE_CHECKING:
     from firmware.policy.tester import Tester
 
 MAX_ID = 12
+NARROW = 36  # columns of prose, for a phone
 
 
 def take_slot(board: "Board", words: list, id_follows: bool = False) -> "Tester":
@@ -27,6 +28,12 @@ def take_id(words: list) -> str:
     if len(cell_id) > MAX_ID or not all(c.isalpha() or c.isdigit() or c in "-_." for c in cell_id):
         raise ValueError(f"an id has up to {MAX_ID} letters, digits, - _ or .")
     return cell_id
+
+
+def take_number(words: list, what: str, lowest: int, highest: int) -> int:
+    if not words or not words[0].isdigit() or not lowest <= int(words[0]) <= highest:
+        raise ValueError(f"give {what}" + (f", {lowest} to {highest}" if highest < 100_000 else ""))
+    return int(words.pop(0))
 
 
 def finish(words: list) -> None:

@@ -2,42 +2,64 @@
 
 from firmware.link.arguments import finish, take_slot
 from firmware.numbers import divide, parse
+from firmware.overlay import borrow
 from firmware.policy.calibration import UNITY, gain
 from firmware.policy.sample import CHARGE, LOAD, NO_CELL_MV, OPEN
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from firmware.board import Board
+    from firmware.link.session import Session
     from firmware.policy.channel import Channel
     from firmware.policy.mean import Mean
 
 _LEAST_MA = 300  # under this, noise would spoil a gain
 
 
-def command(board: "Board", words: list) -> list:
+def command(session: "Session", words: list) -> list:
+    board = session.board
     tester = take_slot(board, words)
-    channel = tester.channel
-    calibration = channel.calibration
+    calibration = tester.channel.calibration
     if not words:
         lines = [f"{name}={calibration.values[name]}" for name in sorted(calibration.values)]
         return lines + [f"OK calibrated={int(calibration.calibrated())}"]
-    if tester.step and tester.result["program"] == "test":
+    if tester.step and tester.result["program"] not in ("charge", "discharge"):
         raise ValueError("busy: a test keeps one calibration throughout. Send OFF first")
     what = words.pop(0).upper()
-    for name, unit, places, _, work_out in _ENTRIES:
-        if name == what:
-            if unit and not words:
-                raise ValueError(f"give the reading: CAL {name} <{unit}>")
-            value = parse(words.pop(0), places) if unit else 0
-            finish(words)
-            changes = work_out(channel, value)
-            board.config.change_calibration(channel, dict(calibration.measured, **changes) if changes else {})
-            pairs = "".join(f"{key}={changes[key]} " for key in sorted(changes))
-            return [f"OK {pairs}calibrated={int(calibration.calibrated())}"]
-    raise ValueError("no calibration step " + what[:16] + ": see HELP CAL")
+    if what in ("GUIDE", "NEXT", "SKIP"):
+        return borrow("link.guide").guide(board, tester, what, words)
+    changes = enter(board, tester.channel, what, words)
+    pairs = "".join(f"{key}={changes[key]} " for key in sorted(changes))
+    return [f"OK {pairs}calibrated={int(calibration.calibrated())}"]
 
 
-def guide() -> list:
+def enter(board: "Board", channel: "Channel", what: str, words: list) -> dict:
+    """Take one reading, or one value from a backup. Returns what changed."""
+    if what.lower() in channel.calibration.values:
+        changes = {what.lower(): _value(what, "value", 0, words)}
+    else:
+        entries = [entry for entry in _ENTRIES if entry[0] == what]
+        if not entries:
+            raise ValueError("no calibration step " + what[:16] + ": see HELP CAL")
+        _, unit, places, _, work_out = entries[0]
+        changes = work_out(channel, _value(what, unit, places, words))
+    try:
+        channel.calibration.check(changes)
+    except ValueError as error:
+        raise ValueError(f"implausible: {error}. Check the reading, its unit and the wiring") from None
+    board.config.change_calibration(channel, dict(channel.calibration.measured, **changes) if changes else {})
+    return changes
+
+
+def _value(what: str, unit: str, places: int, words: list) -> int:
+    if unit and not words:
+        raise ValueError(f"give the reading: CAL {what} <{unit}>")
+    value = parse(words.pop(0), places) if unit else 0
+    finish(words)
+    return value
+
+
+def usage() -> list:
     return [f"CAL {name}{' <' + unit + '>' if unit else ''}: {how}" for name, unit, _, how, _ in _ENTRIES]
 
 

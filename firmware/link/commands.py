@@ -1,142 +1,58 @@
-"""The one table of commands, and what each does. A handler returns its reply or raises ValueError."""
+"""The one table of commands. It yields HELP and the manual's reference page.
 
-import gc
+A handler takes the session and the words after the command. It returns the reply's lines, or raises
+ValueError. A line that is None stands for a wait.
+"""
 
-from firmware import VERSION, settings
-from firmware.link import calibrate
-from firmware.link.arguments import finish, take_id, take_slot
-from firmware.numbers import fixed, parse
-from firmware.policy.reasons import Refused
+# When a command changes something, and so needs the PIN on a radio.
+NEVER, ALWAYS, WITH_WORDS = 0, 1, 2
 
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from collections.abc import Callable
+# name, arguments, handler as module.function, changes, meaning
+TABLE = (
+    ("HELP", "[command]", "about.explain", NEVER, "List the commands, or explain one."),
+    ("INFO", "", "about.info", NEVER, "Firmware version, board, slots and free memory."),
+    ("STATUS", "[slot]", "status.status", NEVER, "What the slot is doing, and its readings."),
+    ("TEST", "[slot] [id]", "control.start", ALWAYS, "Charge, rest, measure, discharge, store and grade."),
+    ("CHARGE", "[slot] [id]", "control.start", ALWAYS, "Charge until full."),
+    ("DISCHARGE", "[slot] [id]", "control.start", ALWAYS, "Discharge to the cut-off."),
+    ("STORE", "[slot] [id]", "control.start", ALWAYS, "Charge or discharge to storage level."),
+    ("OFF", "[slot]", "status.off", NEVER, "Open the switches; of every slot, if none is named."),
+    ("CLEAR", "[slot]", "control.clear", ALWAYS, "Acknowledge a fault whose cause is gone."),
+    (
+        "RESULTS",
+        "[n | FROM n | ALL | ERASE n]",
+        "history.results",
+        NEVER,
+        "The last ten results in brief, or one or many in full. ERASE frees the room of those up to n.",
+    ),
+    ("TRACE", "n", "history.trace", NEVER, "The curve of result n."),
+    ("FAULTS", "", "history.faults", NEVER, "The last twenty faults."),
+    ("STREAM", "[seconds]", "control.stream", NEVER, "Send every slot's status at this interval; 0 ends it."),
+    ("GET", "[name]", "setup.get", NEVER, "List the settings, or explain one."),
+    ("SET", "name value", "setup.change", ALWAYS, "Change a setting. SET DEFAULTS resets all but the PIN."),
+    ("BACKUP", "", "setup.backup", NEVER, "The commands that restore these settings and this calibration."),
+    (
+        "CAL",
+        "[slot] [what] [value]",
+        "calibrate.command",
+        WITH_WORDS,
+        "Show the calibration, or enter a multimeter reading. Begin with CAL GUIDE.",
+    ),
+    ("SELFTEST", "[slot]", "control.selftest", ALWAYS, "Check the wiring, with a half-charged cell in."),
+    ("TIME", "[2026-12-21 14:05]", "about.time", WITH_WORDS, "Show or set the local date and time."),
+    ("UNLOCK", "pin", "lock.unlock", NEVER, "Allow changes on this radio, until it is quiet for 5 minutes."),
+    ("LOCK", "", "lock.lock", NEVER, "End that at once."),
+)
 
-    from firmware.board import Board
 
-
-def execute(board: "Board", line: str) -> list:
-    words = line.split()
-    try:
-        return _find(words.pop(0))[3](board, words)
-    except ValueError as error:
-        return ["ERR " + str(error)]
-
-
-def _find(name: str) -> tuple:
+def find(name: str) -> tuple:
     for row in TABLE:
         if row[0] == name.upper():
             return row
     raise ValueError("unknown command " + name[:16] + ": HELP lists them")
 
 
-def _help(board: "Board", words: list) -> list:
-    if not words:
-        return [(row[0] + " " + row[1]).strip() for row in TABLE] + ["OK HELP <command> says more"]
-    name, usage, meaning, _ = _find(words.pop(0))
-    finish(words)
-    return [(name + " " + usage).strip(), meaning] + (calibrate.guide() if name == "CAL" else []) + ["OK"]
-
-
-def _info(board: "Board", words: list) -> list:
-    finish(words)
-    calibrated = bool(board.testers) and all(t.channel.calibration.calibrated() for t in board.testers)
-    gc.collect()
-    line = f"OK version={VERSION} board={board.name} slots={len(board.testers)} free_bytes={gc.mem_free()}"
-    return (["setup: " + board.problem] if board.problem else []) + [f"{line} calibrated={int(calibrated)}"]
-
-
-def _status(board: "Board", words: list) -> list:
-    tester = take_slot(board, words)
-    finish(words)
-    channel, step = tester.channel, tester.step
-    sample, fault = channel.sample, channel.bms.fault
-    pairs = [
-        ("slot", channel.number),
-        ("state", "fault" if fault else step.name if step else "idle"),
-        ("mv", sample.smooth_mv),
-        ("ma", sample.smooth_ma),
-        ("temp_c", "none" if sample.clean_dc is None else fixed(sample.clean_dc, 1)),
-        ("mah", tester.moved_mah()),
-        ("soc", channel.gauge.soc() if channel.holder.cell else 0),
-        ("fault", fault or "none"),
-    ]
-    if step:
-        pairs += [("step", tester.step_number), ("steps", tester.step_count), ("left_s", step.left_s())]
-    elif tester.result:
-        pairs.append(("end", tester.result["end"]))
-    pairs.append(("calibrated", int(channel.calibration.calibrated())))
-    return ["OK " + " ".join(f"{key}={value}" for key, value in pairs)]
-
-
-def _starts(program: str) -> "Callable[[Board, list], list]":
-    def start(board: "Board", words: list) -> list:
-        tester = take_slot(board, words, id_follows=True)
-        cell_id = take_id(words)
-        finish(words)
-        tester.start(program, cell_id)
-        return ["OK " + " ".join(f"{k}={tester.result[k]}" for k in _ECHOED if k in tester.result)]
-
-    return start
-
-
-def _off(board: "Board", words: list) -> list:
-    # Whatever is wrong with the rest of the line, the wish to stop is clear.
-    named = [t for t in board.testers if words == [str(t.channel.number)]]
-    for tester in named or board.testers:
-        tester.stop()
-    return ["OK"] if named or not words else ["ERR no such slot, so every slot was switched off"]
-
-
-def _clear(board: "Board", words: list) -> list:
-    bms = take_slot(board, words).channel.bms
-    finish(words)
-    if not bms.clear():
-        raise Refused(bms.cause)
-    return ["OK"]
-
-
-def _get(board: "Board", words: list) -> list:
-    values = board.config.settings
-    if not words:
-        return [f"{row[0]}={values[row[0]]}" for row in settings.TABLE] + ["OK"]
-    name, unit, default, lowest, highest, meaning = settings.describe(words.pop(0).lower())
-    finish(words)
-    return [meaning, f"{lowest} to {highest} {unit}, default {default}", f"OK {name}={values[name]}"]
-
-
-def _set(board: "Board", words: list) -> list:
-    words = " ".join(words).replace("=", " ").split()
-    if len(words) != 2:
-        raise ValueError("write it like this: SET cutoff_mv 2800")
-    name = words[0].lower()
-    unit = settings.describe(name)[1]
-    thousandths = parse(words[1], 3)
-    if thousandths % 1000:
-        raise ValueError(f"{name} is a whole number of {unit}")
-    board.config.change_settings({name: thousandths // 1000})
-    return [f"OK {name}={board.config.settings[name]}"]
-
-
-_ECHOED = ("slot", "id", "program", "calibrated")
-
-# name, arguments, meaning, handler
-TABLE = (
-    ("HELP", "[command]", "List the commands, or explain one.", _help),
-    ("INFO", "", "Firmware version, board, slots and free memory.", _info),
-    ("STATUS", "[slot]", "What the slot is doing, and its readings.", _status),
-    ("TEST", "[slot] [id]", "Charge, rest, measure, discharge, store and grade.", _starts("test")),
-    ("CHARGE", "[slot] [id]", "Charge until full.", _starts("charge")),
-    ("DISCHARGE", "[slot] [id]", "Discharge to the cut-off.", _starts("discharge")),
-    ("STORE", "[slot] [id]", "Charge or discharge to storage level.", _starts("store")),
-    ("OFF", "[slot]", "Open the switches; of every slot, if none is named.", _off),
-    ("CLEAR", "[slot]", "Acknowledge a fault whose cause is gone.", _clear),
-    ("GET", "[name]", "List the settings, or explain one.", _get),
-    ("SET", "name value", "Change a setting, and keep it.", _set),
-    (
-        "CAL",
-        "[slot] [what] [value]",
-        "Show the calibration, or enter a multimeter reading.",
-        calibrate.command,
-    ),
-)
+def changes(row: tuple, words: list) -> bool:
+    if row[3] == WITH_WORDS:
+        return bool(words) and not (row[0] == "CAL" and len(words) == 1 and words[0].isdigit())
+    return row[3] == ALWAYS or any(word.upper() == "ERASE" for word in words)

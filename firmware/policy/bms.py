@@ -28,6 +28,7 @@ class Bms:
         self.switch_ms = 0  # time since it last moved
         self.fault = ""
         self.cause = ""  # the limit that is tripped at this moment
+        self.at_fault: tuple = (0, 0, None)  # mV, mA and temperature when the fault came
         self.confirming = False  # a limit is in doubt: sample faster
         self.reads_high_mv = 0  # the voltage sensor's known error
         self.response = Response()
@@ -35,6 +36,8 @@ class Bms:
         self._lease_ms = 0
         self._latched = False
         self._clean_ms = 0
+        self._probe_ms = 0
+        self._sample = Sample()
         self._sensor_fault = ""
         self._sensor = Limit()
         self._removed = Limit()
@@ -64,25 +67,45 @@ class Bms:
     def release(self) -> None:
         self._wanted = OPEN
         self._set(OPEN)
+        if self._probe_ms:
+            self._probe_ms = 0
+            self._move(OPEN)
 
     def trip(self, fault: str, latch: bool = True) -> None:
         """Open the switches. The first fault keeps its name, unless a switch is stuck."""
-        self.release()
-        if not self.fault or fault.endswith("_stuck"):
-            self.fault = fault
+        self._wanted = OPEN
+        self._set(OPEN)
         self._latched = self._latched or latch
         self._clean_ms = 0
+        if not self.fault or fault != self.fault and fault.endswith("_stuck"):
+            self.fault = fault
+            sample = self._sample
+            self.at_fault = (sample.mv, sample.ma, sample.temp_dc)
+
+    def latched_fault(self) -> str:
+        """The fault that must outlast a reset. `setup` is found anew at each boot."""
+        return self.fault if self._latched and self.fault != "setup" else ""
+
+    def probe_load(self) -> None:
+        """For a second, drive a load that is on anyway: if it then goes off, its polarity is reversed."""
+        if self.fault == "load_stuck":
+            self._probe_ms = LEASE_MS
+            self._move(LOAD)
 
     def clear(self) -> bool:
         """Acknowledge the fault; False while a cause remains."""
-        if self.cause:
+        if self.cause or self._probe_ms:
             return False
         self.fault = ""
         self._latched = False
         return True
 
     def update(self, sample: Sample) -> None:
-        dt_ms = sample.dt_ms
+        self._sample, dt_ms = sample, sample.dt_ms
+        if self._probe_ms > dt_ms:
+            self._probe_ms -= dt_ms
+        elif self._probe_ms:
+            self.release()
         if self.switch_ms < _LONG_MS:
             self.switch_ms += dt_ms
         if self._wanted != OPEN:

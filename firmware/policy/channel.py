@@ -5,6 +5,7 @@ import time
 
 from firmware.policy.bms import Bms
 from firmware.policy.calibration import Calibration
+from firmware.policy.frozen import Frozen
 from firmware.policy.gauge import Gauge
 from firmware.policy.holder import Holder
 from firmware.policy.meter import Meter
@@ -31,6 +32,8 @@ class Channel:
         self.bms = Bms(settings, slot.switches.move)
         self.holder = Holder()
         self.sampled = asyncio.Event()  # pulses after every sample
+        self.protected = False  # set by each sample that reached the BMS; the watchdog clears it
+        self._frozen = Frozen()
         self._hurry = False
         self.calibrate({})
 
@@ -66,5 +69,9 @@ class Channel:
         cell = holder.cell
         holder.update(sample, bms.switch, bms.switch_ms)
         bms.update(sample)
+        self.protected = True
+        if self._frozen.update(sample, self.gauge.moved_uah):
+            bms.trip("sensor_frozen")
         if holder.cell is not cell and holder.cell:
             self.gauge.restart(self.settings["rated_mah"], sample.smooth_mv)
+            self._frozen = Frozen()

@@ -12,6 +12,7 @@ TOP_MV = 4100  # no charge counts as full below this
 RECOVERED_MV = 3000
 DEEP_MV = 2500
 _TRICKLE_RISE_DC = 50
+_SAME_DC = 20
 _TRICKLE_MAX_MA = 500  # far above the TP4056's 130 mA, far below its full current
 _NO_CURRENT_MA = 50
 _PLATEAU_READINGS = 10
@@ -25,13 +26,13 @@ class Warming:
         self.limit = Limit()
         self.rise_dc = 0
         self._smooth_dc = Mean(16)
-        self._lowest_dc = 10_000
+        self.lowest_dc = 10_000
 
     def exceeds(self, sample: Sample, most_dc: int) -> bool:
         if sample.temp_dc is None or sample.clean_dc is None:
             return False
-        self._lowest_dc = min(self._lowest_dc, self._smooth_dc.add(sample.clean_dc))
-        self.rise_dc = sample.temp_dc - self._lowest_dc
+        self.lowest_dc = min(self.lowest_dc, self._smooth_dc.add(sample.clean_dc))
+        self.rise_dc = sample.temp_dc - self.lowest_dc
         return self.limit.update(self.rise_dc - most_dc, sample.dt_ms)
 
 
@@ -61,7 +62,7 @@ class ChargeRules:
     def __init__(self, settings: dict, gauge: Gauge, rest_mv: int) -> None:
         self._settings = settings
         self._gauge = gauge
-        self._start_uah = gauge.uah.into
+        self._taken_uah = 0
         # A part-charged cell has less room; 20 points allow for a state of charge read wrongly.
         self._room_percent = min(100, 120 - gauge.soc())
         self.trickling = rest_mv < DEEP_MV
@@ -74,6 +75,20 @@ class ChargeRules:
         self._plateau = Plateau()
         self._dead = Limit(0, 2 * _MINUTE_MS)
         self._too_fast = Limit(0, 10_000)
+
+    def save(self) -> list:
+        """What a reset must not start afresh, or resets could stretch a charge past its limits."""
+        warming = self.warming
+        kept = [self._taken_uah, self._room_percent, int(self.trickling), self.top_ms, self._on_ms]
+        return kept + [warming.lowest_dc, warming.rise_dc]
+
+    def restore(self, saved: list, now_dc: int | None) -> None:
+        self._taken_uah, self._room_percent, self.trickling, self.top_ms, self._on_ms, lowest_dc, rise_dc = (
+            saved
+        )
+        # After a long power cut the room may be another, and the cell's warming is history.
+        if now_dc is not None and abs(now_dc - lowest_dc - rise_dc) <= _SAME_DC:
+            self.warming.lowest_dc = lowest_dc
 
     def update(self, sample: Sample, charging: bool) -> str:
         """The reason to end, or "". `charging` is False while the switch is open."""
@@ -95,8 +110,9 @@ class ChargeRules:
             self.top_ms += sample.dt_ms
             if self.top_ms > settings["cv_max_min"] * _MINUTE_MS:
                 return "cv_time"
-        taken_uah = self._gauge.uah.into - self._start_uah
-        if sample.sensor_ma is not None and taken_uah > settings["charge_max_mah"] * 10 * self._room_percent:
+        self._taken_uah += self._gauge.moved_uah
+        most_uah = settings["charge_max_mah"] * 10 * self._room_percent
+        if sample.sensor_ma is not None and self._taken_uah > most_uah:
             return "excess_charge"
         return "timeout" if self._on_ms > settings["charge_max_min"] * _MINUTE_MS else ""
 

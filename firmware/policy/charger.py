@@ -65,11 +65,11 @@ class Charger:
 
     def _wants_pause(self) -> bool:
         sample, on_ms = self._channel.sample, self._channel.bms.switch_ms
-        if sample.sensor_ma is None or sample.charger == FULL:
+        if sample.sensor_ma is None:
             return False
         if not self._fell.pending:
             self._level_ma = sample.smooth_ma
         if self._fell.update(self._level_ma - sample.ma - _FALL_MA, sample.dt_ms, on_ms > _STEADY_MS):
             self._fell.tripped = False
             return True
-        return on_ms >= _PAUSE_EVERY_MS
+        return on_ms >= _PAUSE_EVERY_MS and sample.charger != FULL

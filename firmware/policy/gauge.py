@@ -54,6 +54,7 @@ class Gauge:
         """Begin again, for a cell known only by its rest voltage."""
         self.uah = _Counter()
         self.uwh = _Counter()
+        self.moved_uah = self.moved_uwh = 0  # by the last sample; positive into the cell
         self.capacity_mah = capacity_mah
         self._held_uah = capacity_mah * rest_permille(rest_mv)
         self._rest_ms = 0
@@ -62,15 +63,22 @@ class Gauge:
         ma, dt_ms = sample.ma, sample.dt_ms
         if ma:
             self._rest_ms = 0
-            self.uwh.add((ma * sample.mv + 500) // 1000 * dt_ms)
-            moved_uah = self.uah.add(ma * dt_ms)
+            self.moved_uwh = self.uwh.add((ma * sample.clean_mv + 500) // 1000 * dt_ms)
+            moved_uah = self.moved_uah = self.uah.add(ma * dt_ms)
             if moved_uah:
                 self._held_uah = max(0, min(self._held_uah + moved_uah, self.capacity_mah * 1000))
         else:
+            self.moved_uah = self.moved_uwh = 0
             self._rest_ms += dt_ms
             if self._rest_ms >= _RESTED_MS:
                 self._rest_ms = 0
                 self._held_uah = self.capacity_mah * rest_permille(sample.smooth_mv)
+
+    def save(self) -> list:
+        return [self.capacity_mah, self._held_uah]
+
+    def restore(self, saved: list) -> None:
+        self.capacity_mah, self._held_uah = saved
 
     def mark_full(self) -> None:
         self._held_uah = self.capacity_mah * 1000

@@ -5,8 +5,13 @@ from firmware.policy.sample import NO_CELL_MV, OPEN, Sample
 
 _JUMP_MV = 200
 _SETTLED_MS = 1000  # after a switch moves, the voltage jumps by itself
+_FALLEN_MS = 300
 _STEADY_MS = 1000
 _GONE_MS = 400
+_EXPECTED_MS = 6000  # a cell that was there before a reset shows itself within this
+_RELAXING_MS = 900_000
+_KNEE_MV = 3550  # under this the voltage moves fast, and rebounds far
+_SLACK_MV = 35
 
 
 class Cell:
@@ -15,6 +20,7 @@ class Cell:
     def __init__(self, found_mv: int) -> None:
         self.found_mv = found_mv
         self.id = ""
+        self.known = False  # it was there before the last reset
 
 
 class Holder:
@@ -24,6 +30,10 @@ class Holder:
 
     def __init__(self) -> None:
         self.cell: Cell | None = None
+        self.expected: list | None = None  # what `describe` gave before a reset
+        self._up_ms = 0
+        self._open_mv = self._ma = 0
+        self._mohm = 100
         self._level_mv = 0
         self._steady_ms = 0
         self._gone = Limit(0, _GONE_MS)
@@ -31,6 +41,7 @@ class Holder:
     def update(self, sample: Sample, switch: int, switch_ms: int) -> None:
         mv = sample.clean_mv
         jumped = abs(mv - self._level_mv) > _JUMP_MV
+        self._follow(sample, switch, switch_ms)
         if self.cell is None:
             if jumped or mv < NO_CELL_MV or switch != OPEN:
                 self._level_mv = mv
@@ -38,10 +49,11 @@ class Holder:
             else:
                 self._steady_ms += sample.dt_ms
                 if self._steady_ms >= _STEADY_MS:
-                    self.cell = Cell(sample.smooth_mv)
+                    self.cell = self._recognised(sample.smooth_mv)
                     self._gone = Limit(0, _GONE_MS)
             return
-        if switch != OPEN or switch_ms < _SETTLED_MS:
+        # An emptied holder falls; a spent cell that comes off the load rises, and for longer.
+        if switch != OPEN or switch_ms < (_SETTLED_MS if mv > self._level_mv else _FALLEN_MS):
             self._level_mv = mv
             jumped = False
         elif not jumped:
@@ -49,3 +61,43 @@ class Holder:
         if self._gone.update(1 if jumped or mv < NO_CELL_MV else 0, sample.dt_ms):
             self.cell = None
             self._steady_ms = 0
+
+    def describe(self, sample: Sample, switch: int, switch_ms: int) -> list | None:
+        """The cell's id and voltage as found, and the range in which it would rest if the power went."""
+        if not self.cell:
+            return self.expected
+        mv = sample.smooth_mv
+        slack_mv = _SLACK_MV + max(0, _KNEE_MV - mv)
+        drop_mv = self._ma * self._mohm // 1000  # negative on the load
+        if switch != OPEN:
+            # The drop across the resistance goes at once, and up to twice as much again in time.
+            near_mv, far_mv = mv - drop_mv // 4, mv - drop_mv * 3
+        else:
+            near_mv, far_mv = mv, mv - (drop_mv * 2 if switch_ms < _RELAXING_MS else 0)
+        return [
+            self.cell.id,
+            self.cell.found_mv,
+            min(near_mv, far_mv) - slack_mv,
+            max(near_mv, far_mv) + slack_mv,
+        ]
+
+    def _follow(self, sample: Sample, switch: int, switch_ms: int) -> None:
+        if self.expected:
+            self._up_ms += sample.dt_ms
+            if self._up_ms > _EXPECTED_MS:
+                self.expected = None
+        if switch == OPEN:
+            self._open_mv = sample.smooth_mv
+        elif switch_ms:
+            self._ma = sample.smooth_ma
+            if switch_ms <= _SETTLED_MS:
+                self._mohm = max(50, abs(sample.smooth_mv - self._open_mv) * 1000 // max(100, abs(self._ma)))
+
+    def _recognised(self, mv: int) -> Cell:
+        cell, expected = Cell(mv), self.expected
+        if expected and expected[2] <= mv <= expected[3]:
+            cell.id, cell.found_mv, cell.known = expected[0], expected[1], True
+        else:
+            self._ma = 0
+        self.expected = None
+        return cell

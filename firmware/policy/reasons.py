@@ -1,50 +1,18 @@
-"""Why a program ended, was refused or faulted: the code on the link, and plain words for it."""
+"""The kinds of reason for which a program ends. Their codes and words are in `wording`."""
 
-# The words fit five lines of the OLED.
-WORDS = {
-    "done": "Finished.",
-    "full": "Fully charged.",
-    "cutoff": "Discharged to the cut-off.",
-    "stored": "At storage charge.",
-    "stopped": "Stopped by you.",
-    # Refusals
-    "no_cell": "No cell, or it is dead or reversed.",
-    "too_low": "Voltage too low to charge safely. Recycle the cell.",
-    "flat": "The cell is already under the cut-off.",
-    "unsteady": "The voltage will not settle. Check the holder.",
-    # The cell is at fault
-    "heater": "The cell heats up on charge. Recycle it.",
-    "no_recovery": "The cell did not reach 3.0 V in time. Recycle it.",
-    "cv_time": "The cell never finished charging. Recycle it.",
-    "excess_charge": "The cell took more than it can hold. Recycle it.",
-    # Limits
-    "timeout": "The time limit was reached.",
-    "removed": "The cell was removed or lost contact.",
-    "over_voltage": "Voltage too high. Check the charger, or calibrate the voltage.",
-    "under_voltage": "Voltage too low on the load. Take the cell out.",
-    "over_current": "Current too high. Look for a short circuit.",
-    "hot": "The cell is too hot. Let it cool.",
-    "cold": "The cell is too cold to charge.",
-    # The bench is at fault
-    "sensor_voltage": "The voltage sensor failed. Check its wires.",
-    "sensor_current": "The current sensor failed. Check its wires.",
-    "sensor_temp": "Temperature sensor failed, or under 2 C. Check its wires.",
-    "no_load": "The load draws nothing. Check the relay and the resistor.",
-    "no_charge": "The charger gives nothing. Check its supply.",
-    "no_trickle": "The charger gives a flat cell full current.",
-    "load_stuck": "REMOVE THE CELL. The load will not switch off.",
-    "charger_stuck": "REMOVE THE CELL. The charger will not switch off.",
-    "crashed": "The firmware failed, and opened the switches.",
-    "setup": "A stored file is unusable: see INFO. CLEAR goes on without it.",
-}
+from firmware.overlay import borrow
 
 FINISHED = ("done", "full", "cutoff", "stored")
 REJECTED = ("too_low", "heater", "no_recovery", "cv_time", "excess_charge")
+
+
+def words(reason: str) -> str:
+    return borrow("policy.wording").WORDS.get(reason, reason)
 
 
 class Refused(ValueError):
     """A request that cannot be met; the text is the reason's code and its words."""
 
     def __init__(self, reason: str) -> None:
-        super().__init__(reason + ": " + WORDS[reason])
+        super().__init__(reason + ": " + words(reason))
         self.reason = reason

@@ -26,13 +26,14 @@ class Response:
         self._last_mv = 0
         self._before_mv = 0  # just before the switch moved
         self._quiet_mv: int | None = None  # when the open channel last showed no current
+        self._responded: bool | None = None
         self._ceiling_uv: int | None = None  # above this, the load seems to be off
 
     def moved(self, switch: int) -> None:
         self._was, self._switch = self._switch, switch
         self._age_ms = 0
         self._before_mv = self._last_mv
-        self._quiet_mv = self._ceiling_uv = None
+        self._quiet_mv = self._ceiling_uv = self._responded = None
         self.no_current = False
 
     def update(self, sample: Sample) -> bool:
@@ -45,6 +46,8 @@ class Response:
         if self._switch == OPEN:
             suspect = self._stuck(sample)
             self.no_current = not suspect
+        elif self._is_backwards(sample):
+            suspect = "sensor_reversed"
         elif self._switch == LOAD and self._load_is_off(sample):
             suspect = "no_load"
         if suspect:
@@ -53,6 +56,13 @@ class Response:
 
     def doubtful(self) -> bool:
         return self._limit.pending
+
+    def _is_backwards(self, sample: Sample) -> bool:
+        """The voltage moved the way that the switch should move it, and the sensor went the other."""
+        sign = 1 if self._switch == CHARGE else -1
+        if self._responded is None:
+            self._responded = (sample.smooth_mv - self._before_mv) * sign >= _MOVED_MV
+        return self._responded and sample.sensor_ma is not None and sample.sensor_ma * sign < -_STRAY_MA
 
     def _load_is_off(self, sample: Sample) -> bool:
         mv = sample.smooth_mv

@@ -1,34 +1,7 @@
 """What a program found out about a cell."""
 
-from firmware.numbers import divide, fixed
+from firmware.numbers import divide
 from firmware.policy.reasons import REJECTED
-
-# In the order in which they are shown. A result has only the keys that were measured.
-KEYS = (
-    "slot",
-    "id",
-    "program",
-    "end",
-    "grade",
-    "mah",
-    "mwh",
-    "mohm",
-    "soh",
-    "rated_mah",
-    "peak_dc",
-    "duration_s",
-    "found_mv",
-    "revived",
-    "calibrated",
-    "in_mah",
-    "full_by",
-    "cutoff_mv",
-    "ir_s",
-    "ir_ma",
-    "ir_soc",
-    "ir_dc",
-    "lead_mohm",
-)
 
 
 def grade(soh: int) -> str:
@@ -54,12 +27,3 @@ def close(result: dict, end: str, moved_mah: int, rated_mah: int) -> None:
         result["grade"] = grade(result["soh"])
     if end in REJECTED:
         result["grade"] = "reject"
-
-
-def pairs(result: dict) -> list:
-    """The result as `key=value` texts, with temperatures in degrees."""
-    return [
-        key[:-2] + "c=" + fixed(result[key], 1) if key.endswith("_dc") else f"{key}={result[key]}"
-        for key in KEYS
-        if key in result
-    ]

@@ -1,131 +1,166 @@
 """The tester: the task that takes a cell through a program's steps."""
 
+from firmware.policy import programs
 from firmware.policy import result as results
+from firmware.policy.charger import Charger
 from firmware.policy.reasons import FINISHED, REJECTED, Refused
-from firmware.policy.steps.charge import Charge
-from firmware.policy.steps.check import Check, objection
-from firmware.policy.steps.discharge import Discharge, Resistance
-from firmware.policy.steps.rest import Cool, Rest
-from firmware.policy.steps.step import NEXT, Step
-from firmware.policy.steps.store import Store
+from firmware.policy.steps.check import objection
+from firmware.policy.steps.step import NEXT
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Callable
-
     from firmware.policy.channel import Channel
-    from firmware.policy.charger import Charger
     from firmware.policy.holder import Cell
-
-# name: the steps, and the reason given when all of them are through
-PROGRAMS: dict = {
-    "test": ((Check, Charge, Rest, Resistance, Discharge, Cool, Store), "done"),
-    "charge": ((Check, Charge), "full"),
-    "discharge": ((Check, Discharge), "cutoff"),
-    "store": ((Check, Store), "stored"),
-}
+    from firmware.policy.steps.step import Step
+    from firmware.storage.recorder import Recorder
 
 # Ends that leave nothing to acknowledge.
-_QUIET = FINISHED + ("stopped", "no_cell", "too_low", "flat", "unsteady")
-# A cell that reaches the charge's temperature limit after warming this much did it by itself.
-_OWN_HEAT_DC = 70
+_QUIET = FINISHED + ("stopped", "interrupted", "no_cell", "too_low", "flat", "unsteady")
+_TRIAL_MS = 600_000
+_STABLE_MS = 600_000  # so long without a reset, and earlier ones are forgiven
 
 
 class Tester:
-    def __init__(self, channel: "Channel", charger: "Charger", report: "Callable[[dict], None]") -> None:
+    def __init__(self, channel: "Channel", recorder: "Recorder") -> None:
         self.channel = channel
-        self.charger = charger
-        self._report = report
+        self.charger = Charger(channel)
+        self._recorder = recorder
+        self.steps: list = []
         self.step: Step | None = None
         self.step_number = 0
-        self.step_count = 0
-        self.result: dict = {}  # of the running or the last program
+        self.result: dict = {}  # of the running or the last program; a trial's has no `run`
+        self.unread = False  # the last result has not been acknowledged at the panel
+        self.cell: Cell | None = None  # the one that the result is about
+        self.ms = 0
+        self.resets = 0
+        self.guide_step = 0  # where the guided calibration stands
+        self._since_reset_ms = 0
         self._last_mah = 0
-        self.cell: Cell | None = None
-        self._ms = 0
+        self._seen: Cell | None = None
 
-    def start(self, program: str, cell_id: str = "") -> None:
-        """Raises ValueError, with the reason, if the program cannot begin."""
+    def start(self, program: str, cell_id: str = "", trial: bool = False) -> None:
+        """Raises ValueError, with the reason, if the program cannot begin.
+
+        A trial is for calibration: it leaves no result, and stops by itself after ten minutes.
+        """
         channel = self.channel
-        if self.step:
-            raise ValueError("busy: a program is running. Send OFF first")
+        self.need_idle()
         if channel.bms.fault:
             raise Refused(channel.bms.fault)
-        reason = objection(channel.sample.clean_mv, channel.settings, program != "discharge")
-        if reason and reason not in REJECTED:
+        reason = objection(channel.sample.clean_mv, channel.settings, program)
+        if reason and (trial or reason not in REJECTED):
             raise Refused(reason)
+        steps = programs.steps(program)
+        calibrated = int(channel.calibration.calibrated())
+        result = {"slot": channel.number, "program": program, "revived": 0, "calibrated": calibrated}
         cell = channel.holder.cell
-        self.result = {
-            "slot": channel.number,
-            "program": program,
-            "revived": 0,
-            "calibrated": int(channel.calibration.calibrated()),
-        }
         if cell_id or cell and cell.id:
-            self.result["id"] = cell_id or cell and cell.id
-        self.cell = None
-        self._ms = self._last_mah = 0
-        self.step_count = len(PROGRAMS[program][0])
-        self._begin(1)
+            result["id"] = cell_id or cell and cell.id
+        if not trial:
+            self._recorder.admit(result)
+            self.guide_step = 0
+        self.begin(result, steps)
         if reason:  # a verdict on the cell is a result too
-            self.result["found_mv"] = channel.sample.clean_mv
-            self._finish(reason)
+            result["found_mv"] = channel.sample.clean_mv
+            self.finish(reason)
             raise Refused(reason)
+
+    def need_idle(self) -> None:
+        if self.step:
+            raise ValueError("busy: a program is running. Send OFF first")
+
+    def begin(self, result: dict, steps: list) -> None:
+        self.result, self.steps, self.cell, self.unread = result, steps, None, False
+        self.ms = self.resets = self._last_mah = 0
+        self.enter(1)
+
+    def enter(self, number: int) -> "Step":
+        step = self.step = self.steps[number - 1](self.channel, self.charger, self.result)
+        self.step_number = number
+        self._recorder.changed()
+        return step
 
     def stop(self) -> None:
         self.charger.stop()
         if self.step:
-            self._finish("stopped")
+            self.finish("stopped")
+
+    def finish(self, end: str) -> None:
+        self.charger.stop()
+        if end not in _QUIET:
+            self.channel.bms.trip(end)
+        self._last_mah = self.moved_mah()
+        self.step, self.steps = None, []
+        self._adopt()
+        result = self.result
+        result["duration_s"] = self.ms // 1000
+        results.close(result, end, self._last_mah, self.channel.settings["rated_mah"])
+        self.unread = "run" in result or "findings" in result
+        if "run" in result:
+            self._recorder.finished(result)
 
     def moved_mah(self) -> int:
         """What the running or the last step moved."""
         return self.step.moved_mah() if self.step else self._last_mah
 
+    def save(self) -> dict:
+        """What has to outlast a reset."""
+        channel, bms = self.channel, self.channel.bms
+        saved: dict = {"cell": channel.holder.describe(channel.sample, bms.switch, bms.switch_ms)}
+        if bms.latched_fault():
+            saved["fault"] = bms.fault
+        if self.step and "run" in self.result:
+            saved["result"] = self.result
+            saved["at"] = [self.step_number, self.ms, self.resets]
+            saved["step"] = self.step.save()
+        return saved
+
     async def run(self) -> None:
         while True:
             await self.channel.sampled.wait()
+            if self.channel.holder.cell is not self._seen:
+                self._notice(self.channel.holder.cell)
             if self.step:
                 self._advance(self.step)
 
-    def _advance(self, step: Step) -> None:
+    def _notice(self, cell: "Cell | None") -> None:
+        self._seen = cell
+        self._recorder.changed()
+        if cell and not cell.id:
+            typed = self.step and not self.cell and self.step_number == 1 and self.result.get("id")
+            cell.id = typed or self._recorder.new_id()
+        if cell and self.cell and cell is not self.cell:
+            self.unread = False
+
+    def _advance(self, step: "Step") -> None:
         channel, result = self.channel, self.result
         sample = channel.sample
-        self._ms += sample.dt_ms
+        self.ms += sample.dt_ms
         step.ms += sample.dt_ms
+        step.uah += channel.gauge.moved_uah
+        if self.resets:
+            self._since_reset_ms += sample.dt_ms
+            if self._since_reset_ms > _STABLE_MS:
+                self.resets = 0
         if sample.clean_dc is not None and sample.clean_dc > result.get("peak_dc", -1000):
             result["peak_dc"] = sample.clean_dc
         if self.cell and channel.holder.cell is not self.cell:
             channel.bms.trip("removed")
-        end = channel.bms.fault or step.update()
+        end = channel.bms.fault and step.faulted(channel.bms.fault) or step.update()
         if end == NEXT:
-            self._next()
+            self._adopt()
+            if self.step_number < len(self.steps):
+                self.enter(self.step_number + 1)
+            else:
+                self.finish(programs.PROGRAMS[result["program"]][1])
         elif end:
-            if end == "hot" and isinstance(step, (Charge, Store)):
-                end = "heater" if step.rules.warming.rise_dc >= _OWN_HEAT_DC else end
-            self._finish(end)
+            self.finish(end)
+        elif self.ms > _TRIAL_MS and "run" not in result:
+            self.finish("stopped")
 
-    def _next(self) -> None:
-        if not self.cell:
-            cell = self.cell = self.channel.holder.cell
-            if cell:
-                cell.id = self.result.get("id", "")
-        if self.step_number < self.step_count:
-            self._begin(self.step_number + 1)
-        else:
-            self._finish(PROGRAMS[self.result["program"]][1])
-
-    def _begin(self, number: int) -> None:
-        self.step_number = number
-        kind = PROGRAMS[self.result["program"]][0][number - 1]
-        self.step = kind(self.channel, self.charger, self.result)
-
-    def _finish(self, end: str) -> None:
-        self.charger.stop()
-        if end not in _QUIET:
-            self.channel.bms.trip(end)
-        self._last_mah = self.moved_mah()
-        self.step = None
-        self.cell = self.cell or self.channel.holder.cell
-        self.result["duration_s"] = self._ms // 1000
-        results.close(self.result, end, self._last_mah, self.channel.settings["rated_mah"])
-        self._report(self.result)
+    def _adopt(self) -> None:
+        """From the first step's end, the result belongs to the cell in the holder and to no other."""
+        cell = self.channel.holder.cell
+        if cell and not self.cell and self.step_number == 1 and "resumed" not in self.result:
+            self.cell = cell
+            cell.id = self.result["id"] = self.result.get("id") or cell.id

@@ -1,6 +1,6 @@
 """Keeps the settings and each slot's calibration on flash."""
 
-from firmware import settings as table
+from firmware.overlay import borrow
 from firmware.storage.record import Record
 
 TYPE_CHECKING = False
@@ -17,9 +17,9 @@ class Config:
     """A change is checked, then saved, and only then used: what runs is what a reboot would load."""
 
     def __init__(self) -> None:
-        self.settings = table.defaults()  # shared with every channel, so changed in place
+        self.settings = borrow("settings").defaults()  # shared with every channel, so changed in place
         self.problem = ""  # why a stored file could not be used
-        self._chosen: dict = {}
+        self.chosen: dict = {}  # what differs from the defaults
         self._record = Record("settings", SETTINGS_VERSION)
         self._calibrations: dict = {}
         self._load(self._record, self._use_settings)
@@ -30,8 +30,10 @@ class Config:
         self._load(record, channel.calibrate)
 
     def change_settings(self, changes: dict) -> None:
-        chosen = dict(self._chosen, **changes)
-        table.merged(table.defaults(), chosen)
+        self.replace_settings(dict(self.chosen, **changes))
+
+    def replace_settings(self, chosen: dict) -> None:
+        borrow("settings").complete(chosen)
         _save(self._record, chosen)
         self._use_settings(chosen)
 
@@ -41,8 +43,8 @@ class Config:
         channel.calibrate(measured)
 
     def _use_settings(self, chosen: dict) -> None:
-        self.settings.update(table.merged(table.defaults(), chosen))
-        self._chosen = chosen
+        self.settings.update(borrow("settings").complete(chosen))
+        self.chosen = chosen
 
     def _load(self, record: Record, use: "Callable[[dict], None]") -> None:
         try:

@@ -1,49 +1,49 @@
-"""Small files that are either whole or refused: a CRC-32 in hex, a space, and versioned JSON."""
+"""A small file of named values: one sealed line of versioned JSON."""
 
-import binascii
 import errno
 import json
 import os
 
-FOLDER = "data"
+from firmware.storage import sealed
 
-
-def _checksum(text: bytes) -> bytes:
-    return f"{binascii.crc32(text):08x}".encode()
+_MAX_BYTES = 8192
 
 
 class Record:
     def __init__(self, name: str, version: int) -> None:
-        self.path = FOLDER + "/" + name
+        self.path = sealed.FOLDER + "/" + name
         self._version = version
         self.refused = False  # the file is there but unusable: saving sets it aside
+        self._exists = False
 
     def load(self) -> dict:
         """What was saved, or {} if nothing ever was. Raises ValueError with the cause."""
         try:
             with open(self.path, "rb") as file:
-                line = file.read(4096).strip()
+                line = file.readline(_MAX_BYTES)
         except OSError as error:
             if error.errno == errno.ENOENT:
                 return {}
             raise ValueError("cannot be read") from None
-        if line[:8] != _checksum(line[9:]):
-            raise ValueError("is damaged")
-        content = json.loads(line[9:])
+        content = json.loads(sealed.unseal(line))
         if not isinstance(content, dict) or content.get("version") != self._version:
             raise ValueError("is from a newer firmware")
         if not isinstance(content.get("values"), dict):
             raise ValueError("is damaged")
+        self._exists = True
         return content["values"]
 
     def save(self, values: dict) -> None:
-        """The rename is atomic, so a power cut leaves the old file or the new one."""
-        text = json.dumps({"version": self._version, "values": values}).encode()
-        if FOLDER not in os.listdir():
-            os.mkdir(FOLDER)
-        with open(self.path + ".new", "wb") as file:
-            file.write(_checksum(text) + b" " + text + b"\n")
+        """A power cut leaves the old values or the new ones."""
+        line = sealed.seal(json.dumps({"version": self._version, "values": values})) + "\n"
+        if self._exists and not self.refused:
+            # littlefs swaps the content when the file is closed, with a third of a rename's wear.
+            sealed.write(self.path, "wb", line)
+            return
+        # A new file, though, could be left empty.
+        sealed.write(self.path + ".new", "wb", line)
         if self.refused:
             os.rename(self.path, self.path + ".bad")
             self.refused = False
         os.rename(self.path + ".new", self.path)
+        self._exists = True

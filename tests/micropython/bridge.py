@@ -126,6 +126,9 @@ class I2C:
     def writevto(self, address, pieces):
         self.writeto(address, b"".join(bytes(piece) for piece in pieces))
 
+    def readfrom(self, address, count):
+        return self._transfer(address, b"", count)
+
     def writeto_mem(self, address, register, data):
         self.writeto(address, bytes([register]) + data)
 
@@ -139,8 +142,21 @@ class I2C:
         return bytes.fromhex(answer)
 
 
+class WDT:
+    def __init__(self, timeout):
+        tell("watchdog", timeout)
+
+    def feed(self):
+        tell("feed")
+
+
+class RTC:
+    def datetime(self, fields=None):
+        return ask("rtc", fields)
+
+
 class Machine:
-    Pin, ADC, I2C = Pin, ADC, I2C
+    Pin, ADC, I2C, WDT, RTC = Pin, ADC, I2C, WDT, RTC
 
     @staticmethod
     def UART(*_, **__):
@@ -149,11 +165,13 @@ class Machine:
 
 class Sys:
     stdin = stdout = usb
+    modules, platform = sys.modules, "rp2"
 
 
 sys.path[:] = ["", ".frozen", "lib"]
 sys.modules.update(time=Time, select=Select, machine=Machine)
 __import__("asyncio.stream")  # while `sys` is still the real one
 sys.modules["sys"] = Sys
+Time.sleep_ms(0)
 __import__("boot")
 __import__("main")

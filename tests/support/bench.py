@@ -1,6 +1,8 @@
 """Short ways to say what happens at a simulated bench."""
 
 from cellbench import profiles
+from cellbench.protocol import values
+from cellbench.sim.faults import FAULTS
 from cellbench.sim.models.cell import Cell
 
 HOUR = 3600
@@ -75,4 +77,24 @@ def force(board, pin, volts):
 def seconds_to_open(board):
     start_s = board.clock.seconds
     assert board.run(10, lambda: not switched_on(board))
-    return board.clock.seconds - start_s
+    return max(board.slot.load.driven_at_s, board.slot.supply.driven_at_s) - start_s
+
+
+def cause(board, fault, slot=1):
+    """Returns the function that mends it."""
+    return FAULTS[fault](board, board.circuit.slots[slot - 1])
+
+
+def stored(board):
+    """Every result that the board lists."""
+    return [values(line) for line in ok(board, "RESULTS ALL").lines[:-1]]
+
+
+def quick_settings(board):
+    ok(board, "SET rest_min 1")
+    ok(board, "SET rated_mah 100")
+
+
+def tiny(**properties):
+    """A cell whose whole test takes a quarter of an hour."""
+    return Cell(**{"rated_mah": 100, "new_ohm": 0.012, "soc": 0.9} | properties)

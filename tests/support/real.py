@@ -72,6 +72,15 @@ class RealProcessor:
     def _write(self, port, data):
         self._ports[port].write(bytes.fromhex(data))
 
+    def _watchdog(self, timeout):
+        self.machine.WDT(timeout)
+
+    def _feed(self):
+        self.machine.watchdog.feed()
+
+    def _rtc(self, fields):
+        self._answer(self.machine.RTC().datetime(fields))
+
     def _pin(self, number, mode, pull, value):
         self._pins[number] = self.machine.Pin(number, mode, pull, value=value)
 

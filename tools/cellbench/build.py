@@ -9,30 +9,35 @@ from pathlib import Path
 import mpy_cross
 
 from cellbench import oled_driver
+from cellbench.compact import compact
 from cellbench.errors import Refusal
-from cellbench.profiles import Profile
+from cellbench.profiles import ON_BOARD, Profile
 from cellbench.sources import ROOT
 
+LIBRARY_LIST = "firmware/lib.txt"  # so that an update knows which files in lib/ are its own
 # MicroPython looks for these two by name, as source.
 _SCRIPTS = ("boot.py", "main.py")
-_PROFILE = "profile.json"
+_FOLDERS = ("firmware", "lib")
 
 
 def build(profile: Profile, out: Path) -> list[Path]:
     """Returns the files. An earlier build in `out` is replaced; anything else there is refused."""
     earlier = _earlier_build(out)
-    sources = {
-        path.relative_to(ROOT): path for top in ("firmware", "lib") for path in (ROOT / top).rglob("*.py")
-    }
+    paths = {_module(path): path.relative_to(ROOT) for top in _FOLDERS for path in (ROOT / top).rglob("*.py")}
+    texts = compact({module: (ROOT / path).read_text(encoding="utf-8") for module, path in paths.items()})
+    sources = {paths[module]: text for module, text in texts.items()}
     if "oled" in profile:
-        sources[Path("lib/ssd1306.py")] = oled_driver.fetch()
+        sources[Path("lib/ssd1306.py")] = oled_driver.fetch().read_text(encoding="utf-8")
     with tempfile.TemporaryDirectory() as scratch:
         tree = Path(scratch)
-        for name, source in sources.items():
-            _compile(source, name, tree)
+        for name, text in sources.items():
+            _compile(text, name, tree)
         for script in _SCRIPTS:
             shutil.copyfile(ROOT / script, tree / script)
-        (tree / _PROFILE).write_text(json.dumps(profile), encoding="ascii")
+        for path_on_board in ON_BOARD:
+            (tree / path_on_board).write_text(json.dumps(profile), encoding="ascii")
+        libraries = sorted(f"lib/{path.name}" for path in (tree / "lib").iterdir())
+        (tree / LIBRARY_LIST).write_text(" ".join(libraries), encoding="ascii")
         for path in earlier:
             path.unlink()
         out.mkdir(parents=True, exist_ok=True)
@@ -42,6 +47,11 @@ def build(profile: Profile, out: Path) -> list[Path]:
             else:
                 shutil.copyfile(entry, out / entry.name)
     return sorted(path for path in out.rglob("*") if path.is_file())
+
+
+def _module(path: Path) -> str:
+    parts = path.relative_to(ROOT).with_suffix("").parts
+    return ".".join(part for part in parts if part not in ("lib", "__init__"))
 
 
 def _earlier_build(out: Path) -> list[Path]:
@@ -55,19 +65,22 @@ def _earlier_build(out: Path) -> list[Path]:
         if path.is_dir():
             continue
         name = path.relative_to(out)
-        compiled = path.suffix == ".mpy" and name.parts[0] in ("firmware", "lib")
-        if not is_build or not (compiled or str(name) in (*_SCRIPTS, _PROFILE)):
+        compiled = path.suffix == ".mpy" and name.parts[0] in _FOLDERS
+        if not is_build or not (compiled or name.as_posix() in (*_SCRIPTS, *ON_BOARD, LIBRARY_LIST)):
             raise Refusal(f"{out} holds {name}, which is not from a build. Give --out a new or empty folder.")
         files.append(path)
     return files
 
 
-def _compile(source: Path, name: Path, tree: Path) -> None:
+def _compile(text: str, name: Path, tree: Path) -> None:
     target = tree / name.with_suffix(".mpy")
     target.parent.mkdir(parents=True, exist_ok=True)
-    # -O3 leaves out line numbers, which would cost the board RAM.
-    arguments = ("-O3", "-s", name.as_posix(), "-o", str(target), str(source))
+    source = tree / name
+    source.write_text(text, encoding="utf-8")
+    # No line numbers and no file name: both would cost the board RAM.
+    arguments = ("-O3", "-s", "", "-o", str(target), str(source))
     process = mpy_cross.run(*arguments, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True)
     said = process.communicate()[0]
+    source.unlink()
     if process.returncode:
         raise Refusal(f"mpy-cross could not compile {name}:\n{said.strip()}")

@@ -93,7 +93,7 @@ def demo(out: Path, console: Console) -> None:
     for run in runs:
         traces.write(out / f"{run.kind}.bdf.csv", run.readings)
         if run.result["grade"] == "reject":
-            console.print(f"{run.kind}: {firmware_module('policy.reasons').WORDS[run.result['end']]}")
+            console.print(f"{run.kind}: {firmware_module('policy.wording').WORDS[run.result['end']]}")
     picture = out / "demo.png"
     plots.tests({_caption(run): run.readings for run in runs}, _TITLE, picture)
     console.print(f"Plot: {picture}\nTraces: {out / '*.bdf.csv'}", markup=False, soft_wrap=True)

@@ -10,6 +10,9 @@ from cellbench.textfile import read_text
 
 Profile = dict[str, Any]
 
+# The spare lets a board whose profile has been spoilt still say so, on its OLED and radio.
+ON_BOARD = ("profile.json", "firmware/spare.json")
+
 _FOLDER = ROOT / "firmware" / "boards"
 _MAX_BYTES = 100_000
 

@@ -34,6 +34,7 @@ class Inbox:
     def __init__(self) -> None:
         self.replies: list[Reply] = []
         self.announcements: list[str] = []
+        self.reply_lines = 0  # ever received
         self._rest = b""
         self._lines: list[str] = []
 
@@ -46,6 +47,7 @@ class Inbox:
                 self.announcements.append(line)
             elif line:
                 self._lines.append(line)
+                self.reply_lines += 1
                 if is_last(line):
                     self.replies.append(Reply(self._lines))
                     self._lines = []

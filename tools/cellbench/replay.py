@@ -1,8 +1,8 @@
 """Plays a trace through simulated sensors into the firmware's own drivers, meter and gauge."""
 
 import math
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import Any
 
@@ -37,6 +37,7 @@ class _Cable:
     volts: float = 0.0
     amps: float = 0.0
     rail_v: float = 5.0
+    probes: dict[str, Callable[[], float]] = field(default_factory=dict)
 
 
 class _Instrument:
@@ -49,7 +50,7 @@ class _Instrument:
         self._clock = Clock()
         machine = Machine(wires, self._clock, Serial(self._clock))
         self.firmware = Importer({"machine": machine, "asyncio": None, "time": self._clock}).module
-        bus = self.firmware("firmware.hal.i2c").open_bus({"id": 0, "sda_pin": 4, "scl_pin": 5})
+        bus = self.firmware("firmware.hal.i2c").Bus({"id": 0, "sda_pin": 4, "scl_pin": 5})
         self._sensors = self.firmware("firmware.hal.sensors").Sensors(wiring, bus)
         self._calibration = self.firmware("firmware.policy.calibration").Calibration(0, True)
         self._meter = self.firmware("firmware.policy.meter").Meter(self._calibration, True, 0)

@@ -6,7 +6,7 @@ import builtins
 from collections.abc import Mapping
 from functools import cache
 from pathlib import Path
-from types import CodeType, ModuleType
+from types import CodeType, ModuleType, SimpleNamespace
 from typing import Any
 
 _PACKAGED = Path(__file__).parent / "board"
@@ -22,6 +22,16 @@ def _compiled(path: Path) -> CodeType:
     return code
 
 
+@cache
+def _find(folders: tuple[Path, ...], name: str) -> Path | None:
+    for folder in folders:
+        base = folder.joinpath(*name.split("."))
+        for path in (base / "__init__.py", base.with_suffix(".py")):
+            if path.is_file():
+                return path
+    return None
+
+
 class Importer:
     """Imports the board's modules into a namespace of their own.
 
@@ -35,35 +45,32 @@ class Importer:
         own_builtins: Mapping[str, object] | None = None,
         libraries: tuple[Path, ...] = (),
     ) -> None:
-        self._modules: dict[str, Any] = dict(provided or {})
+        self.modules: dict[str, Any] = dict(provided or {})
+        self.modules.setdefault("sys", SimpleNamespace()).modules = self.modules
         self._folders = (ROOT, ROOT / "lib", *libraries)
         self._builtins = {**vars(builtins), **(own_builtins or {}), "__import__": self._import}
 
     def module(self, name: str) -> Any:
-        if name not in self._modules:
+        if name not in self.modules:
             parent, _, child = name.rpartition(".")
             package = self.module(parent) if parent else None
-            path = self._find(name)
+            path = _find(self._folders, name)
             if path is None:
                 if name not in _SAME_ON_BOTH:
                     raise ImportError(f"no module named {name!r}")
                 return __import__(name)
-            module = self._modules[name] = ModuleType(name)
-            self._execute(path, vars(module))
+            module = self.modules[name] = ModuleType(name)
+            try:
+                self._execute(path, vars(module))
+            except BaseException:
+                del self.modules[name]
+                raise
             if package:
                 setattr(package, child, module)
-        return self._modules[name]
+        return self.modules[name]
 
     def run_script(self, name: str) -> None:
         self._execute(ROOT / name, {"__name__": "__main__"})
-
-    def _find(self, name: str) -> Path | None:
-        for folder in self._folders:
-            base = folder.joinpath(*name.split("."))
-            for path in (base / "__init__.py", base.with_suffix(".py")):
-                if path.is_file():
-                    return path
-        return None
 
     def _execute(self, path: Path, namespace: dict[str, Any]) -> None:
         namespace["__builtins__"] = self._builtins

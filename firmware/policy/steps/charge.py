@@ -5,16 +5,35 @@ from firmware.policy.steps.step import GO_ON, NEXT, Step
 
 _VERIFY_MS = 3000
 _TAPER_S = 2700  # what constant voltage adds to a typical charge
+_OWN_HEAT_DC = 70
 
 
-class Charge(Step):
+class Charging(Step):
+    """A step that may charge. One set of rules holds for all of it, across resets too."""
+
+    def begin(self) -> None:
+        channel = self.channel
+        self.rules = ChargeRules(channel.settings, channel.gauge, channel.sample.smooth_mv)
+
+    def faulted(self, fault: str) -> str:
+        # A cell that reaches the temperature limit after warming this much did it by itself.
+        return "heater" if fault == "hot" and self.rules.warming.rise_dc >= _OWN_HEAT_DC else fault
+
+    def save(self) -> list:
+        return super().save() + [self.rules.save()]
+
+    def restore(self, saved: list) -> None:
+        super().restore(saved)
+        self.rules.restore(saved[-1], self.channel.sample.clean_dc)
+
+
+class Charge(Charging):
     """Charges until full, then waits a moment to see that there is still a cell."""
 
     name = "charge"
 
     def begin(self) -> None:
-        channel = self.channel
-        self.rules = ChargeRules(channel.settings, channel.gauge, channel.sample.smooth_mv)
+        super().begin()
         self.charger.start(self.rules)
 
     def update(self) -> str:

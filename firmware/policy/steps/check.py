@@ -7,11 +7,11 @@ _REVIVED_MV = 1500
 _CHECK_MAX_MS = 4000
 
 
-def objection(mv: int, settings: dict, charges: bool) -> str:
-    """Why a cell resting at `mv` may not be charged (or else loaded), or ""."""
+def objection(mv: int, settings: dict, program: str) -> str:
+    """Why a cell resting at `mv` may not go through `program`, or ""."""
     if mv < NO_CELL_MV:
         return "no_cell"
-    if charges:
+    if program != "discharge":
         return "too_low" if mv < settings["found_min_mv"] else ""
     return "flat" if mv <= settings["cutoff_mv"] else ""
 
@@ -29,8 +29,7 @@ class Check(Step):
         if not cell:
             return "no_cell" if channel.sample.mv < NO_CELL_MV else "unsteady"
         self.result["found_mv"] = cell.found_mv
-        charges = self.result["program"] != "discharge"
-        end = objection(channel.sample.smooth_mv, channel.settings, charges)
+        end = objection(channel.sample.smooth_mv, channel.settings, self.result["program"])
         if not end and cell.found_mv < _REVIVED_MV:
             self.result["revived"] = 1
         return end or NEXT

@@ -27,20 +27,15 @@ class _Loaded(Step):
 
     def begin(self) -> None:
         self._cutoff = Cutoff(self.channel.settings)
-        self._start_uwh = self.channel.gauge.uwh.out
-        self._counted_uah = self._start_out_uah
-        self._earlier_uah = self.result.get("uah", 0)
-        self._earlier_uwh = self.result.get("uwh", 0)
-        self.result["uah"], self.result["uwh"] = self._earlier_uah, self._earlier_uwh
+        for key in ("uah", "uwh"):
+            self.result[key] = self.result.get(key, 0)
 
     def drain(self) -> bool:
         """Keep the load on for one more sample; False at the cut-off."""
         channel = self.channel
         gauge, sample = channel.gauge, channel.sample
-        if gauge.uah.out != self._counted_uah:
-            self._counted_uah = gauge.uah.out
-            self.result["uah"] = self._earlier_uah + gauge.uah.out - self._start_out_uah
-            self.result["uwh"] = self._earlier_uwh + gauge.uwh.out - self._start_uwh
+        self.result["uah"] -= gauge.moved_uah
+        self.result["uwh"] -= gauge.moved_uwh
         if self._cutoff.reached(sample.mv, sample.dt_ms, channel.bms.switch == LOAD):
             channel.bms.release()
             self.result["cutoff_mv"] = channel.settings["cutoff_mv"]
@@ -66,13 +61,17 @@ class Resistance(_Loaded):
         self._on_ms = 0
         self._ma_ms = 0
 
+    def restore(self, saved: list) -> None:
+        super().restore(saved)
+        self._rest_mv = 0  # the cell is no longer rested, so there will be no value
+
     def update(self) -> str:
         channel = self.channel
         sample = channel.sample
         if channel.bms.switch == LOAD:
             self._on_ms += sample.dt_ms
             self._ma_ms -= sample.ma * sample.dt_ms
-        if not self.drain():
+        if not self.drain() or not self._rest_mv:
             return NEXT
         if self._on_ms < _PULSE_MS:
             return GO_ON

@@ -21,9 +21,9 @@ class Step:
         self.channel = channel
         self.charger = charger
         self.result = result
+        # The tester keeps these up to date.
         self.ms = 0
-        self._start_in_uah = channel.gauge.uah.into
-        self._start_out_uah = channel.gauge.uah.out
+        self.uah = 0  # positive into the cell
         self.begin()
 
     def begin(self) -> None:
@@ -32,10 +32,21 @@ class Step:
     def update(self) -> str:
         raise NotImplementedError
 
+    def faulted(self, fault: str) -> str:
+        """The reason with which a fault ends the program."""
+        return fault
+
     def left_s(self) -> int:
         """An estimate, where it depends on the cell."""
         raise NotImplementedError
 
     def moved_mah(self) -> int:
-        uah = self.channel.gauge.uah
-        return divide(abs(uah.into - self._start_in_uah - uah.out + self._start_out_uah), 1000)
+        return divide(abs(self.uah), 1000)
+
+    def save(self) -> list:
+        return [self.ms, self.uah] + self.channel.gauge.save()
+
+    def restore(self, saved: list) -> None:
+        """Called on a step just begun, with what `save` gave before a reset."""
+        self.ms, self.uah = saved[:2]
+        self.channel.gauge.restore(saved[2:4])

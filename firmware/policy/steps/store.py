@@ -1,13 +1,14 @@
 """The step that leaves a cell fit to be put away."""
 
-from firmware.policy.charge_rules import TOP_MV, ChargeRules
+from firmware.policy.charge_rules import TOP_MV
 from firmware.policy.gauge import rest_permille
 from firmware.policy.sample import CHARGE, LOAD, OPEN
+from firmware.policy.steps.charge import Charging
 from firmware.policy.steps.discharge import Cutoff
-from firmware.policy.steps.step import GO_ON, MINUTE_MS, NEXT, Step
+from firmware.policy.steps.step import GO_ON, MINUTE_MS, NEXT
 
 
-class Store(Step):
+class Store(Charging):
     """Brings the rest voltage to the storage level, from either side.
 
     Under current the voltage is off by an amount that depends on the cell. So it works in bursts,
@@ -21,10 +22,10 @@ class Store(Step):
     _BURST_AT_TOP_MS = MINUTE_MS  # the charger's voltage stops rising, so it may never get there
 
     def begin(self) -> None:
+        super().begin()
         channel = self.channel
         mv = channel.sample.smooth_mv
         self._sign = 1 if mv < channel.settings["storage_mv"] else -1
-        self.rules = ChargeRules(channel.settings, channel.gauge, mv)
         self._cutoff = Cutoff(channel.settings)
         self._ended_mv = mv
         self._beyond_mv = 0
@@ -42,6 +43,7 @@ class Store(Step):
             if self._resting_ms < self._REST_MS:
                 return GO_ON
             if short_mv <= self._NEAR_MV:
+                self.result["rest_mv"] = sample.smooth_mv
                 return NEXT
             self._beyond_mv = (self._ended_mv - sample.smooth_mv) * self._sign
             self._resting_ms = self._burst_ms = 0

@@ -3,6 +3,7 @@
 import json
 from collections.abc import Callable
 from pathlib import Path
+from random import Random
 
 from cellbench import profiles
 from cellbench.protocol import Inbox, Reply
@@ -14,7 +15,7 @@ from cellbench.sim.runtime.machine import Machine
 from cellbench.sim.runtime.processor import PowerCut, Processor
 from cellbench.sim.runtime.serial import Serial
 
-_REPLY_S = 10
+_REPLY_S = 120  # a trace at 9600 baud
 
 
 class Port(Inbox):
@@ -51,8 +52,9 @@ class SimulatedBoard:
         self.clock = Clock()
         self.circuit = Circuit(self.profile, parts or Parts(), seed)
         self.slot = self.circuit.slots[0]
-        self.flash = Flash()
-        self.flash.files["profile.json"] = json.dumps(self.profile).encode()
+        self.flash = Flash(self.clock, Random(seed))
+        self.flash.files.update(dict.fromkeys(profiles.ON_BOARD, json.dumps(self.profile).encode()))
+        self.watchdog_resets = 0
         self.usb, self.radio = Port(self), Port(self)
         self._libraries = libraries
         self.processor = self._power_on()
@@ -66,19 +68,33 @@ class SimulatedBoard:
     def run(self, seconds: float, until: Callable[[], object] | None = None) -> bool:
         """Let virtual time pass. True if it ended early because `until()` held."""
         stop_us = self.clock.us + round(seconds * 1e6)
-        if self.processor.running:
-            self.processor.run(stop_us, until)
-        held = bool(until and until())
-        if not held:
-            self.clock.us = max(self.clock.us, stop_us)
-        self.processor.machine.sync()
-        return held
+        while True:
+            machine = self.processor.machine
+            next_us = min(stop_us, machine.watchdog.bites_us if machine.powered else stop_us)
+            if self.processor.running:
+                self.processor.run(next_us, until)
+            held = bool(until and until())
+            if not held:
+                self.clock.us = max(self.clock.us, next_us)
+            machine.sync()
+            if machine.powered and self.clock.us >= machine.watchdog.bites_us:
+                self.watchdog_resets += 1
+                self.power_cycle(0)
+            if held or self.clock.us >= stop_us:
+                return held
 
     def send(self, command: str) -> Reply:
         return self.usb.send(command)
 
-    def press(self, seconds: float = 0.1) -> None:
-        for down, wait_s in ((True, seconds), (False, 0.1)):
+    def hold(self) -> None:
+        self.press(1.2)
+
+    def double_press(self) -> None:
+        self.press(then_s=0.1)
+        self.press()
+
+    def press(self, seconds: float = 0.1, then_s: float = 0.6) -> None:
+        for down, wait_s in ((True, seconds), (False, then_s)):
             self.circuit.button_down = down
             on_edge = self.processor.machine.interrupts.get(self.profile["button"]["pin"])
             if on_edge:

@@ -2,20 +2,33 @@
 
 import contextlib
 import queue
+import secrets
 import socketserver
 import sys
 import threading
 import time
 from collections.abc import Callable
+from pathlib import Path
 
 from cellbench.errors import Refusal
 from cellbench.sim.board import SimulatedBoard
+from cellbench.sim.cells import KINDS
 
 Sink = Callable[[bytes], None]
 
 HOST = "127.0.0.1"
 _TICK_S = 0.01
+_QUIET_S = 10
 _MAX_SLICE_S = 30.0  # of virtual time, so that a speed the PC cannot reach delays no command
+
+
+def stocked_board(name: str, kind: str = "healthy", libraries: tuple[Path, ...] = ()) -> SimulatedBoard:
+    """A board like no other, that has been on for some seconds with a cell of `kind` in every slot."""
+    board = SimulatedBoard(name, seed=secrets.randbits(32), libraries=libraries)
+    for slot in board.circuit.slots if kind in KINDS else ():
+        slot.insert(KINDS[kind]())
+    board.run(10)
+    return board
 
 
 class Live:
@@ -25,14 +38,15 @@ class Live:
         self.board = board
         self.speed = speed
         self.sinks: list[Sink] = []
-        self._jobs: queue.Queue[Callable[[], None]] = queue.Queue(maxsize=64)
+        self._jobs: queue.Queue[Callable[[], object]] = queue.Queue(maxsize=64)
         self._asker: Sink | None = None
         self._line = b""
+        self._replied_lines = 0
         self._running = True
         board.usb.serial.listeners[:] = [self._deliver]
         board.radio.serial.listeners.clear()
 
-    def do(self, job: Callable[[], None]) -> None:
+    def do(self, job: Callable[[], object]) -> None:
         """From any thread: have `job` done between two slices of time."""
         self._jobs.put(job)
 
@@ -46,7 +60,8 @@ class Live:
 
     def stop(self) -> None:
         def job() -> None:
-            self.board.run(1)  # the last reply may still be on its way
+            while self._run_until_quiet():  # the last reply may still be on its way
+                pass
             self._running = False
 
         self.do(job)
@@ -60,10 +75,16 @@ class Live:
             self.board.run(min((now - last) * self.speed, _MAX_SLICE_S))
             last = now
 
+    def _run_until_quiet(self) -> bool:
+        lines = self._replied_lines
+        self.board.run(_QUIET_S)
+        return self._replied_lines != lines
+
     def _deliver(self, data: bytes) -> None:
         self._line += data
         if self._line.endswith(b"\n"):
             line, self._line = self._line, b""
+            self._replied_lines += not line.startswith(b"!")
             for sink in list(self.sinks):
                 if sink == self._asker or line.startswith(b"!"):
                     sink(line)

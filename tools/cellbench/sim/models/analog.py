@@ -21,6 +21,7 @@ class Measurand(Protocol):
     volts: float
     amps: float
     rail_v: float
+    probes: dict[str, Callable[[], float]]  # the volts that each analogue sensor gives, by its role
 
 
 def _ratio(wiring: dict[str, Any]) -> float:

@@ -16,6 +16,7 @@ from cellbench.sim.models.switch import Switch
 class I2cChip(Protocol):
     def write(self, data: bytes) -> None: ...
     def read(self, count: int) -> bytes: ...
+    def brown_out(self) -> None: ...
 
 
 class Wires:
@@ -28,21 +29,32 @@ class Wires:
         self.analog: dict[int, Callable[[], float]] = {}
         self.grounded: dict[int, Callable[[], bool]] = {}  # open-drain outputs and buttons
         self.i2c: dict[int, I2cChip] = {}
+        self.i2c_stuck = False
         self.levels: dict[int, bool | None] = {}  # what the microcontroller drives
 
     def attach_sensors(
         self, wiring: dict[str, Any], source: analog.Measurand, coil_on: Callable[[], bool]
     ) -> None:
-        for sensor in (wiring["voltage"], wiring.get("current")):
+        for role in ("voltage", "current"):
+            sensor = wiring.get(role)
             if sensor is None:
                 continue
             if sensor["part"] == "divider":
-                self.analog[sensor["pin"]] = analog.divider(sensor, self.parts, source)
+                self.attach_analog(sensor, source, role, analog.divider(sensor, self.parts, source))
             elif sensor["part"] == "acs712":
-                self.analog[sensor["pin"]] = analog.acs712(sensor, self.parts, source, coil_on, self.random)
+                self.attach_analog(
+                    sensor, source, role, analog.acs712(sensor, self.parts, source, coil_on, self.random)
+                )
             else:
                 chip = CHIPS[sensor["part"]](source, sensor["shunt_uohm"] / 1e6, self.parts, self.random)
                 self.i2c[sensor["address"]] = chip
+
+    def attach_analog(
+        self, wiring: dict[str, Any], source: analog.Measurand, role: str, volts: Callable[[], float]
+    ) -> None:
+        probes = source.probes
+        probes[role] = volts
+        self.analog[wiring["pin"]] = lambda: probes[role]()
 
     def advance(self, now_s: float) -> None:
         """Bring whatever changes with time up to `now_s`."""
@@ -80,7 +92,9 @@ class Circuit(Wires):
         self._switches[wiring["charger"]["pin"]] = slot, slot.supply
         self.attach_sensors(wiring, slot, lambda: slot.load.relay and slot.load.driven)
         if "temperature" in wiring:
-            self.analog[wiring["temperature"]["pin"]] = analog.lm35(self.parts, lambda: slot.temp_c)
+            self.attach_analog(
+                wiring["temperature"], slot, "temperature", analog.lm35(self.parts, lambda: slot.temp_c)
+            )
         if status := wiring.get("charger_status"):
             self.grounded[status["chrg_pin"]] = lambda: slot.charger.chrg_low
             self.grounded[status["stdby_pin"]] = lambda: slot.charger.stdby_low

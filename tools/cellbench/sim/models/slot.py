@@ -1,6 +1,7 @@
 """One slot's power circuit: holder, cell, charger and load."""
 
 import math
+from collections.abc import Callable
 from typing import Any
 
 from cellbench.sim.models.cell import Cell
@@ -17,7 +18,9 @@ class Slot:
 
     def __init__(self, wiring: dict[str, Any], parts: Parts) -> None:
         load, charger = wiring["load"], wiring["charger"]
+        self.wiring = wiring
         self.parts = parts
+        self.probes: dict[str, Callable[[], float]] = {}
         self.load = Switch(load["active_high"], relay=load["part"] == "relay")
         self.supply = Switch(charger["active_high"], relay=False)
         self.charger = Tp4056(charger["current_ma"] / 1000 * parts.charger_gain, parts.float_v)
@@ -28,6 +31,7 @@ class Slot:
         self.volts = self.amps = 0.0
         self.rail_v = parts.rail_v
         self.now_s = 0.0
+        self.watcher: Callable[[Slot, float], None] | None = None  # told of each stretch of time, in seconds
 
     @property
     def temp_c(self) -> float:
@@ -46,6 +50,8 @@ class Slot:
             end_s = min(to_s, self.now_s + _MAX_STEP_S, load.moves_at_s, supply.moves_at_s)
             seconds = max(0.0, end_s - self.now_s)
             self.now_s += seconds
+            if self.watcher:
+                self.watcher(self, seconds)
             if self.cell:
                 self.cell.step(-self.amps if self.reversed else self.amps, seconds, self.ambient_c)
             if load.moves_at_s <= end_s:

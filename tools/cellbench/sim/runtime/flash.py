@@ -6,11 +6,25 @@ As on littlefs, what is written to a file becomes its content only when it is fl
 import errno
 import io
 from collections.abc import Callable
+from random import Random
 from typing import IO, Any
+
+from cellbench.sim.runtime.clock import Clock
+
+_BLOCK_BYTES = 4096
+_INLINE_BYTES = 512  # a file this small lives in its folder's block
+
+
+def _blocks(content: bytes) -> int:
+    return 0 if len(content) <= _INLINE_BYTES else -(-len(content) // _BLOCK_BYTES)
 
 
 class Flash:
-    def __init__(self) -> None:
+    def __init__(self, clock: Clock, random: Random) -> None:
+        self._clock = clock
+        self.urandom = random.randbytes
+        self.free_blocks = 250  # of a Pico's 352, once the firmware is there
+        self.stall_ms = 30  # a typical erase, during which nothing else runs
         self.files: dict[str, bytes] = {}
         self.folders: set[str] = set()
         self.before_write: Callable[[], None] = lambda: None  # where a fault can be raised
@@ -29,7 +43,18 @@ class Flash:
 
     def commit(self, path: str, content: bytes) -> None:
         self.before_write()
+        if _blocks(content) and _blocks(content) - _blocks(self.files.get(path, b"")) >= self._room():
+            raise OSError(errno.ENOSPC, path)
+        self._clock.sleep_ms(self.stall_ms if content else 0)
         self.files[path] = content
+
+    def remove(self, path: str) -> None:
+        self._content(path)
+        self.before_write()
+        del self.files[path]
+
+    def _room(self) -> int:
+        return self.free_blocks - sum(map(_blocks, self.files.values()))
 
     def listdir(self, folder: str = "") -> list[str]:
         if folder and folder not in self.folders:
@@ -44,8 +69,9 @@ class Flash:
         self.folders.add(folder)
 
     def rename(self, old: str, new: str) -> None:
-        self.commit(new, self._content(old))
-        del self.files[old]
+        self._content(old)
+        self.before_write()
+        self.files[new] = self.files.pop(old)
 
     def _content(self, path: str) -> bytes:
         if path not in self.files:

@@ -27,6 +27,7 @@ class Loop:
         self._queue: list[tuple[int, int, Task]] = []
         self._order = count()
         self._tasks: list[Task] = []
+        self._doomed: dict[Task, Exception] = {}
         self.current: Task
 
     def create_task(self, task: Task) -> None:
@@ -36,8 +37,12 @@ class Loop:
     def wake(self, task: Task) -> None:
         heappush(self._queue, (self._clock.us, next(self._order), task))
 
+    def doom(self, choose: Callable[[int], int], error: Exception) -> None:
+        if self._tasks:
+            self._doomed[self._tasks[choose(len(self._tasks))]] = error
+
     def run(self, main: Task) -> None:
-        queue, clock, order = self._queue, self._clock, self._order
+        queue, clock, order, doomed = self._queue, self._clock, self._order, self._doomed
         self.create_task(main)
         while True:
             due_us = queue[0][0] if queue else NEVER_US
@@ -46,7 +51,7 @@ class Loop:
                 continue
             task = self.current = heappop(queue)[2]
             try:
-                delay_us = task.send(None)
+                delay_us = task.throw(doomed.pop(task)) if doomed and task in doomed else task.send(None)
             except StopIteration:
                 self._tasks.remove(task)
                 if task is main:

@@ -7,6 +7,7 @@ from functools import partial
 from cellbench.sim.models.circuit import I2cChip, Wires
 from cellbench.sim.runtime.clock import Clock
 from cellbench.sim.runtime.serial import Serial
+from cellbench.sim.runtime.timers import Rtc, Watchdog
 
 
 class Machine:
@@ -20,6 +21,12 @@ class Machine:
         self.Pin = type("Pin", (Pin,), {"machine": self})
         self.ADC = partial(Adc, self)
         self.I2C = partial(I2c, self)
+        self.watchdog = Watchdog(clock)
+        self.WDT, self.mem32 = self.watchdog.arm, self.watchdog
+        self._rtc = Rtc(clock)
+
+    def RTC(self) -> Rtc:
+        return self._rtc
 
     def sync(self) -> None:
         """The model is only worked out when something looks at it."""
@@ -97,12 +104,10 @@ class Adc:
 
 
 class I2c:
-    def __init__(self, machine: Machine, _id: int, *, sda: Pin, scl: Pin, freq: int) -> None:
+    def __init__(self, machine: Machine, _id: int, *, sda: Pin, scl: Pin, freq: int, timeout: int) -> None:
         self._machine = machine
         self._byte_us = 9_000_000 / freq
-
-    def scan(self) -> list[int]:
-        return sorted(self._machine.wires.i2c)
+        self._timeout_us = timeout
 
     def writeto(self, address: int, data: bytes) -> int:
         self._chip(address, len(data)).write(bytes(data))
@@ -114,6 +119,9 @@ class I2c:
     def writeto_mem(self, address: int, register: int, data: bytes) -> None:
         self.writeto(address, bytes([register]) + data)
 
+    def readfrom(self, address: int, count: int) -> bytes:
+        return self._chip(address, count).read(count)
+
     def readfrom_mem_into(self, address: int, register: int, buffer: bytearray) -> None:
         self._machine.sync()
         chip = self._chip(address, 2 + len(buffer))
@@ -121,6 +129,9 @@ class I2c:
         buffer[:] = chip.read(len(buffer))
 
     def _chip(self, address: int, count: int) -> I2cChip:
+        if self._machine.wires.i2c_stuck:
+            self._machine.clock.us += self._timeout_us
+            raise OSError(errno.ETIMEDOUT, "a line is held low")
         self._machine.clock.us += int((1 + count) * self._byte_us)
         chip = self._machine.wires.i2c.get(address)
         if chip is None:

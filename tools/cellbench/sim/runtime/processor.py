@@ -23,6 +23,7 @@ class Processor:
     def __init__(self, machine: Machine, flash: Flash, usb: Serial, libraries: tuple[Path, ...]) -> None:
         self.machine = machine
         self.running = True
+        self.hung = False  # as in an endless loop: time passes, and nothing runs
         self._clock = machine.clock
         self._loop = Loop(self._clock, self._idle)
         self._stop_us = 0
@@ -38,7 +39,7 @@ class Processor:
             "micropython": SimpleNamespace(const=lambda value: value),
             "os": flash,
             "select": SimpleNamespace(poll=Poll, POLLIN=POLLIN, POLLOUT=POLLOUT),
-            "sys": SimpleNamespace(stdin=usb, stdout=usb),
+            "sys": SimpleNamespace(stdin=usb, stdout=usb, platform="rp2"),
             "time": self._clock,
         }
         own = {"open": flash.open, "print": lambda text: usb.write(f"{text}\r\n".encode())}
@@ -47,6 +48,8 @@ class Processor:
 
     def run(self, stop_us: int, until: Callable[[], object] | None = None) -> None:
         """Let the firmware run to `stop_us`, or until `until()` holds between two tasks."""
+        if self.hung:
+            return
         self._stop_us, self._until = stop_us, until
         self._its_turn.release()
         self._our_turn.acquire()
@@ -54,9 +57,13 @@ class Processor:
         if failure:
             raise failure
 
+    def crash_a_task(self, choose: Callable[[int], int], error: Exception) -> None:
+        """Raise `error` in the task that `choose` picks from the count, when it next runs."""
+        self._loop.doom(choose, error)
+
     def interrupt(self, exception: type[BaseException]) -> None:
         if self.running:
-            self._raise = exception
+            self._raise, self.hung = exception, False
             self.run(self._clock.us)
 
     def _main(self) -> None:
@@ -64,7 +71,7 @@ class Processor:
             self._wait_for_turn()
             self.importer.run_script("boot.py")
             self.importer.run_script("main.py")
-        except (PowerCut, KeyboardInterrupt):
+        except (PowerCut, KeyboardInterrupt, MemoryError):  # the last two end at MicroPython's prompt
             pass
         except BaseException as error:
             self._failure = error

@@ -1,0 +1,40 @@
+"""The board's sense of time: the seconds that it has ever run, and the date once it has been told."""
+
+import time
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from firmware.hal.rtc import Rtc
+
+
+class Clock:
+    """Dates are local time, in seconds since 2020: those stay small integers until 2054."""
+
+    def __init__(self, rtc: "Rtc") -> None:
+        self._rtc = rtc
+        self._ticks = time.ticks_ms()
+        self._run_s = 0
+
+    def run_s(self) -> int:
+        """Must be called every few days at least, since the ticks wrap."""
+        seconds = time.ticks_diff(time.ticks_ms(), self._ticks) // 1000
+        self._ticks = time.ticks_add(self._ticks, seconds * 1000)
+        self._run_s += seconds
+        return self._run_s
+
+    def go_on_from(self, run_s: int) -> None:
+        self._run_s = max(self._run_s, run_s)
+
+    def now(self) -> int:
+        """0 while the date is unknown."""
+        return self._rtc.read()
+
+    def set(self, seconds: int) -> None:
+        self._rtc.write(seconds)
+
+    def stamp(self, entry: dict) -> dict:
+        entry["run_s"] = self.run_s()
+        now = self.now()
+        if now:
+            entry["time"] = now
+        return entry

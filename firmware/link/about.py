@@ -1,0 +1,49 @@
+"""HELP, INFO and TIME."""
+
+import gc
+
+from firmware import VERSION, dates
+from firmware.display.text import wrap
+from firmware.link.arguments import NARROW, finish
+from firmware.overlay import borrow
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from firmware.link.session import Session
+
+
+def explain(session: "Session", words: list) -> list:
+    commands = borrow("link.commands")
+    if not words:
+        return [(row[0] + " " + row[1]).strip() for row in commands.TABLE] + ["OK HELP <command> says more"]
+    name, usage, _, _, meaning = commands.find(words.pop(0))
+    finish(words)
+    lines = [(name + " " + usage).strip()] + wrap(meaning, NARROW)
+    for entry in borrow("link.calibrate").usage() if name == "CAL" else ():
+        lines += wrap(entry, NARROW)
+    return lines + ["OK"]
+
+
+def info(session: "Session", words: list) -> list:
+    finish(words)
+    board = session.board
+    calibrated = bool(board.testers) and all(t.channel.calibration.calibrated() for t in board.testers)
+    gc.collect()
+    line = f"OK version={VERSION} board={board.name} slots={len(board.testers)} free_bytes={gc.mem_free()}"
+    line += f" calibrated={int(calibrated)} uid={board.uid} results={max(0, board.recorder.results.last)}"
+    line += f" flash={'failing' if board.recorder.failing else 'ok'} locked={int(session.locked())}"
+    return (["setup: " + board.problem] if board.problem else []) + [line]
+
+
+def time(session: "Session", words: list) -> list:
+    clock = session.board.clock
+    if words:
+        fields = "".join(" " if c in "-:/Tt" else c for c in " ".join(words)).split()
+        if len(fields) not in (5, 6) or not "".join(fields).isdigit():
+            raise ValueError("write it like this: TIME 2026-12-21 14:05")
+        try:
+            clock.set(dates.seconds(*[int(field) for field in fields]))
+        except OSError:
+            raise ValueError("the clock chip does not answer: check its wires") from None
+    now = clock.now()
+    return [f"OK time={dates.text(now) if now else 'unknown'} run_s={clock.run_s()}"]

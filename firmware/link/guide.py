@@ -1,0 +1,69 @@
+"""CAL GUIDE: asks for one multimeter reading after another, and works the switches itself."""
+
+from firmware.display.text import wrap
+from firmware.link.arguments import NARROW
+from firmware.overlay import borrow
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from firmware.board import Board
+    from firmware.policy.tester import Tester
+
+# What is entered, its unit, the program that must be running, and what to do.
+_STEPS = (
+    ("VOLT", "volts", "", "Put in a rested cell of 3.5 to 4.0 V, and wait 10 s. Measure its voltage."),
+    ("TEMP", "C", "", "Read the room's temperature."),
+    (
+        "LEAD",
+        "volts",
+        "discharge",
+        "The load is on. Wait a minute. Measure the voltage on the cell's own ends.",
+    ),
+    ("", "", "", "All is off. Put the meter, on its 10 A range, in series with the cell."),
+    ("AMPS", "amps", "discharge", "The load is on. Wait 10 s. Read the current."),
+    ("AMPS", "amps", "charge", "The charger is on. Wait 10 s. Read the current."),
+)
+
+
+def guide(board: "Board", tester: "Tester", word: str, words: list) -> list:
+    """`word` is GUIDE, NEXT or SKIP. A reading that is refused leaves the guide where it was."""
+    if word == "GUIDE":
+        if "run" in tester.result:
+            tester.need_idle()
+        return _ask(board, tester, 1)
+    if not tester.guide_step:
+        raise ValueError("send CAL GUIDE first")
+    what, _, program, _ = _STEPS[tester.guide_step - 1]
+    if word == "NEXT" and what:
+        if program and not tester.step:
+            tester.start(program, trial=True)
+            raise ValueError("the current had stopped, and is on again. Wait, and measure once more")
+        enter = borrow("link.calibrate").enter
+        enter(board, tester.channel, what, words)
+        if what == "VOLT" and tester.channel.sample.sensor_ma is not None:
+            enter(board, tester.channel, "ZERO", [])
+    return _ask(board, tester, tester.guide_step + 1)
+
+
+def _applies(tester: "Tester", step: tuple) -> bool:
+    sample = tester.channel.sample
+    if step[0] == "TEMP":
+        return sample.temp_dc is not None
+    return step[2] != "charge" or sample.sensor_ma is not None and not tester.channel.slot.shunt
+
+
+def _ask(board: "Board", tester: "Tester", number: int) -> list:
+    tester.stop()
+    while number <= len(_STEPS) and not _applies(tester, _STEPS[number - 1]):
+        number += 1
+    if number > len(_STEPS):
+        tester.guide_step = 0
+        calibrated = int(tester.channel.calibration.calibrated())
+        return ["Done. Take the meter out.", f"OK done=1 calibrated={calibrated}"]
+    _, unit, program, how = _STEPS[number - 1]
+    if program:
+        tester.start(program, trial=True)
+    tester.guide_step = number
+    cal = "CAL" if len(board.testers) == 1 else f"CAL {tester.channel.number}"
+    send = f"Send {cal} NEXT <{unit}> or {cal} SKIP" if unit else f"Then send {cal} NEXT"
+    return wrap(how, NARROW) + [send, f"OK done=0 step={number} steps={len(_STEPS)} ask={unit or 'none'}"]

@@ -1,0 +1,43 @@
+"""STATUS and OFF: the commands that are always in RAM."""
+
+from firmware.link.arguments import finish, take_slot
+from firmware.numbers import fixed
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from firmware.link.session import Session
+    from firmware.policy.tester import Tester
+
+
+def line(tester: "Tester") -> str:
+    channel, step = tester.channel, tester.step
+    sample, fault, cell = channel.sample, channel.bms.fault, channel.holder.cell
+    state = "fault" if fault else step.name if step else "idle"
+    temp_c = "none" if sample.clean_dc is None else fixed(sample.clean_dc, 1)
+    text = f"slot={channel.number} state={state} mv={sample.smooth_mv} ma={sample.smooth_ma} temp_c={temp_c}"
+    text += f" mah={tester.moved_mah()} soc={channel.gauge.soc() if cell else 0} fault={fault or 'none'}"
+    if cell:
+        text += " id=" + cell.id
+    if step:
+        text += f" program={tester.result['program']} step={tester.step_number} steps={len(tester.steps)}"
+        text += f" step_s={step.ms // 1000} left_s={step.left_s()}"
+    elif "end" in tester.result:
+        text += " end=" + tester.result["end"]
+    return text + f" calibrated={int(channel.calibration.calibrated())}"
+
+
+def status(session: "Session", words: list) -> list:
+    tester = take_slot(session.board, words)
+    finish(words)
+    return ["OK " + line(tester)]
+
+
+def off(session: "Session", words: list) -> list:
+    # Whatever is wrong with the rest of the line, the wish to stop is clear.
+    testers = session.board.testers
+    named = [tester for tester in testers if words == [str(tester.channel.number)]]
+    for tester in named or testers:  # every switch first: saving a result takes time
+        tester.charger.stop()
+    for tester in named or testers:
+        tester.stop()
+    return ["OK"] if named or not words else ["ERR no such slot, so every slot was switched off"]

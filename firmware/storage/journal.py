@@ -1,0 +1,38 @@
+"""Numbered entries that are only ever added to: sealed lines of `version,number,row`, fifty to a file."""
+
+import os
+
+from firmware.storage import rows, sealed
+
+VERSION = 1
+PER_FILE = 50
+
+
+class Journal:
+    def __init__(self, name: str, keys: str) -> None:
+        self.folder = sealed.FOLDER + "/" + name
+        self.keys = keys
+        # Set by journal_reader.survey; until then nothing may be added.
+        self.first = 1
+        self.last = -1
+
+    def path(self, number: int) -> str:
+        return f"{self.folder}/{(number - 1) // PER_FILE}"
+
+    def count(self) -> int:
+        return max(0, self.last + 1 - self.first)
+
+    def append(self, entry: dict) -> None:
+        """Gives the entry its number `n`. Raises OSError if it could not be saved."""
+        number = self.last + 1
+        line = sealed.seal(f"{VERSION},{number},{rows.pack(self.keys, entry)}")
+        # The line end goes first, so that a damaged tail cannot swallow the next entry.
+        sealed.write(self.path(number), "ab", "\n" + line)
+        entry["n"] = self.last = number
+
+    def forget(self, up_to: int) -> None:
+        """Remove the whole files that hold nothing later. The newest stays, and so the numbering."""
+        while self.first + PER_FILE - 1 <= min(up_to, self.last - 1):
+            if (self.first - 1) // PER_FILE in sealed.numbers_in(self.folder):
+                os.remove(self.path(self.first))
+            self.first += PER_FILE

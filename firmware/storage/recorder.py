@@ -1,0 +1,166 @@
+"""Keeps on flash what the slots do: results, traces, faults, and the state to resume from.
+
+A flash that fails stops no test. Results then wait in RAM, and saving is tried again.
+"""
+
+import asyncio
+
+from firmware import VERSION
+from firmware.overlay import borrow
+from firmware.policy.reasons import Refused
+from firmware.storage import rows, trace
+from firmware.storage.journal import PER_FILE, Journal
+from firmware.storage.record import Record
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from firmware.board import Board
+    from firmware.policy.tester import Tester
+
+STATE_VERSION = 1
+MAX_RESULTS = 1500
+
+_MAX_UNSAVED = 8
+_TICK_MS = 1000
+_BUSY_SAVE_S = 25  # the most counting that a power cut can lose
+_IDLE_SAVE_S = 3600
+_FAULT_AGAIN_S = 600  # a loose wire must not wear the flash out
+
+
+class Recorder:
+    def __init__(self, board: "Board") -> None:
+        self._board = board
+        self.results = Journal("results", rows.RESULT)
+        self.faults = Journal("faults", rows.FAULT)
+        self.state = Record("state", STATE_VERSION)
+        self.unsaved: list[dict] = []
+        self.failing = False
+        self.runs = 0  # every program gets the next number, which also names its trace
+        self.last_id = 0
+        self._traces: dict = {}
+        self._logged: dict = {}
+        self._saved_s = 0
+        self._changed = False
+
+    def changed(self) -> None:
+        """Have the state saved within a second."""
+        self._changed = True
+
+    def new_id(self) -> str:
+        self.last_id = max(self.last_id + 1, self._board.config.settings["first_id"])
+        return str(self.last_id)
+
+    def admit(self, result: dict) -> None:
+        """Number a program that is about to start. Raises Refused if its result could not be kept."""
+        if len(self.unsaved) >= _MAX_UNSAVED:
+            raise Refused("flash")
+        if self.results.count() >= MAX_RESULTS:
+            raise Refused("journal_full")
+        self.runs = result["run"] = self.runs + 1
+        typed = result.get("id", "")
+        if typed.isdigit() and len(typed) <= 5:  # so that no later cell is given it too
+            self.last_id = max(self.last_id, int(typed))
+
+    def finished(self, result: dict) -> None:
+        self.unsaved.append(self._board.clock.stamp(result))
+        self._save_results()
+        recording = self._traces.pop(result["slot"], None)
+        if recording:
+            recording.flush()
+        self._changed = True
+        self._board.announce("result " + borrow("link.pairs").of_entry(rows.RESULT, result))
+        left = MAX_RESULTS - self.results.count()
+        if left < 2 * PER_FILE:
+            self._board.announce(f"journal left={max(0, left)} Copy the results, then see HELP RESULTS.")
+
+    def faulted(self, tester: "Tester", fault: str) -> None:
+        """`fault` is "" when one has been cleared."""
+        channel, run_s = tester.channel, self._board.clock.run_s()
+        key = f"{channel.number}{fault}"
+        if not fault or run_s - self._logged.get(key, -_FAULT_AGAIN_S) < _FAULT_AGAIN_S:
+            return
+        self._logged[key] = run_s
+        sample = channel.bms.at_fault
+        entry = {"slot": channel.number, "fault": fault, "mv": sample[0], "ma": sample[1]}
+        if sample[2] is not None:
+            entry["temp_dc"] = sample[2]
+        if channel.holder.cell:
+            entry["id"] = channel.holder.cell.id
+        try:
+            self.append(self.faults, self._board.clock.stamp(entry))
+            self.faults.forget(self.faults.last - 2 * PER_FILE)
+        except OSError as error:
+            self._failed(error)
+
+    def append(self, journal: Journal, entry: dict) -> None:
+        if journal.last < 0:
+            borrow("storage.reader").survey(journal)
+        journal.append(entry)
+
+    async def run(self) -> None:
+        testers = self._board.testers
+        latched = [""] * len(testers)
+        while True:
+            await asyncio.sleep_ms(_TICK_MS)
+            due_s = _BUSY_SAVE_S if self.failing else _IDLE_SAVE_S
+            for tester in testers:
+                channel = tester.channel
+                if tester.step and "run" in tester.result:
+                    due_s = _BUSY_SAVE_S
+                    self._trace(tester)
+                if latched[channel.number - 1] != channel.bms.latched_fault():
+                    latched[channel.number - 1] = channel.bms.latched_fault()
+                    self._changed = True
+            if self._changed or self._board.clock.run_s() - self._saved_s >= due_s:
+                self._save_results()
+                self.save_state()
+
+    def save_state(self) -> bool:
+        self._changed = False
+        self._saved_s = self._board.clock.run_s()
+        state = {
+            "firmware": VERSION,
+            "run_s": self._saved_s,
+            "runs": self.runs,
+            "last_id": self.last_id,
+            "slots": [self._slot_state(tester) for tester in self._board.testers],
+            "unsaved": [rows.pack(rows.RESULT, result) for result in self.unsaved],
+        }
+        try:
+            self.state.save(state)
+        except OSError as error:
+            self._failed(error)
+            return False
+        self.failing = bool(self.unsaved)
+        return True
+
+    def _slot_state(self, tester: "Tester") -> dict:
+        state = tester.save()
+        if "result" in state:
+            state["result"] = rows.pack(rows.RESULT, state["result"])
+        return state
+
+    def _trace(self, tester: "Tester") -> None:
+        number = tester.channel.number
+        if number not in self._traces:
+            self._traces[number] = trace.Trace(tester.result["run"])
+            try:
+                trace.prune([recording.run for recording in self._traces.values()])
+            except OSError as error:
+                self._failed(error)
+        self._traces[number].add(tester.ms // 1000, tester.step_number, tester.channel.sample)
+
+    def _save_results(self) -> None:
+        try:
+            while self.unsaved:
+                self.append(self.results, self.unsaved[0])
+                self.unsaved.pop(0)
+        except OSError as error:
+            self._failed(error)
+
+    def _failed(self, error: OSError) -> None:
+        if not self.failing:
+            self._board.announce(
+                f"flash errno={error.errno} Saving failed. Keep the power on, and send RESULTS."
+            )
+        self.failing = True

@@ -1,0 +1,62 @@
+"""Saves a board's settings and calibration to a file, and puts them back."""
+
+import re
+from pathlib import Path
+
+from cellbench.connection import Connection
+from cellbench.errors import Refusal
+from cellbench.protocol import values
+from cellbench.textfile import read_text
+
+VERSION = 1
+_MAX_BYTES = 100_000
+# A backup can only ever set values: it cannot start a program.
+_ALLOWED = re.compile(
+    r"SET DEFAULTS|SET [a-z_]+ -?\d+|CAL \d+ (RESET|[a-z]+_[a-z_]+ -?\d+)", re.IGNORECASE | re.ASCII
+)
+
+
+def save(board: Connection, path: Path) -> int:
+    """Returns the number of values."""
+    if path.exists() and not read_text(path, _MAX_BYTES).startswith("# cellbench backup"):
+        raise Refusal(f"{path} exists, and is not a backup. Choose another name.")
+    reply = board.ask("BACKUP")
+    header = f"# cellbench backup version={reply['version']} board={reply['board']}"
+    path.write_text("\n".join([header, *reply.lines[:-1], ""]), encoding="ascii")
+    return sum(line[-1].isdigit() for line in reply.lines[:-1])
+
+
+def restore(board: Connection, path: Path, settings_only: bool) -> int:
+    """All or nothing. Returns the number of values."""
+    made_on, commands = _read(path)
+    before = board.ask("BACKUP")
+    if settings_only:
+        commands = {number: line for number, line in commands.items() if line.upper().startswith("SET")}
+    elif made_on != before["board"]:
+        raise Refusal(f"{path} is from a {made_on}, and this is a {before['board']}. Use --settings-only.")
+    for slot in range(1, int(board.ask("INFO")["slots"]) + 1):
+        if "program=" in board.ask(f"STATUS {slot}").text:
+            raise Refusal(f"A program is running in slot {slot}. Wait for it, or send OFF.")
+    for number, command in commands.items():
+        reply = board.send(command)
+        if not reply.ok:
+            for undo in before.lines[:-1]:
+                board.send(undo)
+            raise Refusal(
+                f"{path}, line {number}: {reply.lines[-1].removeprefix('ERR ')}. Nothing was changed."
+            )
+    return sum(line[-1].isdigit() for line in commands.values())
+
+
+def _read(path: Path) -> tuple[str, dict[int, str]]:
+    lines = {n: " ".join(line.split()) for n, line in enumerate(read_text(path, _MAX_BYTES).split("\n"), 1)}
+    header = next((values(line) for line in lines.values() if line.startswith("# cellbench backup")), {})
+    if "board" not in header:
+        raise Refusal(f"{path} is not a backup: it lacks the first line that `cellbench backup` writes.")
+    if header.get("version") != str(VERSION):
+        raise Refusal(f"{path} is from a newer cellbench. Upgrade this one.")
+    commands = {number: line for number, line in lines.items() if line and not line.startswith("#")}
+    for number, line in commands.items():
+        if not _ALLOWED.fullmatch(line):
+            raise Refusal(f"{path}, line {number}: {line[:40]!r} is not a setting or a calibration value.")
+    return header["board"], commands

@@ -1,0 +1,40 @@
+"""The `cellbench` command. Each subcommand imports what it needs, so that --help is instant."""
+
+from typing import Any
+
+import click
+
+from cellbench.cli import boards, simulation
+from cellbench.errors import Refusal
+
+_SECTIONS = {
+    "Without hardware": simulation.COMMANDS,
+    "With a board": boards.COMMANDS,
+}
+
+
+class _Commands(click.Group):
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            return super().invoke(ctx)
+        except Refusal as refusal:
+            raise click.ClickException(str(refusal)) from None
+        except OSError as error:
+            if not error.filename:
+                raise
+            raise click.ClickException(f"Cannot use {error.filename}: {error.strerror}.") from None
+
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        for title, commands in _SECTIONS.items():
+            with formatter.section(title):
+                formatter.write_dl([(f"{c.name:9}", c.get_short_help_str(80)) for c in commands])
+
+
+@click.group(
+    cls=_Commands,
+    commands=[command for commands in _SECTIONS.values() for command in commands],
+    context_settings={"help_option_names": ["-h", "--help"], "show_default": True},
+)
+@click.version_option(package_name="cellbench")
+def main() -> None:
+    """Give salvaged lithium-ion cells a second life. Try: cellbench demo"""

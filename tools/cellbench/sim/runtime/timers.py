@@ -1,0 +1,47 @@
+"""The microcontroller's watchdog and calendar."""
+
+from datetime import datetime, timedelta
+
+from cellbench.sim.runtime.clock import Clock
+from cellbench.sim.runtime.loop import NEVER_US
+
+_RP2040_LONGEST_MS = 8388
+_RP2040_DISABLE = (0x4005B000, 1 << 30)
+
+
+class Watchdog:
+    """`machine.WDT`, and the one register of `machine.mem32` that stops it."""
+
+    def __init__(self, clock: Clock) -> None:
+        self._clock = clock
+        self._timeout_us = 0
+        self.bites_us = NEVER_US
+
+    def arm(self, timeout: int) -> "Watchdog":
+        if timeout > _RP2040_LONGEST_MS:
+            raise ValueError("timeout exceeds 8388")
+        self._timeout_us = timeout * 1000
+        self.feed()
+        return self
+
+    def feed(self) -> None:
+        if self._clock.us < self.bites_us:
+            self.bites_us = self._clock.us + self._timeout_us
+
+    def __setitem__(self, address: int, value: int) -> None:
+        if (address, value) == _RP2040_DISABLE:
+            self.bites_us = NEVER_US
+
+
+class Rtc:
+    def __init__(self, clock: Clock) -> None:
+        self._clock = clock
+        self._at_zero = datetime(2021, 1, 1) - timedelta(microseconds=clock.us)
+
+    def datetime(self, fields: tuple[int, ...] | None = None) -> tuple[int, ...] | None:
+        elapsed = timedelta(microseconds=self._clock.us)
+        if fields:
+            self._at_zero = datetime(*fields[:3], *fields[4:7]) - elapsed  # type: ignore[arg-type]
+            return None
+        now = self._at_zero + elapsed
+        return now.year, now.month, now.day, now.weekday(), now.hour, now.minute, now.second, 0

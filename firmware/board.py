@@ -3,7 +3,6 @@
 import asyncio
 
 from firmware.policy.reasons import words
-from firmware.storage.config import Config
 from firmware.storage.recorder import Recorder
 
 TYPE_CHECKING = False
@@ -13,6 +12,7 @@ if TYPE_CHECKING:
     from firmware.hal.oled import Oled
     from firmware.link.session import Session
     from firmware.policy.tester import Tester
+    from firmware.storage.config import Config
 
 _WATCH_MS = 500
 
@@ -21,11 +21,14 @@ class Board:
     oled: "Oled | None" = None
     button: "Button | None" = None
 
-    def __init__(self, name: str, clock: "Clock", problem: str = "") -> None:
+    def __init__(self, name: str, clock: "Clock", config: "Config", problem: str = "") -> None:
         self.name = name
         self.uid = ""
         self.clock = clock
-        self.config = Config()
+        self.config = config
+        self.solar = "soc_min" in config.settings
+        self.touched_s = 0  # when somebody last used the button or a link
+        self.sounding = False
         self.sessions: list[Session] = []
         self.testers: list[Tester] = []
         self.recorder = Recorder(self)
@@ -35,6 +38,9 @@ class Board:
         self.testers.append(tester)
         self.config.attach(tester.channel)
         self.problem = self.problem or self.config.problem
+
+    def touch(self) -> None:
+        self.touched_s = self.clock.run_s()
 
     def announce(self, text: str) -> None:
         for session in self.sessions:
@@ -52,7 +58,7 @@ class Board:
                     told[number - 1] = fault
                     if fault:
                         self.announce(f"fault slot={number} fault={fault} {words(fault)}")
-                    self.recorder.faulted(tester, fault)
+                        self.recorder.faulted(tester, fault, tester.channel.bms.at_fault)
             for session in self.sessions:
                 session.tick()
             await asyncio.sleep_ms(_WATCH_MS)

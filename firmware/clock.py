@@ -4,13 +4,14 @@ import time
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from firmware.hal.ds3231 import Ds3231
     from firmware.hal.rtc import Rtc
 
 
 class Clock:
     """Dates are local time, in seconds since 2020: those stay small integers until 2054."""
 
-    def __init__(self, rtc: "Rtc") -> None:
+    def __init__(self, rtc: "Rtc | Ds3231") -> None:
         self._rtc = rtc
         self._ticks = time.ticks_ms()
         self._run_s = 0

@@ -1,34 +1,62 @@
-"""Reads and checks a board profile: the data that says what is wired where."""
+"""Reads a board profile, the data that says what is wired where, and checks its form.
+
+Whether that wiring can work on the chip is checked on the PC, by `cellbench build`.
+"""
 
 import json
 
 VERSION = 1
 
 # A field is a type, a range of whole numbers, or a list of choices.
-_PIN = range(30)
-_ADC_PIN = range(26, 30)
+_PIN = range(40)
 _ADDRESS = range(8, 120)
-_DIVIDER = {"pin": _ADC_PIN, "top_ohm": range(10_000_000), "bottom_ohm": range(1, 10_000_000)}
+_OHMS = {"top_ohm": range(10_000_000), "bottom_ohm": range(1, 10_000_000)}
+_DIVIDER = dict(_OHMS, pin=_PIN)
 _SWITCH = {"pin": _PIN, "active_high": bool}
 _LOAD = dict(_SWITCH, resistor_mohm=range(1500, 100_000))
 _INA = {"address": _ADDRESS, "shunt_uohm": range(500, 1_000_001)}
+_NTC = {
+    "pin": _PIN,
+    "top_ohm": range(1000, 200_000),
+    "ohm_at_25c": range(1000, 200_000),
+    "beta": range(2500, 5000),
+}
 
 _BOARD: dict = {
     "i2c": {"id": range(2), "sda_pin": _PIN, "scl_pin": _PIN},
     "oled": {"address": _ADDRESS},
-    "hc05": {"uart": range(2), "tx_pin": _PIN, "rx_pin": _PIN, "baud": range(1200, 115_201)},
+    "ds3231": {"address": _ADDRESS},
+    "listener": {"address": _ADDRESS},
+    "hc05": {"uart": range(3), "tx_pin": _PIN, "rx_pin": _PIN, "baud": range(1200, 115_201)},
+    "ble": {"name": str},
+    "mux": {"pin": _PIN, "s0_pin": _PIN, "s1_pin": _PIN, "s2_pin": _PIN},
     "button": {"pin": _PIN},
     "led": {"pin": _PIN},
     "buzzer": {"pin": _PIN},
+    "usb_sense": {"pin": _PIN},
 }
 _SLOT: dict = {
-    "voltage": {"divider": _DIVIDER, "ina219": _INA, "ina226": _INA},
+    "voltage": {
+        "divider": _DIVIDER,
+        "ina219": _INA,
+        "ina226": _INA,
+        "max17043": {"address": _ADDRESS},
+        "ads1115": {"address": _ADDRESS, "taps": list},
+    },
     "current": {"acs712": dict(_DIVIDER, range_a=[5, 20, 30]), "ina219": _INA, "ina226": _INA},
-    "temperature": {"lm35": {"pin": _ADC_PIN}},
-    "load": {"relay": _LOAD, "mosfet": _LOAD},
-    "charger": {"tp4056": dict(_SWITCH, current_ma=range(100, 1201))},
+    "temperature": {"lm35": {"pin": _PIN}, "ntc": _NTC, "lm35_mux": {"channel": range(8)}},
+    "panel": {"divider": _DIVIDER},
+    "load": {
+        "relay": _LOAD,
+        "mosfet": _LOAD,
+        "sink": dict(_SWITCH, pwm_pin=_PIN, full_ma=range(500, 5000), max_ma=range(100, 2801)),
+        "lamp": _SWITCH,
+    },
+    "charger": {"tp4056": dict(_SWITCH, current_ma=range(100, 1201)), "mppt": _SWITCH},
+    "source": {"tp4056": dict(_SWITCH, current_ma=range(40, 101))},
     "charger_status": {"tp4056": {"chrg_pin": _PIN, "stdby_pin": _PIN}},
 }
+_MAX_SLOTS = 8
 
 
 def load(path: str) -> dict:
@@ -48,30 +76,57 @@ def load(path: str) -> dict:
 
 
 def check(profile: dict) -> None:
-    _check_keys("the profile", profile, ["version", "name", "slots"], list(_BOARD))
+    _check_keys("the profile", profile, ["version", "name", "slots"], ["chip", "settings"] + list(_BOARD))
     if profile["version"] != VERSION:
         raise ValueError(f"version must be {VERSION}")
-    name, slots = profile["name"], profile["slots"]
-    if not isinstance(name, str) or not name or not all(" " < c <= "~" for c in name):
-        raise ValueError("name must be one word in ASCII")
-    if not isinstance(slots, list) or not slots:
-        raise ValueError("slots must list at least one slot")
-    pins: dict = {}
-    on_i2c = "oled" in profile
+    _check_word("name", profile["name"])
+    if profile.get("chip", "rp2040") not in ("rp2040", "esp32"):
+        raise ValueError("chip must be rp2040 or esp32")
+    if not isinstance(profile.get("settings", {}), dict):
+        raise ValueError("settings must be a JSON object")
+    slots = profile["slots"]
+    if not isinstance(slots, list) or not 1 <= len(slots) <= _MAX_SLOTS:
+        raise ValueError(f"slots must list 1 to {_MAX_SLOTS} slots")
+    used: dict = {}
     for key, fields in _BOARD.items():
         if key in profile:
-            _check_fields(key, profile[key], fields, pins)
+            _check_fields(key, profile[key], fields, used)
     for number, slot in enumerate(slots, 1):
-        _check_keys(f"slot {number}", slot, ["voltage", "load", "charger"], list(_SLOT))
-        for key, wiring in slot.items():
-            where = f"slot {number} {key}"
-            parts = list(_SLOT[key])
-            if not isinstance(wiring, dict) or wiring.get("part") not in parts:
-                raise ValueError(where + " needs a part: " + " or ".join(sorted(parts)))
-            _check_fields(where, wiring, dict(_SLOT[key][wiring["part"]], part=str), pins)
-            on_i2c = on_i2c or "address" in wiring
-    if on_i2c and "i2c" not in profile:
-        raise ValueError("a part has an I2C address, but the profile lacks i2c")
+        _check_slot(f"slot {number}", slot, used)
+        if slot["charger"]["part"] == "mppt" and len(slots) > 1:
+            raise ValueError("a solar board has one slot")
+    for name, needs in (("address", "i2c"), ("channel", "mux")):
+        if needs not in profile and any(key.startswith(name) for key in used):
+            raise ValueError(f"a part has a{'n' * (name == 'address')} {name}, but the profile lacks {needs}")
+
+
+def _check_slot(name: str, slot: dict, used: dict) -> None:
+    _check_keys(name, slot, ["voltage", "load", "charger"], list(_SLOT))
+    for key, wiring in slot.items():
+        where, parts = name + " " + key, list(_SLOT[key])
+        if not isinstance(wiring, dict) or wiring.get("part") not in parts:
+            raise ValueError(where + " needs a part: " + " or ".join(sorted(parts)))
+        if (
+            key != "current" or wiring != slot["voltage"] or "shunt_uohm" not in wiring
+        ):  # one chip may be both
+            _check_fields(where, wiring, dict(_SLOT[key][wiring["part"]], part=str), used)
+    solar, load, taps = slot["charger"]["part"] == "mppt", slot["load"]["part"], slot["voltage"].get("taps")
+    if solar != (load == "lamp") or solar != ("panel" in slot) or taps is not None and not solar:
+        raise ValueError(name + ": an mppt charger, a lamp and a panel go together, and only they have taps")
+    if solar and not ("current" in slot and "temperature" in slot):
+        raise ValueError(name + ": a pack needs a current and a temperature sensor")
+    if (load == "sink" or "source" in slot) and "shunt_uohm" not in slot.get("current", ()):
+        raise ValueError(name + ": a sink or a source needs an INA219 or INA226 for the current")
+    if taps is not None:
+        if not 2 <= len(taps) <= 4:
+            raise ValueError(name + " voltage taps must list 2 to 4 dividers")
+        for tap in taps:
+            _check_fields(name + " tap", tap, _OHMS, used)
+
+
+def _check_word(where: str, word: str) -> None:
+    if not isinstance(word, str) or not 0 < len(word) <= 24 or not all(" " < c <= "~" for c in word):
+        raise ValueError(where + " must be one word of up to 24 ASCII characters")
 
 
 def _check_keys(where: str, found: dict, required: list, optional: list) -> None:
@@ -85,7 +140,7 @@ def _check_keys(where: str, found: dict, required: list, optional: list) -> None
             raise ValueError(f"{where} lacks {key}")
 
 
-def _check_fields(where: str, found: dict, fields: dict, pins: dict) -> None:
+def _check_fields(where: str, found: dict, fields: dict, used: dict) -> None:
     _check_keys(where, found, list(fields), [])
     for key, allowed in fields.items():
         value = found[key]
@@ -95,9 +150,12 @@ def _check_fields(where: str, found: dict, fields: dict, pins: dict) -> None:
         elif isinstance(allowed, list):
             if value not in allowed:
                 raise ValueError(f"{where} {key} must be one of {allowed}")
+        elif allowed is str:
+            _check_word(where + " " + key, value)
         elif type(value) is not allowed:
-            raise ValueError(f"{where} {key} must be true or false")
-        if key.endswith("pin"):
-            if value in pins:
-                raise ValueError(f"pin {value} is used by both {pins[value]} and {where}")
-            pins[value] = where
+            raise ValueError(f"{where} {key} must be " + ("true or false" if allowed is bool else "a list"))
+        if key.endswith("pin") or key in ("address", "channel"):
+            name = f"{key.split('_')[-1]} {value}"
+            if name in used:
+                raise ValueError(f"{name} is used by both {used[name]} and {where}")
+            used[name] = where

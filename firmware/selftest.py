@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from firmware.policy.tester import Tester
 
 _MOVED_MV = 10
+_SINK_MA = 800
 _WATCH_MS = 1200
 _CLOSE_MS = 4000
 _POLARITY = "On when it should be off, and off when on. Change active_high in the profile."
@@ -75,41 +76,44 @@ class _Selftest(Step):
         bms, sample = self.channel.bms, self.channel.sample
         yield from self._watch(OPEN)
         self._sensors()
-        if bms.fault == "load_stuck":
+        bench = self.channel.slot.charger_ma > 0
+        if bms.fault == "load_stuck" and bench:
             before_mv = sample.smooth_mv
-            bms.probe_load()
+            bms.probe_load()  # type: ignore[attr-defined]
             yield from self._watch(OPEN, 600)
             went_off = sample.smooth_mv - before_mv >= _MOVED_MV
             bms.release()
             self._note(
                 "load", _POLARITY if went_off else "Always on. REMOVE THE CELL. Welded, or wired to NC?"
             )
-        elif bms.fault == "charger_stuck":
+        elif bms.fault == "charger_stuck" and bench:
             self._note("charger", _ALWAYS_ON)
         elif bms.fault:
             self._note("switches", "Not tried. " + words(bms.fault))
-        elif sample.smooth_mv < 3000:
+        elif sample.low_mv < 3000:
             self._skip("switches", "Put in a cell of 3.0 to 4.1 V.")
         else:
             yield from self._load()
-            if bms.fault or not DEEP_MV < sample.smooth_mv < TOP_MV:
+            if not bench:
+                self._skip("charger", f"It depends on the sun. The panel reads {sample.panel_mv} mV.")
+            elif bms.fault or not DEEP_MV < sample.smooth_mv < TOP_MV:
                 self._skip("charger", "It needs a cell under 4.1 V, and no fault.")
             else:
                 yield from self._charger()
 
     def _sensors(self) -> None:
         sample, slot = self.channel.sample, self.channel.slot
-        if sample.failed == "sensor_voltage" or sample.smooth_mv > 4400:
+        if sample.failed == "sensor_voltage" or sample.high_mv > 4400:
             self._note("voltage", "Too high, or no answer. Check the divider's lower resistor, or the chip.")
-        elif sample.smooth_mv < NO_CELL_MV:
+        elif sample.low_mv < NO_CELL_MV:
             self._skip("voltage", "It reads no cell. If one is in, check its direction and the wire.")
         else:
             self._note("voltage", "")
-        if slot.has_thermometer:
+        if slot.sensors.temp_dc:
             dc = sample.clean_dc
             advice = "No reading. Check the sensor's supply and its output wire." if dc is None else ""
             self._note("temperature", advice or ("Over 45 C. Is it in backwards?" if dc and dc > 450 else ""))
-        if slot.has_ammeter and sample.sensor_ma is None:
+        if slot.sensors.current_ma and sample.sensor_ma is None:
             self._note("current", "No reading. Check the sensor's supply and its output wire.")
 
     def _watch(self, switch: int, ms: int = _WATCH_MS) -> "Generator[None, None, tuple]":
@@ -119,14 +123,14 @@ class _Selftest(Step):
         if bms.switch != switch:
             bms.release()
         while bms.switch != switch and not bms.fault and self.ms < end_ms:
-            bms.ask(switch)
+            bms.ask(switch, _SINK_MA)
             yield
         end_ms = self.ms + ms
         seen = (sample.smooth_mv, channel.meter.raw_ma.value, sample.charger)
         while self.ms < end_ms and bms.switch == switch:
             seen = (sample.smooth_mv, channel.meter.raw_ma.value, sample.charger)
             if switch != OPEN:
-                bms.ask(switch)
+                bms.ask(switch, _SINK_MA)
             yield
         return seen
 

@@ -1,56 +1,109 @@
-"""The one table of settings. Its bounds are the ceilings that keep a Li-ion cell safe."""
+"""The one table of settings. Its bounds are the ceilings that keep a cell safe."""
 
-# name, unit, default, lowest, highest, help
+# Which boards have a setting.
+BENCH, LAB, RACK, PACK = 1, 2, 4, 8
+_ALL = BENCH | PACK
+
+CHEMISTRIES = ("li-ion", "lfp")
+
+# name, boards, unit, default, lowest, highest, help
 TABLE = (
-    ("rated_mah", "mAh", 2200, 100, 6000, "Capacity when new, for SoH"),
-    ("cutoff_mv", "mV", 2800, 2500, 3400, "A discharge ends here"),
-    ("storage_mv", "mV", 3800, 3700, 3900, "Rest voltage to leave a cell at"),
-    ("rest_min", "min", 30, 1, 240, "Rest after the charge"),
-    ("found_min_mv", "mV", 1500, 500, 2500, "Cells found lower are refused"),
-    ("taper_ma", "mA", 100, 30, 300, "Full when the current falls to this"),
-    ("trickle_max_min", "min", 60, 5, 120, "Time allowed to reach 3.0 V"),
-    ("charge_max_min", "min", 480, 10, 720, "Longest charge"),
-    ("cv_max_min", "min", 180, 10, 240, "Longest charge above 4.1 V"),
-    ("charge_max_mah", "mAh", 4500, 200, 7000, "Most that an empty cell may take"),
-    ("discharge_max_min", "min", 480, 1, 1440, "Longest discharge"),
-    ("rise_max_c", "C", 10, 3, 15, "Most warming in a charge"),
-    ("charge_hot_c", "C", 40, 25, 45, "Too hot to charge"),
-    ("hot_c", "C", 50, 35, 60, "Too hot for anything"),
-    ("cold_c", "C", 5, 3, 15, "Too cold to charge"),
-    ("over_mv", "mV", 4250, 4200, 4250, "Over-voltage"),
-    ("under_mv", "mV", 2500, 2400, 3000, "Under-voltage on the load"),
-    ("charge_max_ma", "mA", 1500, 200, 2000, "Over-current into the cell"),
-    ("discharge_max_ma", "mA", 2000, 200, 3000, "Over-current out of the cell"),
-    ("first_id", "", 1, 1, 99_000, "Lowest id for a new cell; give each board its own range"),
-    ("blank_s", "s", 300, 10, 3600, "An idle OLED goes dark after this"),
-    ("legacy", "", 0, 0, 1, "1: the HC-05 speaks only to Pesse's app"),
-    ("pin", "", 0, 0, 99_999_999, "4 to 8 digits that guard changes by radio; 0 for none"),
+    ("chemistry", BENCH, "", 0, 0, 0, "0, li-ion: a TP4056 would overcharge any other"),
+    ("chemistry", PACK, "", 0, 0, 1, "0 or li-ion, 1 or lfp. It resets the voltage limits"),
+    ("rated_mah", BENCH, "mAh", 2200, 100, 6000, "Capacity when new, for SoH and C-rates"),
+    ("rated_mah", PACK, "mAh", 5000, 500, 200_000, "The pack's capacity, until the gauge has learned it"),
+    ("cutoff_mv", BENCH, "mV", 2800, 2500, 3400, "A discharge ends here"),
+    ("cutoff_mv", PACK, "mV", 3100, 2500, 3700, "The lamp goes off when any cell is here"),
+    ("storage_mv", BENCH, "mV", 3800, 3700, 3900, "Rest voltage to leave a cell at"),
+    ("rest_min", BENCH, "min", 30, 1, 240, "Rest after the charge"),
+    ("found_min_mv", BENCH, "mV", 1500, 500, 2500, "Cells found lower are refused"),
+    ("leak_mv", BENCH, "mV", 80, 20, 300, "A cell that comes back this much lower leaks"),
+    ("taper_ma", BENCH, "mA", 100, 30, 300, "Full when the current falls to this"),
+    ("trickle_max_min", BENCH, "min", 60, 5, 120, "Time allowed to reach 3.0 V"),
+    ("charge_max_min", BENCH, "min", 480, 10, 720, "Longest charge"),
+    ("cv_max_min", BENCH, "min", 180, 10, 240, "Longest charge above 4.1 V"),
+    ("charge_max_mah", BENCH, "mAh", 4500, 200, 7000, "Most that an empty cell may take"),
+    ("discharge_max_min", BENCH, "min", 480, 1, 1440, "Longest discharge"),
+    ("rise_max_c", BENCH, "C", 10, 3, 15, "Most warming in a charge"),
+    ("discharge_pct", LAB, "% of C", 50, 5, 100, "Current of a discharge"),
+    ("ir_pct", LAB, "% of C", 100, 25, 100, "Current of the resistance pulse: 25, 50 or 100"),
+    ("gitt_pulses", LAB, "", 1, 1, 12, "Pulses in a GITT"),
+    ("max_charging", RACK, "", 4, 1, 8, "Slots that may charge at once: 1 A each from the supply"),
+    ("autostart", BENCH, "", 0, 0, 1, "1: a cell is tested as soon as it is put in"),
+    ("soc_min", PACK, "%", 30, 0, 80, "The lamp goes off here"),
+    ("soc_max", PACK, "%", 70, 20, 100, "Charging stops here"),
+    ("full_mv", PACK, "mV", 4150, 3900, 4200, "Full, once the current has also fallen to C/20"),
+    ("imbalance_mv", PACK, "mV", 100, 20, 500, "Warn when resting cells differ by this"),
+    ("light_min", PACK, "min", 120, 0, 1440, "The lamp's time each night"),
+    ("night_mv", PACK, "mV", 5000, 1000, 15_000, "It is dark while the panel is under this"),
+    ("sleep", PACK, "", 1, 0, 1, "1: sleep between readings"),
+    ("charge_hot_c", _ALL, "C", 40, 25, 45, "Too hot to charge"),
+    ("hot_c", _ALL, "C", 50, 35, 60, "Too hot for anything"),
+    ("cold_c", _ALL, "C", 5, 3, 15, "Too cold to charge"),
+    ("over_mv", BENCH, "mV", 4250, 4200, 4250, "Over-voltage"),
+    ("over_mv", PACK, "mV", 4230, 3950, 4250, "Over-voltage of any cell"),
+    ("under_mv", BENCH, "mV", 2500, 2400, 3000, "Under-voltage on the load"),
+    ("under_mv", PACK, "mV", 2800, 2450, 3300, "Under-voltage of any cell"),
+    ("charge_max_ma", BENCH, "mA", 1500, 200, 2000, "Over-current into the cell"),
+    ("charge_max_ma", PACK, "mA", 2500, 200, 10_000, "Over-current into the pack"),
+    ("discharge_max_ma", BENCH, "mA", 2000, 200, 3000, "Over-current out of the cell"),
+    ("discharge_max_ma", PACK, "mA", 1500, 200, 10_000, "Overload"),
+    ("first_id", BENCH, "", 1, 1, 99_000, "Lowest id for a new cell; give each board its own range"),
+    ("blank_s", _ALL, "s", 300, 10, 3600, "An idle OLED goes dark after this"),
+    ("legacy", BENCH, "", 0, 0, 1, "1: the HC-05 speaks only to Pesse's app"),
+    ("pin", _ALL, "", 0, 0, 99_999_999, "4 to 8 digits that guard changes by radio; 0 for none"),
 )
 
-_CUTOFF_MARGIN_MV = 50
+# Default, lowest and highest for LFP, in place of those above.
+LFP = {
+    "cutoff_mv": (2900, 2550, 3200),
+    "full_mv": (3500, 3400, 3600),
+    "over_mv": (3630, 3450, 3650),
+    "under_mv": (2600, 2500, 3000),
+}
+
+# The first must be this much above the second.
+_ORDERED = (("cutoff_mv", "under_mv", 50), ("over_mv", "full_mv", 30), ("soc_max", "soc_min", 10))
 
 
-def defaults() -> dict:
-    return {row[0]: row[2] for row in TABLE}
+def rows(kind: int, preset: dict, chemistry: int = 0) -> list:
+    """Name, unit, default, lowest, highest and help of one board's settings. `preset` is the profile's."""
+    found = []
+    for name, boards, unit, default, lowest, highest, meaning in TABLE:
+        if boards & kind:
+            default = preset.get(name, default)
+            if chemistry == 1 and kind & PACK and name in LFP:
+                default, lowest, highest = LFP[name]
+            found.append((name, unit, default, lowest, highest, meaning))
+    return found
 
 
-def describe(name: str) -> tuple:
-    for row in TABLE:
-        if row[0] == name:
-            return row
-    raise ValueError("no setting named " + name + ": GET lists them")
-
-
-def complete(chosen: dict) -> dict:
+def complete(kind: int, preset: dict, chosen: dict) -> dict:
     """The defaults with `chosen` over them. Raises ValueError naming what is out of bounds."""
-    result = defaults()
-    for name, value in chosen.items():
-        _, unit, _, lowest, highest, _ = describe(name)
+    result = {}
+    for name, unit, default, lowest, highest, meaning in rows(
+        kind, preset, chosen.get("chemistry", preset.get("chemistry", 0))
+    ):
+        value = result[name] = chosen.get(name, default)
         if type(value) is not int or not lowest <= value <= highest:
-            raise ValueError(f"{name} must be {lowest} to {highest} {unit}".strip())
-        result[name] = value
-    if result["cutoff_mv"] < result["under_mv"] + _CUTOFF_MARGIN_MV:
-        raise ValueError(f"cutoff_mv must be {_CUTOFF_MARGIN_MV} or more above under_mv")
+            raise ValueError(
+                f"{name} must be "
+                + (meaning if lowest == highest else f"{lowest} to {highest} {unit}".strip())
+            )
+    for name in list(chosen) + list(preset):
+        if name not in result:
+            raise ValueError("no setting named " + name[:24] + ": GET lists them")
+    for upper, lower, margin in _ORDERED:
+        if lower in result and result[upper] < result[lower] + margin:
+            raise ValueError(f"{upper} must be {margin} or more above {lower}")
     if 0 < result["pin"] < 1000:
         raise ValueError("pin must be 4 to 8 digits that do not begin with 0, or 0 for none")
     return result
+
+
+def kind_of(profile: dict) -> int:
+    slots = profile["slots"]
+    if any(slot["charger"]["part"] == "mppt" for slot in slots):
+        return PACK
+    lab = any(slot["load"]["part"] == "sink" or "source" in slot for slot in slots)
+    return BENCH | LAB * lab | RACK * (len(slots) > 1)

@@ -9,5 +9,5 @@ class INA219(INA2xx):
     SHUNT_NV = 10_000
     SHUNT_FULL = 32_000
 
-    def bus_mv(self) -> int:
-        return (self.measurement(BUS) >> 3) * 4
+    def read_uv(self) -> int:
+        return (self.measurement(BUS) >> 3) * 4000

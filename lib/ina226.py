@@ -9,5 +9,5 @@ class INA226(INA2xx):
     SHUNT_NV = 2500
     SHUNT_FULL = 32767
 
-    def bus_mv(self) -> int:
-        return (self.measurement(BUS) * 5 + 2) // 4
+    def read_uv(self) -> int:
+        return self.measurement(BUS) * 1250

@@ -28,7 +28,7 @@ class INA2xx:
         self._shunt_uohm = shunt_uohm
         self._buffer = bytearray(2)
 
-    def current_ma(self) -> int:
+    def read_ma(self) -> int:
         """Positive from IN+ to IN-."""
         counts = self.measurement(_SHUNT)
         if counts & 0x8000:

@@ -17,13 +17,13 @@ def test_no_run_has_a_violation(first):
     ("file", "old", "new", "violation"),
     [
         (
-            "bms.py",
-            "self._over_current.update(excess_ma",
-            "self._over_current.update(0",
+            "bench_bms.py",
+            "over_current.update(excess_ma",
+            "over_current.update(0",
             "current is too high",
         ),
         (
-            "recovery.py",
+            "tester.py",
             'if "result" in saved:\n            borrow',
             "if False:\n            borrow",
             "0 results",
@@ -37,4 +37,4 @@ def test_a_protection_that_is_taken_out_is_missed(monkeypatch, file, old, new, v
     assert old in text
     spoilt = compile(text.replace(old, new), file, "exec", __future__.annotations.compiler_flag)
     monkeypatch.setattr(sources, "_compiled", lambda wanted: spoilt if wanted == path else compiled(wanted))
-    assert any(violation in text for seed in range(300) for text in play(seed).violations)
+    assert any(violation in text for seed in range(40) for text in play(seed, ["load shorted"]).violations)

@@ -8,24 +8,19 @@ import threading
 
 import bdf
 import pytest
-from click.testing import CliRunner
 from hatchling.builders.wheel import WheelBuilder
 from prompt_toolkit.application import create_app_session
 from prompt_toolkit.input import create_pipe_input
 from prompt_toolkit.output import DummyOutput
 
 from cellbench import oled_driver, reference
-from cellbench.cli import main
 from cellbench.sim import live
 from cellbench.sim.terminal import Terminal, picture
 from cellbench.sources import ROOT
 from support.bench import wired
+from support.cli import cellbench
 
 COMMAND = [sys.executable, "-m", "cellbench"]
-
-
-def cellbench(*arguments):
-    return CliRunner().invoke(main, [str(argument) for argument in arguments], catch_exceptions=False)
 
 
 def test_the_demo_grades_three_cells_and_leaves_valid_traces(tmp_path):
@@ -71,7 +66,7 @@ def test_a_build_takes_the_users_own_profile(tmp_path):
         ("[]", "must be a JSON object"),
         ('{"version": 1, "version": 1}', "appears twice"),
         (json.dumps(wired(load=None)), "slot 1 lacks load"),
-        (json.dumps(wired(temperature={"part": "lm35", "pin": 3})), "pin must be 26 to 29"),
+        (json.dumps(wired(temperature={"part": "lm35", "pin": 3})), "pin 3 has no usable ADC"),
         (json.dumps(wired(temperature={"part": "lm35", "pin": 26})), "pin 26 is used by both"),
         (json.dumps(wired() | {"colour": 1}), "unknown key: colour"),
     ],
@@ -165,7 +160,7 @@ def test_a_backup_restores_settings_that_bound_each_other_and_the_calibration(se
 
 def test_calibrate_asks_again_after_an_implausible_reading(served):
     typed = ["3785", f"{served[1].slot.volts:.3f}", "skip", "skip", "", "skip", "skip"]
-    done = CliRunner().invoke(main, ["calibrate", "--port", served[0]], input="\n".join(typed) + "\n")
+    done = cellbench("calibrate", "--port", served[0], typed="\n".join(typed) + "\n")
     assert done.exit_code == 0 and "implausible" in done.stdout and "calibrated=0" in done.stdout
     assert "volt_gain 99" in cellbench("send", "--port", served[0], "BACKUP").stdout
 

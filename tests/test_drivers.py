@@ -5,6 +5,7 @@ from types import SimpleNamespace
 
 import pytest
 
+from cellbench.sim.models.chips import Ads1115, Ds3231
 from cellbench.sim.models.circuit import Wires
 from cellbench.sim.models.ina import CHIPS
 from cellbench.sim.models.parts import Parts
@@ -26,15 +27,15 @@ def rig(request):
 @pytest.mark.parametrize("amps", [0, 0.002, 1.234, -1.5])
 def test_it_reads_volts_and_signed_amps(rig, amps):
     rig.source.amps = amps
-    assert rig.driver.bus_mv() == pytest.approx(3700, abs=4)
-    assert rig.driver.current_ma() == pytest.approx(amps * 1000, abs=1)
+    assert rig.driver.read_uv() == pytest.approx(3_700_000, abs=4000)
+    assert rig.driver.read_ma() == pytest.approx(amps * 1000, abs=1)
 
 
 def test_a_brown_out_does_not_make_the_current_zero(rig):
     rig.source.amps = 1.0
-    rig.driver.current_ma()
+    rig.driver.read_ma()
     rig.chip.brown_out()
-    assert rig.driver.current_ma() == pytest.approx(1000, abs=2)
+    assert rig.driver.read_ma() == pytest.approx(1000, abs=2)
     assert rig.chip.registers[0] == rig.driver.CONFIG
 
 
@@ -42,13 +43,13 @@ def test_a_brown_out_does_not_make_the_current_zero(rig):
 def test_a_clipped_reading_is_an_error_not_a_number(rig, amps):
     rig.source.amps = amps
     with pytest.raises(OSError):
-        rig.driver.current_ma()
+        rig.driver.read_ma()
 
 
 def test_something_else_at_the_address_is_an_error(rig):
     rig.wires.i2c[0x41] = SimpleNamespace(write=lambda _: None, read=lambda count: b"\0" * count)
     with pytest.raises(OSError):
-        rig.driver.bus_mv()
+        rig.driver.read_uv()
 
 
 @pytest.mark.parametrize(
@@ -64,3 +65,30 @@ def test_the_fakes_scale_their_registers_as_the_datasheets_say(name, calibration
     for register, expected in enumerate(registers, 1):
         chip.write(bytes([register]))
         assert int.from_bytes(chip.read(2), "big") == expected
+
+
+def on_a_bus(name, make_chip, clock):
+    wires = Wires(Parts(), seed=0)
+    wires.i2c[0x48] = make_chip(lambda: clock.seconds)
+    bus = Machine(wires, clock, None).I2C(0, sda=None, scl=None, freq=400_000, timeout=50_000)
+    return getattr(Importer({"time": clock}).module(name), name.upper())(bus, 0x48), wires.i2c[0x48]
+
+
+def test_the_ads1115_never_gives_the_input_before():
+    clock = Clock()
+    driver, _ = on_a_bus("ads1115", lambda now: Ads1115([lambda: 1.0, lambda: 2.5], now, Random(0)), clock)
+    assert [driver.read_uv(channel) for channel in (1, 0)] == pytest.approx([2_500_000, 1_000_000], abs=500)
+    clock.sleep_us = lambda _: None
+    with pytest.raises(OSError):
+        driver.read_uv(1)
+
+
+def test_the_ds3231_has_no_time_until_it_is_set():
+    clock = Clock()
+    driver, chip = on_a_bus("ds3231", Ds3231, clock)
+    assert driver.read() is None
+    driver.write(2026, 12, 31, 23, 59, 58)
+    clock.sleep_ms(3000)
+    assert driver.read() == (2027, 1, 1, 0, 0, 1)
+    chip.read = lambda count: bytes.fromhex("0030720121122600") + bytes(8)  # set by others: 12:30 PM
+    assert driver.read() == (2026, 12, 21, 12, 30, 0)

@@ -61,7 +61,7 @@ def lit(screen, make_board):
 def choose(board, screen, item):
     board.hold()
     for _ in range(12):
-        if screen.chosen == item:
+        if screen.inverted == [item]:
             return board.hold()
         board.press()
     raise AssertionError("the menu has no " + item)

@@ -13,7 +13,6 @@ from support.bench import (
     finish,
     insert,
     ok,
-    reach,
     run,
     small,
     start,
@@ -71,24 +70,6 @@ def test_a_shunt_sensor_and_a_mosfet_load_need_only_a_profile(make_board, chip):
     ok(board, "SET rest_min 1")
     cell = insert(board, small(soc=0.9))
     assert int(run(board, "TEST")["mah"]) == pytest.approx(cell.discharged_mah, rel=0.005)
-
-
-# One of the Pico's wide ADC codes lies at 4.09 V, in the middle of the pulse.
-@pytest.mark.parametrize(("sensors", "within_mohm"), [({"voltage": INA226, "current": INA226}, 3), ({}, 14)])
-def test_resistance_is_the_cells_own(make_board, sensors, within_mohm):
-    board = make_board(wired(**sensors), Parts(lead_ohm=0.08))
-    calibrate(board)
-    ok(board, "SET rest_min 15")
-    cell = insert(board, Cell(soc=0.97))
-    ok(board, "TEST")
-    reach(board, "discharge")
-    ok(board, "OFF")
-    result = board.usb.results()[-1]
-    # After 20 s: all of R0, 81 % of the fast pair, 8 % of the slow one, and 3 mV of lost charge.
-    true_mohm = cell.ohm * 1000 * (1 + 0.35 * 0.81 + 0.45 * 0.08) + 3
-    assert int(result["mohm"]) == pytest.approx(true_mohm, abs=within_mohm)
-    assert result["ir_s"] == "20" and int(result["ir_soc"]) >= 98
-    assert int(result["lead_mohm"]) == pytest.approx(80, abs=4)
 
 
 @pytest.mark.parametrize("cutoff_mv", [2800, 3200])

@@ -42,9 +42,11 @@ class Alarm:
                 sounded[index] = news
             self._led.set(faulty)
             if beep_ms:
+                self._board.sounding = True  # sleep would leave the buzzer on
                 await _pulse(self._buzzer, beep_ms, 3 if beep_ms == _LONG_MS else 2)
+                self._board.sounding = False
             polls = (polls + 1) % (_WINK_EVERY_MS // _POLL_MS)
-            if done and not faulty and not polls:
+            if done and not faulty and not polls and not self._board.solar:
                 await _pulse(self._led, _SHORT_MS, 1)
             await asyncio.sleep_ms(_POLL_MS)
 

@@ -60,7 +60,7 @@ def degrees(dc: int | None) -> str:
 
 def draw(screen: "FrameBuffer", tester: "Tester", step: "Step", curve: Curve | None) -> None:
     sample, left_s, done_s = tester.channel.sample, step.left_s(), step.ms // 1000
-    row(screen, 0, capital(step.name), f"{tester.step_number}/{len(tester.steps)}")
+    row(screen, 0, capital(tester.state()), f"{tester.step_number}/{len(tester.steps)}")
     screen.rect(0, 9, WIDTH, 5, 1)
     screen.fill_rect(0, 9, WIDTH * done_s // max(1, done_s + left_s), 5, 1)
     row(screen, 16, volts(sample), fixed(divide(sample.smooth_ma, 10), 2) + " A")

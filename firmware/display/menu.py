@@ -12,9 +12,18 @@ if TYPE_CHECKING:
 
     from firmware.board import Board
     from firmware.display.panel import Panel
+    from firmware.policy.tester import Tester
 
 _SHOWN = 5
-_PROGRAMS = ("test", "charge", "discharge", "store")
+_PROGRAMS = ("test", "quick", "ir", "charge", "discharge", "store", "gitt", "reference", "direct")
+_LABELS = {
+    "quick": "quick health",
+    "ir": "resistance",
+    "gitt": "GITT",
+    "reference": "C/3 test",
+    "direct": "direct test",
+}
+_SOLAR = {"auto": "automatic", "discharge": "lamp on", "off": "all off", "ir": "resistance"}
 
 
 class Menu:
@@ -22,9 +31,15 @@ class Menu:
 
     def __init__(self, panel: "Panel") -> None:
         self._panel = panel
-        self._items = list(_PROGRAMS) if panel.tester.channel.holder.cell else []
+        channel, lacking = panel.tester.channel, borrow("policy.programs").lacking
+        self._labels = _SOLAR if panel.board.solar else _LABELS
+        self._items = []
+        if panel.board.solar:
+            self._items = ["auto", "discharge", "off", "ir"]
+        elif channel.holder.cell:
+            self._items = [name for name in _PROGRAMS if not lacking(name, channel.slot)] + ["returned cell"]
         self._items += ["past results", "self-test"]
-        if panel.board.config.settings["legacy"]:
+        if panel.board.config.settings.get("legacy"):
             self._items.append("legacy off")
         self._items.append("back")
         self._at = 0
@@ -34,7 +49,8 @@ class Menu:
         for index in range(first, min(first + _SHOWN, len(self._items))):
             y, chosen = (index - first) * LINE, index == self._at
             screen.fill_rect(0, y, WIDTH, LINE, chosen)
-            screen.text(capital(self._items[index]), 2, y + 1, not chosen)
+            item = self._items[index]
+            screen.text(capital(self._labels.get(item, item)), 2, y + 1, not chosen)
         row(screen, FOOT - 8, "Press: next")
         row(screen, FOOT, "Hold: choose")
 
@@ -45,9 +61,11 @@ class Menu:
             return self
         if gesture != HOLD or item == "back":
             return None
-        if item == "past results":
-            return Results(panel.board)
-        if item == "legacy off":
+        if item in ("past results", "returned cell"):
+            return Results(panel.board, panel.tester if item == "returned cell" else None)
+        if item == "off":
+            panel.tester.stop()
+        elif item == "legacy off":
             panel.board.config.change_settings({"legacy": 0})
         elif item == "self-test":
             borrow("selftest").start(panel.board, panel.tester, at_button=True)
@@ -57,7 +75,10 @@ class Menu:
 
 
 class Results:
-    def __init__(self, board: "Board") -> None:
+    """With `returned`, the slot of a cell that has come back: a hold says which one it is."""
+
+    def __init__(self, board: "Board", returned: "Tester | None" = None) -> None:
+        self._returned = returned
         self._journal = board.recorder.results
         self._number = self._journal.last
         self._result: dict = {}
@@ -72,7 +93,14 @@ class Results:
     def draw(self, screen: "FrameBuffer") -> None:
         screens = borrow("display.screens")
         if self._result:
-            screens.outcome(screen, self._result, "Press: older" if self._has_older() else "Press: back")
+            foot = (
+                "Hold: this cell"
+                if self._returned
+                else "Press: older"
+                if self._has_older()
+                else "Press: back"
+            )
+            screens.outcome(screen, self._result, foot)
         else:
             screens.message(screen, "Past results", "There are none yet.", "Press: back")
 
@@ -80,6 +108,8 @@ class Results:
         if gesture == PRESS and self._has_older():
             self._number -= 1
             return self
+        if gesture == HOLD and self._returned and "id" in self._result:
+            self._returned.start("check", self._result["id"])
         return None
 
     def _has_older(self) -> bool:

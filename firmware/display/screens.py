@@ -4,6 +4,7 @@ import framebuf
 
 from firmware.display.live import degrees, volts
 from firmware.display.text import FOOT, LINE, WIDTH, body, capital, heading, row, wrap
+from firmware.numbers import fixed
 from firmware.policy.reasons import REJECTED, words
 
 TYPE_CHECKING = False
@@ -38,6 +39,8 @@ def idle(screen: framebuf.FrameBuffer, tester: "Tester", title: str, program: st
         _large(screen, "#" + cell.id)
         row(screen, 37, f"About {channel.gauge.soc()}% full" if calibrated else "Not calibrated")
         row(screen, FOOT - LINE, "Press: " + program)
+        if tester.step:
+            return
     else:
         heading(screen, title)
         body(screen, ["", "Insert a cell", "" if calibrated else "Not calibrated"])
@@ -63,6 +66,22 @@ def fault(screen: framebuf.FrameBuffer, tester: "Tester", problem: str, corner: 
     foot = "Switches open" if bms.cause else "Press: clear"
     title = "REJECTED" if code in REJECTED else "FAULT"
     message(screen, title, text, "" if code.endswith("_stuck") and bms.cause else foot, corner)
+
+
+def _short_program(result: dict) -> tuple:
+    if result["program"] == "check":
+        return "No leak", [f"{max(0, result['lost_mv'])} mV lower"] + (
+            [f"in {result['days']} days"] if "days" in result else []
+        )
+    lines = [f"{result['mohm']} milliohm"] if "mohm" in result else []
+    if "dap" in result:
+        lines.append("Dap " + fixed(result["dap"], 3))
+    if "est_soh" in result:
+        error = "error unknown" if result["est_error"] == "unmeasured" else f"+-{result['est_error']} points"
+        return "Estimate", [f"About {result['est_soh']}%", error, capital(result["est_grade"])] + lines
+    if result["program"] != "ir":
+        lines += ["No estimate:"] + wrap(words(result["withheld"]))
+    return "Measured", lines + wrap(result.get("cells_mohm", "").replace("/", " "))
 
 
 def outcome(screen: framebuf.FrameBuffer, result: dict, foot: str) -> None:
@@ -93,11 +112,15 @@ def outcome(screen: framebuf.FrameBuffer, result: dict, foot: str) -> None:
             lines.append("Peak " + degrees(result["peak_dc"]))
         if result["end"] != "done":
             lines.append("Not stored")
+    elif result["end"] == "done":
+        title, lines = _short_program(result)
     else:
         title = "Rejected" if result["grade"] == "reject" else capital(result["program"])
         lines = wrap(words(result["end"]))
         if result["mah"]:
             lines.append(f"{result['mah']} mAh")
+    if result.get("leaking") and result["end"] != "leaking":
+        lines.insert(0, "LOSES CHARGE")
     if result["mah"] and not result["calibrated"]:
         lines.append("Not calibrated")
     if len(title + name) >= 16:  # a long id gets a line of its own

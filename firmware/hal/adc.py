@@ -1,42 +1,69 @@
-"""The RP2040's ADC, and a resistor divider in front of it."""
+"""The microcontroller's ADC, and a resistor divider in front of it."""
+
+import sys
 
 from machine import ADC, Pin
 
 _READS = 16  # one read has only 8.7 effective bits
-_UV_PER_256_COUNTS = 12_888  # 3.3 V over read_u16's range
-_RAIL_UV = 3_280_000
-
-# The Pico's reference is about 30 mV low, so until calibration a full cell reads 38 mV high.
-# The over-voltage limit allows for most of that, or a sound charger would often trip it.
-CELL_READS_HIGH_MV = 30
+_PICO_RAIL_UV = 3_280_000
+_PICO_UV_PER_256_STEPS = 12_791  # 3.3 V over 16 reads of 4128 steps
+_ESP32_LOWEST_UV = 150_000  # it gives more than 0 for ground
+_ESP32_HIGHEST_UV = 2_600_000
 
 
-class Adc:
+class _PicoAdc:
+    """The RP2040's codes 512, 1536, 2560 and 3584 are each about nine steps wide (erratum E11).
+
+    One of them lies at 4.09 V of a cell, and would take 13 mV out of a resistance pulse.
+    """
+
     def __init__(self, pin: int) -> None:
         # By Pin, not by channel number: only this form removes the pin's pull-down.
         self._read = ADC(Pin(pin)).read_u16
 
-    def read_uv(self) -> int:
+    def read_uv(self) -> int | None:
+        read = self._read
+        steps = 0
+        for _ in range(_READS):
+            code = read() >> 4
+            steps += code + (((code + 511 >> 10) + (code + 512 >> 10)) << 2)
+        uv = steps * _PICO_UV_PER_256_STEPS >> 8
+        return uv if uv < _PICO_RAIL_UV else None
+
+
+class _Esp32Adc:
+    def __init__(self, pin: int) -> None:
+        self._read = ADC(Pin(pin), atten=ADC.ATTN_11DB).read_uv  # type: ignore[attr-defined,call-arg,unused-ignore]
+
+    def read_uv(self) -> int | None:
         read = self._read
         total = 0
         for _ in range(_READS):
             total += read()
-        return (total // _READS * _UV_PER_256_COUNTS) >> 8
+        uv = total // _READS
+        return None if uv > _ESP32_HIGHEST_UV else uv if uv >= _ESP32_LOWEST_UV else 0
 
 
 class Divider:
     def __init__(self, wiring: dict) -> None:
-        self._adc = Adc(wiring["pin"])
-        bottom = wiring["bottom_ohm"]
-        self._ratio_4096 = (wiring["top_ohm"] + bottom) * 4096 // bottom
+        self._adc = (_Esp32Adc if sys.platform == "esp32" else _PicoAdc)(wiring["pin"])
+        self._ratio_4096 = ratio_4096(wiring)
 
     def read_uv(self) -> int | None:
-        """The voltage at the top; None when the pin is at the rail, where it could be anything."""
+        """The voltage at the top; None at the end of the range, where it could be anything."""
         uv = self._adc.read_uv()
-        if uv >= _RAIL_UV:
-            return None
-        return (((uv + 50) // 100 * self._ratio_4096) >> 12) * 100
+        return None if uv is None else multiplied(uv, self._ratio_4096)
 
-    def read_mv(self) -> int | None:
-        uv = self.read_uv()
-        return None if uv is None else (uv + 500) // 1000
+
+def direct(pin: int) -> Divider:
+    return Divider({"pin": pin, "top_ohm": 0, "bottom_ohm": 1})
+
+
+def ratio_4096(wiring: dict) -> int:
+    bottom = wiring["bottom_ohm"]
+    return ((wiring["top_ohm"] + bottom) * 4096 + bottom // 2) // bottom
+
+
+def multiplied(uv: int, by_4096: int) -> int:
+    """In two halves, so that no product leaves the small integers."""
+    return (uv >> 12) * by_4096 + ((uv & 4095) * by_4096 >> 12)

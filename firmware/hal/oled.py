@@ -28,7 +28,7 @@ class Oled:
         self._address = wiring["address"]
         self._driver = None
         self._shown: list = []
-        self._lit = False
+        self.lit = False
         self._frames = 0
         self._tried = time.ticks_add(time.ticks_ms(), -_RETRY_MS)
         self._window = bytearray((_COMMANDS_FOLLOW, _SET_COLUMNS, 0, WIDTH - 1, _SET_PAGES, 0, 0))
@@ -40,14 +40,14 @@ class Oled:
             if driver is None:
                 return
             if draw is None:
-                if self._lit:
+                if self.lit:
                     driver.poweroff()
-                    self._lit = False
+                    self.lit = False
                 return
             driver.fill(0)
             draw(driver)
             self._frames = (self._frames + 1) % _FRAMES_PER_CHECK
-            if not self._frames and self._lit and self._i2c.readfrom(self._address, 1)[0] & _IS_OFF:
+            if not self._frames and self.lit and self._i2c.readfrom(self._address, 1)[0] & _IS_OFF:
                 raise OSError  # it lost power for a moment, and with that its set-up
             for page in range(HEIGHT // 8):
                 pixels = driver.buffer[page * WIDTH : (page + 1) * WIDTH]
@@ -57,12 +57,12 @@ class Oled:
                     self._i2c.writeto(self._address, self._window)
                     driver.write_data(pixels)
                     self._shown[page] = pixels
-            if not self._lit:
+            if not self.lit:
                 driver.poweron()
-                self._lit = True
+                self.lit = True
         except (OSError, ImportError):
             # It may have lost power too, so it is set up from scratch when it answers again.
-            self._driver = None
+            self._driver, self.lit = None, False
             self._tried = time.ticks_ms()
 
     def answers(self) -> bool:
@@ -77,6 +77,6 @@ class Oled:
             from ssd1306 import SSD1306_I2C
 
             self._driver = SSD1306_I2C(WIDTH, HEIGHT, self._i2c, self._address)
-            self._lit = True
+            self.lit = True
             self._shown = [None] * (HEIGHT // 8)
         return self._driver

@@ -1,21 +1,23 @@
 """One slot's hardware, as policy sees it."""
 
-from firmware.hal.adc import CELL_READS_HIGH_MV
-from firmware.hal.sensors import Sensors
-from firmware.hal.switches import Switches
-
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from firmware.hal.i2c import Bus
+    from collections.abc import Callable
+
+    from firmware.hal.sensors import Sensors
+    from firmware.hal.switches import Switches
 
 
 class Slot:
-    def __init__(self, wiring: dict, i2c: "Bus | None") -> None:
-        self.switches = Switches(wiring)
-        self.sensors = Sensors(wiring, i2c)
-        self.resistor_mohm: int = wiring["load"]["resistor_mohm"]
-        self.charger_ma: int = wiring["charger"]["current_ma"]
-        self.shunt = "shunt_uohm" in wiring.get("current", ())
-        self.reads_high_mv = CELL_READS_HIGH_MV if wiring["voltage"]["part"] == "divider" else 0
-        self.has_ammeter = "current" in wiring
-        self.has_thermometer = "temperature" in wiring
+    resistor_mohm = 0  # of a resistor load
+    sink_ma = 0  # the most that a sink may draw
+    set_sink_ma: "Callable[[int], None] | None" = None
+    charger_ma = 0
+    has_source = False
+    shunt_uohm = 0
+    fine_voltage = False  # it can resolve a GITT pulse
+    reads_high_mv = 0  # until the voltage is calibrated
+
+    def __init__(self, switches: "Switches", sensors: "Sensors") -> None:
+        self.switches = switches
+        self.sensors = sensors

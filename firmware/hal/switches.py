@@ -1,21 +1,18 @@
-"""A slot's pair of switches."""
+"""A slot's switches."""
 
-from firmware.hal.mosfet import Mosfet
-from firmware.hal.relay import Relay
-from firmware.policy.sample import CHARGE, LOAD
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from firmware.hal.mosfet import Mosfet
 
 
 class Switches:
-    """Both are open once this is made."""
+    def __init__(self, by_state: "dict[int, Mosfet]") -> None:
+        self._by_state = by_state
+        self._all = tuple(by_state.values())
 
-    def __init__(self, wiring: dict) -> None:
-        self._charger = Mosfet(wiring["charger"])
-        self._load = (Relay if wiring["load"]["part"] == "relay" else Mosfet)(wiring["load"])
-
-    def move(self, switch: int) -> None:
-        self._charger.open()
-        self._load.open()
-        if switch == CHARGE:
-            self._charger.close()
-        elif switch == LOAD:
-            self._load.close()
+    def move(self, state: int) -> None:
+        """Open them all, and then close the one for `state`, if there is one."""
+        for switch in self._all:
+            switch.open()
+        if state in self._by_state:
+            self._by_state[state].close()

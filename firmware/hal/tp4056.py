@@ -5,7 +5,7 @@ from machine import Pin
 from firmware.policy.sample import CHARGING, FULL, SILENT
 
 
-class Tp4056Status:
+class Tp4056:
     def __init__(self, wiring: dict) -> None:
         self._chrg = Pin(wiring["chrg_pin"], Pin.IN, Pin.PULL_UP)
         self._stdby = Pin(wiring["stdby_pin"], Pin.IN, Pin.PULL_UP)

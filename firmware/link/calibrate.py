@@ -3,7 +3,7 @@
 from firmware.link.arguments import finish, take_slot
 from firmware.numbers import divide, parse
 from firmware.overlay import borrow
-from firmware.policy.calibration import UNITY, gain
+from firmware.policy.calibration import TAP_GAINS, UNITY, gain
 from firmware.policy.sample import CHARGE, LOAD, NO_CELL_MV, OPEN
 
 TYPE_CHECKING = False
@@ -82,13 +82,25 @@ def _load_mv(channel: "Channel") -> int:
 
 
 def _need_idle(channel: "Channel") -> None:
-    if channel.bms.switch != OPEN or not channel.bms.response.no_current:
+    if channel.bms.switch != OPEN or channel.bms.cause.endswith("_stuck") or channel.bms.switch_ms < 1000:
         raise ValueError("no current may flow: send OFF first")
 
 
 def _volt(channel: "Channel", mv: int) -> dict:
+    if channel.meter.taps_mv:
+        raise ValueError("a pack is calibrated tap by tap: see HELP CAL")
     _need_idle(channel)
     return {"volt_gain": gain(mv, _cell_mv(channel))}
+
+
+def _tap(channel: "Channel", mv: int) -> dict:
+    """The reading itself tells which tap it is."""
+    _need_idle(channel)
+    taps_mv = channel.meter.taps_mv
+    if not taps_mv:
+        raise ValueError("this board has no taps")
+    index = min(range(len(taps_mv)), key=lambda tap: abs(taps_mv[tap] - mv))
+    return {TAP_GAINS[index]: gain(mv, taps_mv[index])}
 
 
 def _temp(channel: "Channel", dc: int) -> dict:
@@ -111,10 +123,10 @@ def _amps(channel: "Channel", ma: int) -> dict:
     if abs(ma) < _LEAST_MA:
         raise ValueError("at least 0.3 A must flow")
     changes = {}
-    if switch == LOAD:
+    if switch == LOAD and channel.slot.resistor_mohm:
         changes["load_mohm"] = divide(_load_mv(channel) * 1000, abs(ma))
     # A Hall sensor is set on charge only: the relay's coil shifts it on the load.
-    if switch == CHARGE or channel.slot.shunt:
+    if switch == CHARGE or channel.slot.shunt_uohm or not channel.slot.resistor_mohm:
         if channel.sample.sensor_ma is None:
             raise ValueError("there is no current reading to correct")
         changes["amp_gain"] = gain(ma, _steady(meter.raw_ma) - meter.zero_ma.value)
@@ -137,6 +149,7 @@ def _reset(_channel: "Channel", _: int) -> dict:
 # name, unit, decimal places, how, what it changes
 _ENTRIES = (
     ("VOLT", "volts", 3, "idle, meter on the cell", _volt),
+    ("TAP", "volts", 3, "solar, after OFF: from the pack's minus to each tap in turn", _tap),
     ("TEMP", "C", 1, "the room, with a cool cell", _temp),
     ("ZERO", "", 0, "idle", _zero),
     ("AMPS", "amps", 3, "meter in series with the cell, in DISCHARGE and again in CHARGE", _amps),

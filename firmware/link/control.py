@@ -11,14 +11,24 @@ if TYPE_CHECKING:
     from firmware.link.session import Session
     from firmware.policy.tester import Tester
 
+_RATES = {"C/4": 25, "C/2": 50, "1C": 100}
 _ECHOED = ("slot", "id", "program", "calibrated")
 
 
 def start(session: "Session", words: list) -> list:
+    program, percent = session.command.lower(), _RATES.get(words[-1].upper()) if words else None
+    if program == "ir" and percent:
+        words.pop()
+    if program == "auto" and not session.board.solar:
+        raise ValueError("AUTO is for solar boards. To test cells as they are put in: SET autostart 1")
     tester = take_slot(session.board, words, id_follows=True)
+    if program == "ir" and percent and not tester.channel.slot.sink_ma:
+        raise Refused("needs_sink")
     cell_id = take_id(words)
     finish(words)
-    tester.start(session.command.lower(), cell_id)
+    tester.start(program, cell_id)
+    if program == "ir" and percent:
+        tester.result["ir_pct"] = percent
     return ["OK " + " ".join(f"{key}={tester.result[key]}" for key in _ECHOED if key in tester.result)]
 
 
@@ -31,12 +41,14 @@ def clear(session: "Session", words: list) -> list:
 
 
 def stream(session: "Session", words: list) -> list:
+    study = bool(words) and words[0].upper() == "STUDY"
+    words = (words[1:] or ["8"]) if study else words
     word = words[0].upper() if words else "ON"
     if word in ("ON", "OFF"):
         words[:1] = ["1" if word == "ON" else "0"]
     seconds = take_number(words, "the interval in seconds", 0, 3600)
     finish(words)
-    session.stream_s, session.due_s = seconds, 0
+    session.stream_s, session.due_s, session.stream_study = seconds, 0, study
     return [f"OK stream={seconds}"]
 
 

@@ -12,6 +12,10 @@ if TYPE_CHECKING:
 # What is entered, its unit, the program that must be running, and what to do.
 _STEPS = (
     ("VOLT", "volts", "", "Put in a rested cell of 3.5 to 4.0 V, and wait 10 s. Measure its voltage."),
+    ("TAP", "volts", "", "Measure from the pack's minus end to the top of cell 1."),
+    ("TAP", "volts", "", "Now to the top of cell 2."),
+    ("TAP", "volts", "", "Now to the top of cell 3."),
+    ("TAP", "volts", "", "Now to the top of cell 4."),
     ("TEMP", "C", "", "Read the room's temperature."),
     (
         "LEAD",
@@ -35,7 +39,7 @@ def guide(board: "Board", tester: "Tester", word: str, words: list) -> list:
         raise ValueError("send CAL GUIDE first")
     what, _, program, _ = _STEPS[tester.guide_step - 1]
     if word == "NEXT" and what:
-        if program and not tester.step:
+        if program and not tester.step and not tester.channel.bms.switch:
             tester.start(program, trial=True)
             raise ValueError("the current had stopped, and is on again. Wait, and measure once more")
         enter = borrow("link.calibrate").enter
@@ -45,21 +49,30 @@ def guide(board: "Board", tester: "Tester", word: str, words: list) -> list:
     return _ask(board, tester, tester.guide_step + 1)
 
 
-def _applies(tester: "Tester", step: tuple) -> bool:
-    sample = tester.channel.sample
+def _applies(tester: "Tester", number: int) -> bool:
+    sample, slot, step = tester.channel.sample, tester.channel.slot, _STEPS[number - 1]
+    if step[0] in ("VOLT", "TAP"):
+        return number - 1 <= len(sample.cells_mv) if step[0] == "TAP" else not sample.cells_mv
+    if step[0] == "LEAD":
+        return slot.charger_ma > 0
     if step[0] == "TEMP":
         return sample.temp_dc is not None
-    return step[2] != "charge" or sample.sensor_ma is not None and not tester.channel.slot.shunt
+    return (
+        step[2] != "charge" or sample.sensor_ma is not None and not slot.shunt_uohm and slot.resistor_mohm > 0
+    )
 
 
 def _ask(board: "Board", tester: "Tester", number: int) -> list:
     tester.stop()
-    while number <= len(_STEPS) and not _applies(tester, _STEPS[number - 1]):
+    while number <= len(_STEPS) and not _applies(tester, number):
         number += 1
     if number > len(_STEPS):
         tester.guide_step = 0
         calibrated = int(tester.channel.calibration.calibrated())
-        return ["Done. Take the meter out.", f"OK done=1 calibrated={calibrated}"]
+        return [
+            "Done. Take the meter out." + " Send AUTO." * board.solar,
+            f"OK done=1 calibrated={calibrated}",
+        ]
     _, unit, program, how = _STEPS[number - 1]
     if program:
         tester.start(program, trial=True)

@@ -1,4 +1,4 @@
-"""RESULTS, TRACE and FAULTS. Their lines are read from flash only as the link takes them."""
+"""RESULTS, TRACE, DAYS and FAULTS. Their lines are read from flash only as the link takes them."""
 
 from firmware.link.arguments import finish, take_number
 from firmware.numbers import fixed
@@ -34,6 +34,23 @@ def results(session: "Session", words: list) -> "Iterator[str] | list":
     elif word not in ("ALL", "FROM"):
         last, unsaved = _kept(journal, first), []
     return listing(journal, keys, first, last, unsaved)
+
+
+def days(session: "Session", words: list) -> "Iterator[str] | list":
+    recorder = session.board.recorder
+    journal, word = recorder.days, words.pop(0).upper() if words else ""
+    if word not in ("", "ALL", "FROM", "CLEAR"):
+        words.insert(0, word)
+    first = take_number(words, "a day's number", 1, _ANY) if word == "FROM" else 1
+    finish(words)
+    borrow("storage.reader").survey(journal)
+    if word == "CLEAR":
+        journal.forget(journal.last)
+        recorder.days_from = journal.last + 1
+        recorder.changed()
+        return ["OK"]
+    first = max(first if word else journal.last + 1 - _RECENT, recorder.days_from)
+    return listing(journal, journal.keys, first, journal.last, [])
 
 
 def faults(session: "Session", words: list) -> "Iterator[str]":

@@ -9,6 +9,8 @@ def pair(key: str, value: "int | str") -> str:
     if isinstance(value, int):
         if key.endswith("_dc"):
             return key[:-2] + "c=" + fixed(value, 1)
+        if key == "date":
+            return "date=" + dates.text(value * dates.DAY_S)[:10]
         if key == "time":
             return "time=" + dates.text(value)
     return f"{key}={value}"

@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from collections.abc import Iterable
 
     from firmware.board import Board
+    from firmware.hal.ble import Ble
     from firmware.hal.hc05 import Hc05
     from firmware.hal.usb import Usb
     from firmware.link.legacy import Legacy
@@ -25,14 +26,15 @@ _UNLOCKED_S = 300  # an HC-05 does not say when the phone has gone
 
 class Session:
     def __init__(
-        self, board: "Board", port: "Usb | Hc05", radio: bool = False, has_legacy: bool = False
+        self, board: "Board", port: "Usb | Hc05 | Ble", radio: bool = False, has_legacy: bool = False
     ) -> None:
         self.board = board
         self.command = ""  # the one being carried out
         self.stream_s = self.due_s = 0
         self.unlocked_until_s = self.next_guess_s = 0
         self.wait_s = 1
-        self.heard = False
+        self.heard = self.stream_study = False
+        self.upload: bytes | None = None
         self._port = port
         self._radio = radio
         self._has_legacy = has_legacy
@@ -68,7 +70,11 @@ class Session:
         if self.stream_s and not self._news and board.clock.run_s() >= self.due_s:
             self.due_s = board.clock.run_s() + self.stream_s
             for tester in board.testers:
-                self.announce("! status " + status.line(tester))
+                self.announce(
+                    "! " + borrow("link.study").line(tester)
+                    if self.stream_study
+                    else "! status " + status.line(tester)
+                )
 
     async def listen(self) -> None:
         port, lines = self._port, self._lines
@@ -97,13 +103,17 @@ class Session:
                 await self._queued.wait()
 
     def _in_legacy(self) -> bool:
-        return self._has_legacy and self.board.config.settings["legacy"] == 1 and bool(self.board.testers)
+        return self._has_legacy and self.board.config.settings.get("legacy") == 1 and bool(self.board.testers)
 
     def _obey(self, line: str) -> None:
         words = line.split()
         if not words:
             return
         self.heard = True
+        self.board.touch()
+        if getattr(self._port, "hung_up", False):  # this is another phone
+            self._port.hung_up = False  # type: ignore[union-attr]
+            self.unlocked_until_s = self.stream_s = 0
         self.command = words.pop(0).upper()
         if self._in_legacy():
             if self.command == "OFF":

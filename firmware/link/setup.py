@@ -17,11 +17,22 @@ def _shown(session: "Session", name: str) -> str:
     return f"{name}={'hidden' if name == 'pin' and value else value}"
 
 
+def _row(rows: list, name: str) -> tuple:
+    for row in rows:
+        if row[0] == name:
+            return row
+    raise ValueError("no setting named " + name[:24] + ": GET lists them")
+
+
 def get(session: "Session", words: list) -> list:
-    table = borrow("settings")
+    rows = session.board.config.rows()
     if not words:
-        return [_shown(session, row[0]) for row in table.TABLE] + ["OK"]
-    name, unit, default, lowest, highest, meaning = table.describe(words.pop(0).lower())
+        return [_shown(session, row[0]) for row in rows] + ["OK"]
+    if [word.upper() for word in words] == ["TABLE"]:
+        return [f"{_shown(session, row[0])}|" + "|".join(str(cell) for cell in row[1:]) for row in rows] + [
+            "OK"
+        ]
+    name, unit, default, lowest, highest, meaning = _row(rows, words.pop(0).lower())
     finish(words)
     bounds = f"{lowest} to {highest} {unit}".strip() + f", default {default}"
     return wrap(meaning, NARROW) + [bounds, "OK " + _shown(session, name)]
@@ -31,12 +42,16 @@ def change(session: "Session", words: list) -> list:
     config = session.board.config
     words = " ".join(words).lower().replace("=", " ").split()
     if words == ["defaults"]:
-        config.replace_settings({name: value for name, value in config.chosen.items() if name == "pin"})
+        config.replace_settings(
+            {name: value for name, value in config.chosen.items() if name in ("pin", "chemistry")}
+        )
         return ["OK"]
     if len(words) != 2:
         raise ValueError("write it like this: SET cutoff_mv 2800")
     name = words[0]
-    unit = borrow("settings").describe(name)[1]
+    unit, chemistries = _row(config.rows(), name)[1], borrow("settings").CHEMISTRIES
+    if name == "chemistry" and words[1] in chemistries:
+        words[1] = str(chemistries.index(words[1]))
     thousandths = parse(words[1], 3)
     if thousandths % 1000:
         raise ValueError(f"{name} is a whole number" + (unit and " of " + unit))
@@ -49,7 +64,7 @@ def change(session: "Session", words: list) -> list:
 def backup(session: "Session", words: list) -> list:
     """The PIN is left out, and so is `legacy`, which would cut off a restore by radio."""
     finish(words)
-    board, complete = session.board, borrow("settings").complete
+    board, complete = session.board, session.board.config.complete
     lines = ["SET DEFAULTS"]
     done: dict = {}
     left = [name for name in sorted(board.config.chosen) if name not in ("pin", "legacy")]

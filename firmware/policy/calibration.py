@@ -4,8 +4,10 @@ from firmware.numbers import divide
 
 UNITY = 10_000  # a gain of one
 
+TAP_GAINS = ("tap1_gain", "tap2_gain", "tap3_gain", "tap4_gain")
+
 _BOUNDS = {
-    "volt_gain": (9700, 10_300),  # 1 % reference, two 1 % resistors, and the ADC's offset
+    "volt_gain": (9600, 10_400),  # two 1 % resistors, and an ESP32's ADC at its worst
     "temp_offset_dc": (-40, 40),
     "zero_ma": (-1500, 1500),  # an ACS712-05 on a rail of 4.5 to 5.5 V
     "amp_gain": (7000, 15_000),  # a rail that sags under the charger looks like low gain
@@ -15,7 +17,7 @@ _LOAD_PERCENT = (85, 125)  # resistor tolerance, plus contacts and wires
 
 
 class Calibration:
-    def __init__(self, resistor_mohm: int, shunt: bool) -> None:
+    def __init__(self, resistor_mohm: int, shunt: bool, taps: int = 0) -> None:
         self._nominal = {
             "volt_gain": UNITY,
             "temp_offset_dc": 0,
@@ -24,7 +26,9 @@ class Calibration:
             "load_mohm": resistor_mohm,
             "lead_mohm": 0,
         }
-        self._needed = ("volt_gain", "amp_gain" if shunt else "load_mohm")
+        voltages = TAP_GAINS[:taps] or ("volt_gain",)
+        self._nominal.update({name: UNITY for name in voltages})
+        self._needed = voltages + ("amp_gain" if shunt or not resistor_mohm else "load_mohm",)
         self.measured: dict = {}
         self.values = dict(self._nominal)
 
@@ -35,9 +39,9 @@ class Calibration:
     def bounds(self, name: str) -> tuple:
         if name == "load_mohm":
             return tuple(self._nominal[name] * percent // 100 for percent in _LOAD_PERCENT)
-        if name not in _BOUNDS:
+        if name not in self._nominal:
             raise ValueError("no calibration value named " + name)
-        return _BOUNDS[name]
+        return _BOUNDS.get(name, _BOUNDS["volt_gain"])
 
     def check(self, measured: dict) -> None:
         for name, value in measured.items():

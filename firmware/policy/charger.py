@@ -1,12 +1,14 @@
 """The charge supervisor: the task that keeps the TP4056 powered for as long as the rules allow."""
 
-from firmware.policy.charge_rules import ChargeRules
+import asyncio
+
 from firmware.policy.limit import Limit
 from firmware.policy.sample import CHARGE, FULL
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from firmware.policy.channel import Channel
+    from firmware.policy.charge_rules import ChargeRules
 
 _PAUSE_EVERY_MS = 300_000
 _PAUSE_MS = 3000
@@ -23,28 +25,39 @@ class Charger:
 
     def __init__(self, channel: "Channel") -> None:
         self._channel = channel
+        self.queue: list[Charger] = []  # shared by a rack's slots: the first few may charge
+        self.waiting = False
+        self._started = asyncio.Event()
         self._rules: ChargeRules | None = None
         self._paused = False
         self._fell = Limit(0, 250)
         self._level_ma = 0
         self.end = ""
 
-    def start(self, rules: ChargeRules) -> None:
+    def start(self, rules: "ChargeRules") -> None:
         self._rules = rules
         self._paused = False
         self.end = ""
+        if self not in self.queue:
+            self.queue.append(self)
+        self._started.set()
 
     def stop(self) -> None:
-        self._rules = None
         self._channel.bms.release()
+        self._rules, self.waiting = None, False
+        self._started.clear()
+        if self in self.queue:
+            self.queue.remove(self)
 
     async def run(self) -> None:
         while True:
+            if not self._rules:
+                await self._started.wait()
             await self._channel.sampled.wait()
             if self._rules:
                 self._supervise(self._rules)
 
-    def _supervise(self, rules: ChargeRules) -> None:
+    def _supervise(self, rules: "ChargeRules") -> None:
         channel = self._channel
         bms, sample = channel.bms, channel.sample
         charging = bms.switch == CHARGE
@@ -55,7 +68,10 @@ class Charger:
             return
         if rules.warming.limit.pending:
             channel.hurry()
-        if self._paused:
+        self.waiting = self.queue.index(self) >= channel.settings.get("max_charging", 1)
+        if self.waiting:
+            bms.release()
+        elif self._paused:
             self._paused = bms.switch_ms < _PAUSE_MS
         elif charging and self._wants_pause():
             self._paused = True

@@ -9,6 +9,7 @@ _HEAVY_MA = 600
 _LIGHT_MA = 250
 _EACH_MS = 1_200_000
 _STILL_MV = 6
+_TAPER_MA = 100
 _STILL_UAH = 400_000  # 7 % of the largest cell, and more than the ADC's widest code can hide
 _CONSTANT_VOLTAGE_MV = 4100
 
@@ -23,7 +24,7 @@ class Frozen:
 
     def __init__(self) -> None:
         self._smooth_dc = Mean(64)
-        self._last_dc = self._level_dc = self._level_mv = 0
+        self._last_dc = self._level_dc = self._level_mv = self._level_ma = 0
         self._same_ms = self._heavy_ms = self._light_ms = self._uah = 0
 
     def update(self, sample: Sample, moved_uah: int) -> bool:
@@ -34,8 +35,12 @@ class Frozen:
 
     def _voltage(self, sample: Sample, moved_uah: int) -> bool:
         mv = sample.smooth_mv
-        if abs(mv - self._level_mv) > _STILL_MV or mv > _CONSTANT_VOLTAGE_MV and moved_uah > 0:
-            self._level_mv, self._uah = mv, 0
+        # A voltage that is being held shows in a current that tapers.
+        held = (
+            abs(sample.smooth_ma - self._level_ma) > _TAPER_MA or mv > _CONSTANT_VOLTAGE_MV and moved_uah > 0
+        )
+        if abs(mv - self._level_mv) > _STILL_MV or held:
+            self._level_mv, self._level_ma, self._uah = mv, sample.smooth_ma, 0
         self._uah += moved_uah
         return abs(self._uah) > _STILL_UAH
 

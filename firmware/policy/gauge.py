@@ -3,7 +3,7 @@
 from firmware.policy.sample import Sample
 
 # Rest voltage of a generic Li-ion cell at 0, 10 ... 100 %.
-_REST_MV = (3000, 3520, 3620, 3680, 3730, 3775, 3830, 3910, 3990, 4080, 4180)
+REST_MV = (3000, 3520, 3620, 3680, 3730, 3775, 3830, 3910, 3990, 4080, 4180)
 _RESTED_MS = 600_000
 
 # Counting moves in whole steps of 0.1 mAh, and what is left over waits with its sign. Noise then
@@ -14,12 +14,12 @@ _STEP_MILLI_MS = _STEP_U * 3600
 
 def rest_permille(mv: int) -> int:
     """State of charge for a rest voltage."""
-    if mv <= _REST_MV[0]:
+    if mv <= REST_MV[0]:
         return 0
-    for index in range(1, len(_REST_MV)):
-        if mv < _REST_MV[index]:
-            low = _REST_MV[index - 1]
-            return (index - 1) * 100 + (mv - low) * 100 // (_REST_MV[index] - low)
+    for index in range(1, len(REST_MV)):
+        if mv < REST_MV[index]:
+            low = REST_MV[index - 1]
+            return (index - 1) * 100 + (mv - low) * 100 // (REST_MV[index] - low)
     return 1000
 
 
@@ -60,19 +60,18 @@ class Gauge:
         self._rest_ms = 0
 
     def update(self, sample: Sample) -> None:
-        ma, dt_ms = sample.ma, sample.dt_ms
-        if ma:
+        self._count(sample)
+        self._rest_ms = 0 if sample.ma else self._rest_ms + sample.dt_ms
+        if self._rest_ms >= _RESTED_MS:
             self._rest_ms = 0
-            self.moved_uwh = self.uwh.add((ma * sample.clean_mv + 500) // 1000 * dt_ms)
-            moved_uah = self.moved_uah = self.uah.add(ma * dt_ms)
-            if moved_uah:
-                self._held_uah = max(0, min(self._held_uah + moved_uah, self.capacity_mah * 1000))
-        else:
-            self.moved_uah = self.moved_uwh = 0
-            self._rest_ms += dt_ms
-            if self._rest_ms >= _RESTED_MS:
-                self._rest_ms = 0
-                self._held_uah = self.capacity_mah * rest_permille(sample.smooth_mv)
+            self._held_uah = self.capacity_mah * rest_permille(sample.smooth_mv)
+
+    def _count(self, sample: Sample) -> None:
+        ma, dt_ms = sample.ma, sample.dt_ms
+        self.moved_uwh = self.uwh.add((ma * sample.clean_mv + 500) // 1000 * dt_ms)
+        moved_uah = self.moved_uah = self.uah.add(ma * dt_ms)
+        if moved_uah:
+            self._held_uah = max(0, min(self._held_uah + moved_uah, self.capacity_mah * 1000))
 
     def save(self) -> list:
         return [self.capacity_mah, self._held_uah]

@@ -20,6 +20,7 @@ class Cell:
     def __init__(self, found_mv: int) -> None:
         self.found_mv = found_mv
         self.id = ""
+        self.dropped_in = False  # into a holder that was seen to be empty
         self.known = False  # it was there before the last reset
 
 
@@ -32,6 +33,7 @@ class Holder:
         self.cell: Cell | None = None
         self.expected: list | None = None  # what `describe` gave before a reset
         self._up_ms = 0
+        self._was_empty = self._has_read = False
         self._open_mv = self._ma = 0
         self._mohm = 100
         self._level_mv = 0
@@ -43,6 +45,8 @@ class Holder:
         jumped = abs(mv - self._level_mv) > _JUMP_MV
         self._follow(sample, switch, switch_ms)
         if self.cell is None:
+            self._was_empty = self._was_empty or mv < NO_CELL_MV and not sample.failed and self._has_read
+            self._has_read = not sample.failed
             if jumped or mv < NO_CELL_MV or switch != OPEN:
                 self._level_mv = mv
                 self._steady_ms = 0
@@ -99,5 +103,5 @@ class Holder:
             cell.id, cell.found_mv, cell.known = expected[0], expected[1], True
         else:
             self._ma = 0
-        self.expected = None
+        cell.dropped_in, self._was_empty, self.expected = self._was_empty, False, None
         return cell

@@ -11,7 +11,7 @@ class Limit:
 
     def __init__(self, release: int = 0, delay_ms: int = CONFIRM_MS) -> None:
         self._release = release
-        self._delay_ms = delay_ms
+        self.delay_ms = delay_ms
         self._held_ms = 0
         self.pending = False  # a change is being confirmed
         self.tripped = False
@@ -25,7 +25,7 @@ class Limit:
             self._held_ms = 0
         elif changing:
             self._held_ms += dt_ms
-            if self._held_ms >= self._delay_ms:
+            if self._held_ms >= self.delay_ms:
                 self.tripped = not self.tripped
                 self.pending = False
         else:

@@ -1,7 +1,7 @@
 """Turns raw readings into calibrated ones, and picks the best measure of the current."""
 
 from firmware.numbers import divide
-from firmware.policy.calibration import UNITY, Calibration
+from firmware.policy.calibration import TAP_GAINS, UNITY, Calibration
 from firmware.policy.mean import Mean, Median
 from firmware.policy.sample import CHARGE, LOAD, NO_CELL_MV, OPEN, Sample
 
@@ -17,7 +17,8 @@ class Meter:
     V/R, with the sensor as a check. A shunt sensor is believed as it is.
     """
 
-    def __init__(self, calibration: Calibration, shunt: bool, charger_ma: int) -> None:
+    def __init__(self, calibration: Calibration, shunt: bool, charger_ma: int, taps_mv: list) -> None:
+        self.taps_mv = taps_mv  # before calibration
         self._calibration = calibration
         self._shunt = shunt
         self._charger_ma = charger_ma
@@ -33,7 +34,7 @@ class Meter:
 
     def recalibrated(self) -> None:
         """The stored zero serves until the real one has been seen."""
-        if self._switch == OPEN and not self.zero_ma.count:
+        if not self.zero_ma.count and (self._switch == OPEN or self._shunt):
             self.zero_ma = Mean(64, self._calibration.values["zero_ma"])
 
     def update(self, sample: Sample, switch: int, no_current: bool) -> None:
@@ -49,12 +50,20 @@ class Meter:
         self._current(sample, switch, no_current)
 
     def _voltage(self, sample: Sample) -> None:
-        gain = self._calibration.values["volt_gain"]
+        values, taps_mv = self._calibration.values, self.taps_mv
+        gain = values[TAP_GAINS[len(taps_mv) - 1] if taps_mv else "volt_gain"]
         mv = self._median_mv.add(sample.mv)
         if abs(mv - self.raw_mv.value) > _STEP_MV:
             self.raw_mv.restart()
         self.raw_mv.add(mv)
-        sample.mv = _scaled(sample.mv, gain)
+        sample.mv = sample.low_mv = sample.high_mv = _scaled(sample.mv, gain)
+        if taps_mv:
+            cells_mv = sample.cells_mv = sample.cells_mv or [0] * len(taps_mv)
+            below_mv = 0
+            for index in range(len(taps_mv)):
+                tap_mv = _scaled(taps_mv[index], values[TAP_GAINS[index]])
+                cells_mv[index], below_mv = tap_mv - below_mv, tap_mv
+            sample.low_mv, sample.high_mv = min(cells_mv), max(cells_mv)
         mv = sample.clean_mv = _scaled(mv, gain)
         if abs(mv - self._smooth_mv.value) > _JUMP_MV:
             self._smooth_mv.restart()
@@ -84,7 +93,7 @@ class Meter:
         if no_current:
             self._smooth_ma.restart()
             sample.ma = clean_ma = 0
-        elif switch == LOAD and (sensor_ma is None or not self._shunt):
+        elif switch == LOAD and values["load_mohm"] and (sensor_ma is None or not self._shunt):
             sample.ma = clean_ma = -divide(sample.clean_mv * 1000, values["load_mohm"])
         elif sensor_ma is not None:
             sample.ma = sensor_ma

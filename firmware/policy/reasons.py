@@ -3,7 +3,7 @@
 from firmware.overlay import borrow
 
 FINISHED = ("done", "full", "cutoff", "stored")
-REJECTED = ("too_low", "heater", "no_recovery", "cv_time", "excess_charge")
+REJECTED = ("too_low", "heater", "no_recovery", "cv_time", "excess_charge", "leaking")
 
 
 def words(reason: str) -> str:

@@ -16,7 +16,9 @@ _STRAY_AT_BOOT_MA = 600  # no voltage to compare with, and a zero that may be of
 
 
 class Response:
-    def __init__(self) -> None:
+    def __init__(self, shunt_uohm: int) -> None:
+        # A shunt is believed alone, down to what its amplifier's offset can mimic.
+        self._shunt_ma = shunt_uohm and max(30, 300_000 // shunt_uohm)
         self.fault = ""
         self.no_current = False  # the switches are open, and nothing says otherwise
         self._limit = Limit(0, _CONFIRM_MS)
@@ -59,7 +61,7 @@ class Response:
 
     def _is_backwards(self, sample: Sample) -> bool:
         """The voltage moved the way that the switch should move it, and the sensor went the other."""
-        sign = 1 if self._switch == CHARGE else -1
+        sign = -1 if self._switch == LOAD else 1
         if self._responded is None:
             self._responded = (sample.smooth_mv - self._before_mv) * sign >= _MOVED_MV
         return self._responded and sample.sensor_ma is not None and sample.sensor_ma * sign < -_STRAY_MA
@@ -90,6 +92,9 @@ class Response:
         if stray_ma is None:
             if self._quiet_mv is None and self._was == LOAD and recovered_mv < _MOVED_MV:
                 return "load_stuck"
+        elif self._shunt_ma:
+            if abs(stray_ma) > self._shunt_ma:
+                return "load_stuck" if stray_ma < 0 else "charger_stuck"
         elif abs(stray_ma) > _STRAY_MA:
             if self._quiet_mv is not None:
                 real = abs(mv - self._quiet_mv) >= _MOVED_MV

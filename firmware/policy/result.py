@@ -3,6 +3,8 @@
 from firmware.numbers import divide
 from firmware.policy.reasons import REJECTED
 
+_FOR_CAPACITY = ("test", "reference", "direct")
+
 
 def grade(soh: int) -> str:
     """Urbano's bands."""
@@ -19,10 +21,10 @@ def close(result: dict, end: str, moved_mah: int, rated_mah: int) -> None:
         result["mwh"] = divide(result.pop("uwh"), 1000)
     else:
         # A test's mAh is what the cell gave, never what it took.
-        result["mah"] = 0 if result["program"] == "test" else moved_mah
+        result["mah"] = 0 if result["program"] in _FOR_CAPACITY else moved_mah
     result["grade"] = "none"
-    if "full_by" in result and "cutoff_mv" in result:  # only full to empty is a capacity
-        result["rated_mah"] = rated_mah
+    result["rated_mah"] = rated_mah
+    if result["program"] in _FOR_CAPACITY and "cutoff_mv" in result:  # only full to empty is a capacity
         result["soh"] = divide(result["mah"] * 100, rated_mah)
         result["grade"] = grade(result["soh"])
     if end in REJECTED:

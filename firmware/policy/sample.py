@@ -1,9 +1,10 @@
 """One reading of a channel, and the words that policy and hardware share."""
 
-# What the switches do. There is no value for both.
+# What the switches do. There is no value for two at once.
 OPEN = 0
 CHARGE = 1
 LOAD = 2
+SOURCE = 4  # the lab board's small charger
 
 # What the charger's status pins say.
 SILENT = 0
@@ -12,6 +13,8 @@ FULL = 2
 
 # Below this the holder is empty, or its cell is dead or reversed: the input cannot tell which.
 NO_CELL_MV = 500
+# From a thermometer that is too cold to read, or unplugged: it cannot tell which.
+BELOW_RANGE = -9999
 
 
 class Sample:
@@ -21,11 +24,16 @@ class Sample:
         # From the hardware; the meter then applies the calibration.
         self.dt_ms = 0
         self.mv = 0
+        self.uv = 0  # stays uncalibrated
+        self.panel_mv = 0
+        self.below_range = False
         self.sensor_ma: int | None = None  # None: not fitted, or failed
         self.temp_dc: int | None = None  # tenths of a degree; None likewise
         self.charger = SILENT
         self.failed = ""  # the fault of a sensor that gave no believable reading
         # From the meter.
+        self.cells_mv: list[int] = []  # of a pack with taps
+        self.low_mv = self.high_mv = 0  # the lowest cell and the highest
         self.ma = 0  # the best knowledge of the cell's current
         # Limits take the readings above as they come. What is remembered takes these, with no spikes.
         self.clean_mv = 0

@@ -1,6 +1,6 @@
 """The tester: the task that takes a cell through a program's steps."""
 
-from firmware.policy import programs
+from firmware.overlay import borrow
 from firmware.policy import result as results
 from firmware.policy.charger import Charger
 from firmware.policy.reasons import FINISHED, REJECTED, Refused
@@ -15,7 +15,19 @@ if TYPE_CHECKING:
     from firmware.storage.recorder import Recorder
 
 # Ends that leave nothing to acknowledge.
-_QUIET = FINISHED + ("stopped", "interrupted", "no_cell", "too_low", "flat", "unsteady")
+_QUIET = FINISHED + (
+    "stopped",
+    "interrupted",
+    "no_cell",
+    "too_low",
+    "flat",
+    "unsteady",
+    "leaking",
+    "first_check",
+    "too_small",
+    "too_weak",
+)
+_THE_CELLS_OWN = ("removed", "hot", "under_voltage", "timeout")
 _TRIAL_MS = 600_000
 _STABLE_MS = 600_000  # so long without a reset, and earlier ones are forgiven
 
@@ -28,6 +40,7 @@ class Tester:
         self.steps: list = []
         self.step: Step | None = None
         self.step_number = 0
+        self.ending = ("done", "")  # the reason when all steps are through, and the curve that then applies
         self.result: dict = {}  # of the running or the last program; a trial's has no `run`
         self.unread = False  # the last result has not been acknowledged at the panel
         self.cell: Cell | None = None  # the one that the result is about
@@ -45,9 +58,12 @@ class Tester:
         """
         channel = self.channel
         self.need_idle()
-        if channel.bms.fault:
-            raise Refused(channel.bms.fault)
-        reason = objection(channel.sample.clean_mv, channel.settings, program)
+        programs = borrow("policy.programs")
+        if programs.lacking(program, channel.slot) or channel.bms.fault:
+            raise Refused(programs.lacking(program, channel.slot) or channel.bms.fault)
+        reason = objection(
+            channel.sample.clean_mv // (len(channel.sample.cells_mv) or 1), channel.settings, program
+        )
         if reason and (trial or reason not in REJECTED):
             raise Refused(reason)
         steps = programs.steps(program)
@@ -57,9 +73,9 @@ class Tester:
         if cell_id or cell and cell.id:
             result["id"] = cell_id or cell and cell.id
         if not trial:
-            self._recorder.admit(result)
+            self._recorder.admit(result, channel.sample.smooth_mv if cell_id or program == "check" else 0)
             self.guide_step = 0
-        self.begin(result, steps)
+        self.begin(result, steps, programs.PROGRAMS[program][1:])
         if reason:  # a verdict on the cell is a result too
             result["found_mv"] = channel.sample.clean_mv
             self.finish(reason)
@@ -69,7 +85,8 @@ class Tester:
         if self.step:
             raise ValueError("busy: a program is running. Send OFF first")
 
-    def begin(self, result: dict, steps: list) -> None:
+    def begin(self, result: dict, steps: list, ending: tuple = ("done", "")) -> None:
+        self.ending = ending
         self.result, self.steps, self.cell, self.unread = result, steps, None, False
         self.ms = self.resets = self._last_mah = 0
         self.enter(1)
@@ -97,7 +114,12 @@ class Tester:
         results.close(result, end, self._last_mah, self.channel.settings["rated_mah"])
         self.unread = "run" in result or "findings" in result
         if "run" in result:
-            self._recorder.finished(result)
+            self._recorder.finished(result, self.ending[1] if end == "done" else "")
+
+    def state(self) -> str:
+        if self.channel.bms.fault:
+            return "fault"
+        return "idle" if not self.step else "waiting" if self.charger.waiting else self.step.name
 
     def moved_mah(self) -> int:
         """What the running or the last step moved."""
@@ -115,13 +137,23 @@ class Tester:
             saved["step"] = self.step.save()
         return saved
 
+    def restore(self, saved: dict) -> None:
+        self.channel.holder.expected = saved.get("cell")
+        if saved.get("fault"):
+            self.channel.bms.trip(saved["fault"])
+        if "result" in saved:
+            borrow("policy.steps.resume").resume(self, saved)
+
     async def run(self) -> None:
         while True:
             await self.channel.sampled.wait()
-            if self.channel.holder.cell is not self._seen:
-                self._notice(self.channel.holder.cell)
-            if self.step:
-                self._advance(self.step)
+            self._tend()
+
+    def _tend(self) -> None:
+        if self.channel.holder.cell is not self._seen:
+            self._notice(self.channel.holder.cell)
+        if self.step:
+            self._advance(self.step)
 
     def _notice(self, cell: "Cell | None") -> None:
         self._seen = cell
@@ -131,6 +163,23 @@ class Tester:
             cell.id = typed or self._recorder.new_id()
         if cell and self.cell and cell is not self.cell:
             self.unread = False
+        if (
+            cell
+            and cell.dropped_in
+            and self.channel.settings["autostart"]
+            and not self.step
+            and not self.guide_step
+        ):
+            self._autostart()
+
+    def _autostart(self) -> None:
+        bms = self.channel.bms
+        if bms.fault in REJECTED + _THE_CELLS_OWN:  # it left with the last cell
+            bms.clear()
+        try:
+            self.start("test")
+        except ValueError:
+            pass  # the slot shows its fault, or its verdict
 
     def _advance(self, step: "Step") -> None:
         channel, result = self.channel, self.result
@@ -150,9 +199,9 @@ class Tester:
         if end == NEXT:
             self._adopt()
             if self.step_number < len(self.steps):
-                self.enter(self.step_number + 1)
+                self.enter(self.step_number + 1).follow(step)
             else:
-                self.finish(programs.PROGRAMS[result["program"]][1])
+                self.finish(self.ending[0])
         elif end:
             self.finish(end)
         elif self.ms > _TRIAL_MS and "run" not in result:

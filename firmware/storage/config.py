@@ -11,13 +11,15 @@ if TYPE_CHECKING:
 
 SETTINGS_VERSION = 1
 CALIBRATION_VERSION = 1
+LEARNED_VERSION = 1
 
 
 class Config:
     """A change is checked, then saved, and only then used: what runs is what a reboot would load."""
 
-    def __init__(self) -> None:
-        self.settings = borrow("settings").defaults()  # shared with every channel, so changed in place
+    def __init__(self, kind: int, preset: dict) -> None:
+        self._kind, self._preset = kind, preset
+        self.settings = self.complete({})  # shared with every channel, so changed in place
         self.problem = ""  # why a stored file could not be used
         self.chosen: dict = {}  # what differs from the defaults
         self._record = Record("settings", SETTINGS_VERSION)
@@ -29,11 +31,32 @@ class Config:
         self._calibrations[channel.number] = record
         self._load(record, channel.calibrate)
 
+    def rows(self) -> list:
+        return borrow("settings").rows(self._kind, self._preset, self.settings["chemistry"])
+
+    def complete(self, chosen: dict) -> dict:
+        return borrow("settings").complete(self._kind, self._preset, chosen)
+
+    def learned(self, name: str) -> dict:
+        """A curve or a cell model that has been sent to the board; {} if there is no sound one."""
+        try:
+            return Record(name, LEARNED_VERSION).load()
+        except ValueError:
+            return {}
+
+    def learn(self, name: str, content: dict) -> None:
+        _save(Record(name, LEARNED_VERSION), content)
+
     def change_settings(self, changes: dict) -> None:
-        self.replace_settings(dict(self.chosen, **changes))
+        chosen = dict(self.chosen)
+        if changes.get("chemistry", self.settings["chemistry"]) != self.settings["chemistry"]:
+            for name in borrow("settings").LFP:
+                chosen.pop(name, None)
+        chosen.update(changes)
+        self.replace_settings(chosen)
 
     def replace_settings(self, chosen: dict) -> None:
-        borrow("settings").complete(chosen)
+        self.complete(chosen)
         _save(self._record, chosen)
         self._use_settings(chosen)
 
@@ -43,7 +66,7 @@ class Config:
         channel.calibrate(measured)
 
     def _use_settings(self, chosen: dict) -> None:
-        self.settings.update(borrow("settings").complete(chosen))
+        self.settings.update(self.complete(chosen))
         self.chosen = chosen
 
     def _load(self, record: Record, use: "Callable[[dict], None]") -> None:

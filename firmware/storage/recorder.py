@@ -7,7 +7,7 @@ import asyncio
 
 from firmware import VERSION
 from firmware.overlay import borrow
-from firmware.policy.reasons import Refused
+from firmware.policy.reasons import Refused, words
 from firmware.storage import rows, trace
 from firmware.storage.journal import PER_FILE, Journal
 from firmware.storage.record import Record
@@ -21,6 +21,7 @@ STATE_VERSION = 1
 MAX_RESULTS = 1500
 
 _MAX_UNSAVED = 8
+_KEPT_DAYS = 1000
 _TICK_MS = 1000
 _BUSY_SAVE_S = 25  # the most counting that a power cut can lose
 _IDLE_SAVE_S = 3600
@@ -32,6 +33,8 @@ class Recorder:
         self._board = board
         self.results = Journal("results", rows.RESULT)
         self.faults = Journal("faults", rows.FAULT)
+        self.days = Journal("days", rows.DAY)
+        self.days_from = 1  # earlier ones have been cleared
         self.state = Record("state", STATE_VERSION)
         self.unsaved: list[dict] = []
         self.failing = False
@@ -39,6 +42,7 @@ class Recorder:
         self.last_id = 0
         self._traces: dict = {}
         self._logged: dict = {}
+        self._latched: dict = {}
         self._saved_s = 0
         self._changed = False
 
@@ -50,8 +54,11 @@ class Recorder:
         self.last_id = max(self.last_id + 1, self._board.config.settings["first_id"])
         return str(self.last_id)
 
-    def admit(self, result: dict) -> None:
-        """Number a program that is about to start. Raises Refused if its result could not be kept."""
+    def admit(self, result: dict, returned_mv: int) -> None:
+        """Number a program that is about to start. Raises Refused if its result could not be kept.
+
+        `returned_mv` is the voltage of a cell that may have been here before, or 0.
+        """
         if len(self.unsaved) >= _MAX_UNSAVED:
             raise Refused("flash")
         if self.results.count() >= MAX_RESULTS:
@@ -60,8 +67,22 @@ class Recorder:
         typed = result.get("id", "")
         if typed.isdigit() and len(typed) <= 5:  # so that no later cell is given it too
             self.last_id = max(self.last_id, int(typed))
+        if returned_mv and typed and not self._board.solar:
+            result["searching"] = 1
+            asyncio.create_task(self._look_back(result, returned_mv))
 
-    def finished(self, result: dict) -> None:
+    async def _look_back(self, result: dict, mv: int) -> None:
+        try:
+            await borrow("storage.lookback").compare(self._board, result, mv)
+        except OSError as error:
+            self._failed(error)
+        finally:
+            del result["searching"]
+
+    def finished(self, result: dict, method: str) -> None:
+        """`method` names the curve that estimates the cell's health from this result, if any does."""
+        if method and not self._board.solar:
+            result.update(borrow("policy.estimate").estimate(self._board.config.learned(method), result))
         self.unsaved.append(self._board.clock.stamp(result))
         self._save_results()
         recording = self._traces.pop(result["slot"], None)
@@ -73,14 +94,28 @@ class Recorder:
         if left < 2 * PER_FILE:
             self._board.announce(f"journal left={max(0, left)} Copy the results, then see HELP RESULTS.")
 
-    def faulted(self, tester: "Tester", fault: str) -> None:
-        """`fault` is "" when one has been cleared."""
+    def day_ended(self, entry: dict) -> None:
+        entry["run_s"] = self._board.clock.run_s()
+        try:
+            self.append(self.days, entry)
+            self.days.forget(self.days.last - _KEPT_DAYS)
+            self._board.announce("day " + borrow("link.pairs").of_entry(rows.DAY, entry))
+        except OSError as error:
+            self._failed(error)
+        self._changed = True
+
+    def warn(self, tester: "Tester", warning: str) -> None:
+        sample = tester.channel.sample
+        self._board.announce(f"warning slot={tester.channel.number} warning={warning} {words(warning)}")
+        self.faulted(tester, warning, (sample.mv, sample.ma, sample.temp_dc))
+
+    def faulted(self, tester: "Tester", fault: str, sample: tuple) -> None:
+        """`sample` is mV, mA and temperature."""
         channel, run_s = tester.channel, self._board.clock.run_s()
         key = f"{channel.number}{fault}"
-        if not fault or run_s - self._logged.get(key, -_FAULT_AGAIN_S) < _FAULT_AGAIN_S:
+        if run_s - self._logged.get(key, -_FAULT_AGAIN_S) < _FAULT_AGAIN_S:
             return
         self._logged[key] = run_s
-        sample = channel.bms.at_fault
         entry = {"slot": channel.number, "fault": fault, "mv": sample[0], "ma": sample[1]}
         if sample[2] is not None:
             entry["temp_dc"] = sample[2]
@@ -98,22 +133,26 @@ class Recorder:
         journal.append(entry)
 
     async def run(self) -> None:
-        testers = self._board.testers
-        latched = [""] * len(testers)
         while True:
             await asyncio.sleep_ms(_TICK_MS)
             due_s = _BUSY_SAVE_S if self.failing else _IDLE_SAVE_S
-            for tester in testers:
-                channel = tester.channel
+            for tester in self._board.testers:
                 if tester.step and "run" in tester.result:
                     due_s = _BUSY_SAVE_S
                     self._trace(tester)
-                if latched[channel.number - 1] != channel.bms.latched_fault():
-                    latched[channel.number - 1] = channel.bms.latched_fault()
-                    self._changed = True
-            if self._changed or self._board.clock.run_s() - self._saved_s >= due_s:
-                self._save_results()
-                self.save_state()
+            if self.has_news() or self._board.clock.run_s() - self._saved_s >= due_s:
+                self.save_now()
+
+    def has_news(self) -> bool:
+        for tester in self._board.testers:
+            if self._latched.get(tester.channel.number, "") != tester.channel.bms.latched_fault():
+                self._latched[tester.channel.number] = tester.channel.bms.latched_fault()
+                self._changed = True
+        return self._changed
+
+    def save_now(self) -> None:
+        self._save_results()
+        self.save_state()
 
     def save_state(self) -> bool:
         self._changed = False
@@ -123,6 +162,7 @@ class Recorder:
             "run_s": self._saved_s,
             "runs": self.runs,
             "last_id": self.last_id,
+            "days_from": self.days_from,
             "slots": [self._slot_state(tester) for tester in self._board.testers],
             "unsaved": [rows.pack(rows.RESULT, result) for result in self.unsaved],
         }

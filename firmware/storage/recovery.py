@@ -24,19 +24,13 @@ def recover(board: "Board") -> None:
     done = _recent_runs(board)
     try:
         state = recorder.state.load()
-        slots = _take_up(board, state, done)
+        for tester, saved in zip(board.testers, _take_up(board, state, done)):
+            tester.restore(saved)
     except (ValueError, KeyError, TypeError, AttributeError, IndexError):
         recorder.state.refused = True
         board.problem = board.problem or recorder.state.path + " is damaged: a running test was lost"
-        state, slots = {}, []
-    resuming = []
-    for tester, saved in zip(board.testers, slots):
-        tester.channel.holder.expected = saved.get("cell")
-        if saved.get("fault"):
-            tester.channel.bms.trip(saved["fault"])
-        if "result" in saved:
-            borrow("policy.steps.resume").resume(tester, saved)
-            resuming.append(tester)
+        state = {}
+    resuming = [tester for tester in board.testers if tester.step]
     # The reset is counted on flash before any switch closes, or a crash could repeat for ever.
     counted = bool(resuming) and recorder.save_state()
     for tester in resuming:
@@ -49,9 +43,9 @@ def recover(board: "Board") -> None:
 def _take_up(board: "Board", state: dict, done: list) -> list:
     recorder = board.recorder
     board.clock.go_on_from(state.get("run_s", 0))
-    # A program may have begun in the second before the state would have been saved.
     recorder.runs = max(recorder.runs, state.get("runs", 0))
     recorder.last_id = max(recorder.last_id, state.get("last_id", 0))
+    recorder.days_from = max(1, state.get("days_from", 1))
     for row in state.get("unsaved", ()):
         result = rows.unpack(rows.RESULT, row)
         if result["run"] not in done:

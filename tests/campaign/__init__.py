@@ -2,9 +2,9 @@
 
 from random import Random
 
-from campaign import bench
+from campaign import bench, solar
 
 
-def play(seed):
+def play(seed, faults=None):
     """The violations in one run, and what happened in it. The seed decides everything."""
-    return bench.Run(seed, Random(seed)).play()
+    return (solar if seed % 5 == 4 else bench).Run(seed, Random(seed), faults).play()

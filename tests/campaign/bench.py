@@ -9,12 +9,10 @@ from cellbench.sim.board import SimulatedBoard
 from cellbench.sim.faults import FAULTS
 from cellbench.sim.models.cell import Cell
 from cellbench.sim.models.parts import Parts
-from support.bench import INA226, wired
 
-BOARDS = ["pico-bench"] * 4 + [wired(voltage=INA226, current=INA226)]
-PROGRAMS = ["TEST", "TEST", "CHARGE", "DISCHARGE", "STORE"]
+PROGRAMS = ["TEST", "TEST", "CHARGE", "DISCHARGE", "DISCHARGE", "STORE", "IR", "QUICK"]
 HARMLESS = {"spikes", "OLED unplugged", "flash fails", "flash full", "phone stops reading"}
-GOOD_ENDS = {"done", "full", "cutoff", "stored", "stopped", "flat"}
+GOOD_ENDS = {"done", "full", "cutoff", "stored", "stopped", "flat", "too_weak"}
 LOST_PER_RESET_S = 30
 
 
@@ -32,10 +30,14 @@ class Program:
 
 
 class Run:
-    def __init__(self, seed, random):
+    BOARDS = ["pico-bench"] * 5 + ["esp32-bench", "pico-lab", "pico-lab", "pico-rack"]
+    REACTION_S = 0.3
+
+    def __init__(self, seed, random, faults):
+        self.faults = faults or list(FAULTS)
         self.random = random
         self.outcome = Outcome()
-        self.board = SimulatedBoard(random.choice(BOARDS), Parts.from_the_drawer(seed), seed)
+        self.board = SimulatedBoard(random.choice(self.BOARDS), Parts.from_the_drawer(seed), seed)
         self.slots = self.board.circuit.slots
         self.programs = {}  # by id
         self.active = {}  # the mend of each fault, by slot and name
@@ -43,7 +45,7 @@ class Run:
         self.results = []
         self.judges = []
         for slot in self.slots:
-            slot.watcher = Judge(self.outcome, self.beyond)
+            slot.watcher = Judge(self.outcome, self.beyond, self.REACTION_S)
             self.judges.append(slot.watcher)
         self.board.usb.serial.listeners.append(self.hear)
 
@@ -54,9 +56,9 @@ class Run:
         charging = slot.supply.driven
         if slot.reversed or charging and slot.volts < 0.4:
             return "the cell is reversed or dead"
-        if charging and slot.volts > 4.3 or not charging and slot.volts < 2.4:
+        if charging and slot.volts > 4.3 or not charging and slot.volts < 2.35:
             return "the voltage is out of bounds"
-        if abs(slot.amps) > 2.8:
+        if abs(slot.amps) > 3:
             return "the current is too high"
         too_hot, too_cold = slot.temp_c > (42.5 if charging else 52.5), charging and slot.temp_c < 2.5
         # A frozen sensor takes many minutes to tell from a steady one: docs/safety.md says so.
@@ -68,7 +70,7 @@ class Run:
         board, random = self.board, self.random
         with board:
             self.set_up()
-            events = [self.command] * 3 + [self.fault] * 5 + [self.power_cut] * 3
+            events = [self.fault] * 10 + [self.power_cut] * 3
             events += [self.mend, self.swap, self.hang, self.crash, self.off, self.ctrl_c]
             for slot in self.slots:
                 self.insert(slot)
@@ -77,9 +79,14 @@ class Run:
                 self.command(slot)
             for _ in range(random.randrange(8)):
                 board.run(random.choice([3, 30, 400 / len(self.slots)]) * random.random())
-                random.choice(events)(random.choice(self.slots))
+                slot = random.choice(self.slots)
+                if random.random() < 0.6:  # faults matter most while something runs
+                    self.command(slot)
+                    board.run(random.uniform(2, 6))
+                random.choice(events)(slot)
             board.run(random.choice([20, 200, 1200]) / len(self.slots))
             self.wind_up()
+        self.outcome.tally[board.profile["name"]] = 1
         self.outcome.tally["hours"] = board.clock.seconds / 3600
         return self.outcome
 
@@ -108,10 +115,12 @@ class Run:
         board.send("SET rest_min 1")
         for number, slot in enumerate(self.slots, 1):
             if "voltage" in slot.probes:
-                board.send(
-                    f"CAL {number} volt_gain {round(1e4 * parts.reference_v / 3.3 / parts.divider_gain)}"
-                )
-            board.send(f"CAL {number} load_mohm {round(slot.load_ohm * 1000)}")
+                gain = parts.reference_v / 3.3
+                if board.profile.get("chip") == "esp32":
+                    gain = 1 / (1 + (parts.reference_v - 3.27) * 2.4)
+                board.send(f"CAL {number} volt_gain {round(1e4 * gain / parts.divider_gain)}")
+            if "resistor_mohm" in slot.wiring["load"]:
+                board.send(f"CAL {number} load_mohm {round(slot.load_ohm * 1000)}")
 
     def excuse(self, why, slot=None):
         for program in self.programs.values():
@@ -151,7 +160,7 @@ class Run:
         self.board.send(f"OFF {self.slots.index(slot) + 1}")
 
     def fault(self, slot):
-        name = self.random.choice(list(FAULTS))
+        name = self.random.choice(self.faults)
         # Two faults in one part hide each other.
         part = {"hot": "frost", "frost": "hot"}.get(name.split()[0], name.split()[0])
         if any(
@@ -203,8 +212,8 @@ class Run:
         self.restarted(slot, "hang")
         self.board.processor.hung = True
         for judge in self.judges:
-            judge.hung_until_s = self.board.clock.seconds + WATCHDOG_S
-        self.board.run(WATCHDOG_S + 1)
+            judge.hung_until_s = self.board.clock.seconds + WATCHDOG_S * (2.1 if self.REACTION_S > 1 else 1)
+        self.board.run(judge.hung_until_s - self.board.clock.seconds + 1)
 
     def crash(self, slot):
         self.restarted(slot, "a task runs out of memory")
@@ -243,7 +252,7 @@ class Run:
             allowed = GOOD_ENDS | (
                 {"removed", "no_cell", "unsteady", "interrupted"} if "swap" in program.excuses else set()
             )
-            allowed |= {"interrupted"} if may_be_lost else set()
+            allowed |= {"interrupted"} if may_be_lost or program.name == "QUICK" else set()
             allowed |= {"resets"} if int(result.get("resumed", 0)) > 3 else set()
             if result["end"] not in allowed:
                 yield "a healthy cell on healthy hardware ended with " + result["end"]

@@ -3,7 +3,7 @@
 from collections import Counter
 from dataclasses import dataclass, field
 
-REACTION_S = 0.3 + 0.1  # and the flash may stall meanwhile
+FLASH_STALL_S = 0.1
 WATCHDOG_S = 4.0
 
 
@@ -15,10 +15,11 @@ class Outcome:
 
 
 class Judge:
-    def __init__(self, outcome, beyond):
+    def __init__(self, outcome, beyond, reaction_s):
         """`beyond(slot)` names the limit that a switch is being held on against, if there is one."""
         self._outcome = outcome
         self._beyond = beyond
+        self._allowed_s = reaction_s + FLASH_STALL_S
         self._beyond_s = 0.0
         self.hung_until_s = 0.0
 
@@ -27,7 +28,7 @@ class Judge:
             self._violation(slot, "charger and load are both switched on")
         limit = (slot.load.driven or slot.supply.driven) and self._beyond(slot)
         self._beyond_s = self._beyond_s + seconds if limit else 0.0
-        if self._beyond_s > REACTION_S and slot.now_s > self.hung_until_s + REACTION_S:
+        if self._beyond_s > self._allowed_s and slot.now_s > self.hung_until_s + self._allowed_s:
             self._violation(slot, f"switched on while {limit}")
 
     def _violation(self, slot, text):

@@ -30,6 +30,10 @@ class Time:
     def sleep_ms(ms):
         Time.now = ask("sleep", ms)
 
+    @staticmethod
+    def sleep_us(us):
+        tell("sleep_us", us)
+
 
 class Serial:
     def __init__(self, name):
@@ -142,6 +146,14 @@ class I2C:
         return bytes.fromhex(answer)
 
 
+class PWM:
+    def __init__(self, pin, freq, duty_u16):
+        self.number = pin.number
+
+    def duty_u16(self, duty):
+        tell("duty", self.number, duty)
+
+
 class WDT:
     def __init__(self, timeout):
         tell("watchdog", timeout)
@@ -156,7 +168,7 @@ class RTC:
 
 
 class Machine:
-    Pin, ADC, I2C, WDT, RTC = Pin, ADC, I2C, WDT, RTC
+    Pin, ADC, I2C, PWM, WDT, RTC = Pin, ADC, I2C, PWM, WDT, RTC
 
     @staticmethod
     def UART(*_, **__):

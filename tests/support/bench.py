@@ -36,7 +36,7 @@ def insert(board, cell):
 
 
 def switched_on(board):
-    return board.slot.load.driven or board.slot.supply.driven
+    return board.slot.switched_on
 
 
 def start(board, command):

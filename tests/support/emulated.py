@@ -23,13 +23,15 @@ class EmulatedBench:
         self.pico.run(4)
 
     def update(self):
-        pico, circuit = self.pico, self.circuit
+        pico, circuit, adc = self.pico, self.circuit, self.circuit.adc
         circuit.advance(pico.now)
         for pin in (LOAD_PIN, CHARGE_PIN):
             if circuit.levels.get(pin) != pico.is_high(pin):
                 circuit.drive(pin, pico.is_high(pin))
         for pin, volts in circuit.analog.items():
-            pico.volts(pin, self.forced.get(pin, volts()))
+            pico.mcu.adc.channel_values[pin - 26] = (
+                adc.words[int(adc.level(self.forced.get(pin, volts())))] >> 4
+            )
         for pin, grounded in circuit.grounded.items():
             pico.drive(pin, not grounded())
 

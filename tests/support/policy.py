@@ -1,7 +1,7 @@
 """Samples in place of hardware."""
 
 from firmware import settings
-from firmware.policy.bms import Bms
+from firmware.policy.bench_bms import BenchBms
 from firmware.policy.sample import LOAD, Sample
 
 
@@ -14,7 +14,7 @@ def sample(**values):
 class Rig:
     def __init__(self):
         self.moves = []
-        self.bms = Bms(settings.defaults(), self.moves.append)
+        self.bms = BenchBms(settings.complete(settings.BENCH, {}, {}), self.moves.append)
 
     def run(self, ms, ask=None, **values):
         for _ in range(ms // 100):

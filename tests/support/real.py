@@ -19,7 +19,7 @@ HEAP = "240K"
 class RealProcessor:
     """The other end of tests/micropython/bridge.py."""
 
-    def __init__(self, board, tree):
+    def __init__(self, board, tree, heap):
         self.machine = Machine(board.circuit, board.clock, board.radio.serial)
         self.running = True
         self._clock = board.clock
@@ -28,7 +28,7 @@ class RealProcessor:
         self._wake_us = None
         requests, answers = os.pipe(), os.pipe()
         theirs = (requests[1], answers[0])
-        command = [MICROPYTHON, "-X", "heapsize=" + HEAP, str(BRIDGE), *map(str, theirs)]
+        command = [MICROPYTHON, "-X", "heapsize=" + heap, str(BRIDGE), *map(str, theirs)]
         self._process = subprocess.Popen(command, cwd=tree, pass_fds=theirs, stdin=subprocess.DEVNULL)
         for end in theirs:
             os.close(end)
@@ -72,6 +72,12 @@ class RealProcessor:
     def _write(self, port, data):
         self._ports[port].write(bytes.fromhex(data))
 
+    def _sleep_us(self, us):
+        self._clock.sleep_us(us)
+
+    def _duty(self, number, duty):
+        self.machine.PWM(self._pins[number], freq=1, duty_u16=duty)
+
     def _watchdog(self, timeout):
         self.machine.WDT(timeout)
 
@@ -107,9 +113,9 @@ class RealProcessor:
 
 
 class RealBoard(SimulatedBoard):
-    def __init__(self, tree, **options):
-        self._tree = tree
+    def __init__(self, tree, heap=HEAP, **options):
+        self._tree, self._heap = tree, heap
         super().__init__(json.loads((tree / "profile.json").read_text()), **options)
 
     def _power_on(self):
-        return RealProcessor(self, self._tree)
+        return RealProcessor(self, self._tree, self._heap)

@@ -6,17 +6,16 @@ from cellbench.sim.runtime.framebuf import FrameBuffer
 class ScreenReader:
     def __init__(self, monkeypatch):
         self.mistakes = set()
-        self.chosen = None  # the line that is dark on light
-        self._texts, self._boxes = [], []
+        self._texts, self._boxes, self.inverted = [], [], []
         text, fill = FrameBuffer.text, FrameBuffer.fill
 
         def watched_fill(buffer, colour):
-            self._texts, self._boxes = [], []
+            self._texts, self._boxes, self.inverted = [], [], []
             fill(buffer, colour)
 
         def watched_text(buffer, words, x, y, colour=1):
             self._texts.append(words)
-            self.chosen = self.chosen if colour else words
+            self.inverted += [] if colour else [words]
             if words and buffer._height == 64:  # not a scratch buffer for large letters
                 right = x + 8 * len(words)
                 if x < 0 or right > 128 or not 0 <= y <= 56:

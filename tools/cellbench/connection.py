@@ -13,6 +13,7 @@ from cellbench.protocol import Inbox, Reply
 _USB_IDS = ((0x2E8A,), (0x303A, 0x10C4, 0x1A86, 0x0403))
 _BAUD = 115_200
 _POLL_S = 0.02
+_WAKE_S = 0.05
 _QUIET_S = 5.0
 _SLOW = ("SELFTEST", "RESULTS", "TRACE", "DAYS")
 _SLOW_QUIET_S = 20.0
@@ -66,6 +67,8 @@ class Connection:
             raise Refusal('A command is one line of plain ASCII, such as "STATUS".')
         replies = self.inbox.replies
         if not self._greeted:
+            self.write(_GREETING[:1])  # a sleeping board loses what wakes it
+            time.sleep(_WAKE_S)
             self._exchange(
                 _GREETING, lambda: any(words in r.lines[-1] for r in replies for words in _GREETED)
             )

@@ -23,7 +23,7 @@ _TITLE = "Three simulated cells (the dips are pauses in which the charge is chec
 @dataclass
 class Run:
     kind: str
-    readings: list[traces.Reading] = field(default_factory=list)
+    trace: traces.Trace = field(default_factory=traces.Trace)
     result: dict[str, str] = field(default_factory=dict)
     true_mah: float = 0.0
 
@@ -41,7 +41,7 @@ def _test(board: SimulatedBoard, kind: str, show: Callable[[str, float], None]) 
         if int(status["step"]) != step:
             step, step_start_s = int(status["step"]), now_s
         volts, amps = int(status["mv"]) / 1000, int(status["ma"]) / 1000
-        run.readings.append(traces.Reading(now_s - start_s, volts, amps, float(status["temp_c"]), step))
+        run.trace.add(round(now_s - start_s, 1), volts, amps, float(status["temp_c"]), step)
         share = (now_s - step_start_s) / (now_s - step_start_s + int(status["left_s"]) + 1)
         show(f"{status['state']:10} {volts:.2f} V {amps:+.2f} A", (step - 1 + share) / int(status["steps"]))
         board.run(_POLL_S)
@@ -91,11 +91,11 @@ def demo(out: Path, console: Console) -> None:
     runs = list(_runs(console))
     console.print(_table(runs))
     for run in runs:
-        traces.write(out / f"{run.kind}.bdf.csv", run.readings)
+        traces.write(out / f"{run.kind}.bdf.csv", run.trace)
         if run.result["grade"] == "reject":
             console.print(f"{run.kind}: {firmware_module('policy.wording').WORDS[run.result['end']]}")
     picture = out / "demo.png"
-    plots.tests({_caption(run): run.readings for run in runs}, _TITLE, picture)
+    plots.tests({_caption(run): run.trace for run in runs}, _TITLE, picture)
     console.print(f"Plot: {picture}\nTraces: {out / '*.bdf.csv'}", markup=False, soft_wrap=True)
 
 

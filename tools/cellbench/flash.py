@@ -5,7 +5,6 @@ else, so an install that is cut short is safe, and is simply repeated.
 """
 
 import hashlib
-import json
 import shutil
 import subprocess
 import sys
@@ -25,26 +24,27 @@ _PLATFORMS = {"rp2040": "rp2", "esp32": "esp32"}
 _TIMEOUT_S = 1800
 _MAIN = "main.py"
 
+# It prints as it goes: a list of every file might not fit in the board's memory.
 _SURVEY = f"""
-import binascii, hashlib, json, os, sys
-files = {{}}
+import binascii, hashlib, os, sys
 def walk(folder):
     for name, kind, *_ in os.ilistdir(folder or "."):
         path = folder + "/" + name if folder else name
         if kind == 0x4000:
             if folder and name.strip(".") or name in ("firmware", "lib"):
-                files[path] = None
+                print("found -", path)
                 walk(path)
         elif folder or name in ("boot.py", "main.py", "profile.json"):
             digest = hashlib.sha256()
             with open(path, "rb") as file:
-                while chunk := file.read(1024):
+                while chunk := file.read(512):
                     digest.update(chunk)
-            files[path] = binascii.hexlify(digest.digest()).decode()
+            print("found", binascii.hexlify(digest.digest()).decode(), path)
+            if path == "{LIBRARY_LIST}":
+                print("ours", open(path).read())
+print()
 walk("")
-ours = open("{LIBRARY_LIST}").read().split() if "{LIBRARY_LIST}" in files else []
-mpy = getattr(sys.implementation, "_mpy", 0) & 255
-print("\\nsurvey", json.dumps([sys.platform, sys.implementation.version[:2], mpy, files, ours]))
+print("about", sys.platform, *sys.implementation.version[:2], getattr(sys.implementation, "_mpy", 0) & 255)
 """
 
 
@@ -92,10 +92,19 @@ def _see_that_it_is_idle(port: str, force: bool) -> None:
             board.ask(f"OFF {slot}")  # which keeps what it has measured so far
 
 
-def _survey(port: str, *first: str) -> list[Any]:
-    for line in _mpremote(port, *first, "exec", _SURVEY).splitlines():
-        if line.startswith("survey "):
-            return list(json.loads(line.removeprefix("survey ")))
+def _survey(port: str, first: str = "soft-reset") -> list[Any]:
+    """The platform, MicroPython's version, the .mpy version, each file's digest, and our own libraries."""
+    found: dict[str, str | None] = {}
+    ours: list[str] = []
+    for line in _mpremote(port, first, "exec", _SURVEY).splitlines():
+        match line.split(" ", 2):
+            case ["found", digest, path]:
+                found[path] = None if digest == "-" else digest
+            case ["ours", *_]:
+                ours = line.split()[1:]
+            case ["about", platform, numbers]:
+                major, minor, mpy = map(int, numbers.split())
+                return [platform, (major, minor), mpy, found, ours]
     raise Refusal(f"The board on {port} did not list its files. Restart it, and flash again.")
 
 

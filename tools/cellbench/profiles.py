@@ -1,12 +1,12 @@
 """Finds a board profile by name or path, and checks it with the firmware's own rules."""
 
-import json
 from pathlib import Path
 from typing import Any
 
+from cellbench import wiring
 from cellbench.errors import Refusal
 from cellbench.sources import ROOT, firmware_module
-from cellbench.textfile import read_text
+from cellbench.textfile import read_json
 
 Profile = dict[str, Any]
 
@@ -14,7 +14,6 @@ Profile = dict[str, Any]
 ON_BOARD = ("profile.json", "firmware/spare.json")
 
 _FOLDER = ROOT / "firmware" / "boards"
-_MAX_BYTES = 100_000
 
 
 def names() -> list[str]:
@@ -25,22 +24,18 @@ def load(board: str) -> Profile:
     path = _FOLDER / f"{board}.json" if board in names() else Path(board)
     if not path.exists():
         raise Refusal(f"There is no board {board!r}. Use {', '.join(names())}, or the path of a profile.")
+    profile: Profile = read_json(path)
     try:
-        profile: Profile = json.loads(read_text(path, _MAX_BYTES), object_pairs_hook=_without_repeats)
         firmware_module("profile").check(profile)
-    except json.JSONDecodeError as error:
-        raise Refusal(f"{path}, line {error.lineno}: not valid JSON ({error.msg}).") from None
-    except RecursionError:
-        raise Refusal(f"{path} is nested too deeply to be a profile.") from None
+        found = list(wiring.mistakes(profile, settings_of(profile)))
     except ValueError as error:
-        raise Refusal(f"{path}: {error}.") from None
+        found = [str(error)]
+    if found:
+        raise Refusal("\n".join(f"{path}: {mistake}." for mistake in found))
     return profile
 
 
-def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-    found: dict[str, Any] = {}
-    for key, value in pairs:
-        if key in found:
-            raise ValueError(f"the key {key} appears twice in one object")
-        found[key] = value
-    return found
+def settings_of(profile: Profile) -> dict[str, int]:
+    """The defaults on such a board."""
+    table = firmware_module("settings")
+    return dict(table.complete(table.kind_of(profile), profile.get("settings", {}), {}))

@@ -12,6 +12,9 @@ def table(header: Iterable[str], rows: Iterable[Iterable[object]]) -> str:
 
 def page() -> str:
     commands = firmware_module("link.commands")
+    settings = firmware_module("settings")
+    boards = {settings.BENCH: "testers", settings.LAB: "lab", settings.RACK: "rack", settings.PACK: "solar"}
+    boards[settings.BENCH | settings.PACK] = "all"
     guard = {commands.NEVER: "", commands.ALWAYS: "yes", commands.WITH_WORDS: "to change"}
     parts = {
         "Commands": table(
@@ -20,14 +23,18 @@ def page() -> str:
                 (
                     f"`{f'{name} {usage}'.strip()}`",
                     meaning,
-                    "to erase" if "ERASE" in usage else guard[changes],
+                    "to erase" if "ERASE" in usage or "CLEAR" in usage else guard[changes],
                 )
                 for name, usage, _, changes, meaning in commands.TABLE
             ),
         ),
         "Settings": table(
-            ["Name", "Unit", "Default", "Lowest", "Highest", "Meaning"],
-            ((f"`{name}`", *rest) for name, *rest in firmware_module("settings").TABLE),
+            ["Name", "Boards", "Unit", "Default", "Lowest", "Highest", "Meaning"],
+            ((f"`{name}`", boards[kind], *rest) for name, kind, *rest in settings.TABLE),
+        ),
+        "Settings for LFP": table(
+            ["Name", "Default", "Lowest", "Highest"],
+            ((f"`{name}`", *rest) for name, rest in settings.LFP.items()),
         ),
         "Reasons and faults": table(
             ["Code", "Meaning"],

@@ -46,7 +46,7 @@ class Importer:
         libraries: tuple[Path, ...] = (),
     ) -> None:
         self.modules: dict[str, Any] = dict(provided or {})
-        self.modules.setdefault("sys", SimpleNamespace()).modules = self.modules
+        self.modules.setdefault("sys", SimpleNamespace(platform="rp2")).modules = self.modules
         self._folders = (ROOT, ROOT / "lib", *libraries)
         self._builtins = {**vars(builtins), **(own_builtins or {}), "__import__": self._import}
 
@@ -91,7 +91,7 @@ class Importer:
         return module if names else self.module(name.partition(".")[0])
 
 
-_SAME_ON_BOTH = ("array", "binascii", "errno", "json", "struct")
+_SAME_ON_BOTH = ("array", "binascii", "errno", "json", "math", "struct")
 
 
 @cache

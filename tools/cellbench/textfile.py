@@ -1,10 +1,13 @@
 """Reads a user's text file, however their editor or spreadsheet saved it."""
 
 import codecs
+import json
 from pathlib import Path
+from typing import Any
 
 from cellbench.errors import Refusal
 
+_MAX_JSON_BYTES = 100_000
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -29,6 +32,26 @@ def read_text(path: Path, max_bytes: int) -> str:
     if "\0" in text:
         raise Refusal(f"{path} is not a text file. Save it as plain text (CSV for a table).")
     return text.replace("\r\n", "\n").replace("\r", "\n")
+
+
+def read_json(path: Path) -> Any:
+    try:
+        return json.loads(read_text(path, _MAX_JSON_BYTES), object_pairs_hook=_without_repeats)
+    except json.JSONDecodeError as error:
+        raise Refusal(f"{path}, line {error.lineno}: not valid JSON ({error.msg}).") from None
+    except RecursionError:
+        raise Refusal(f"{path} is nested too deeply.") from None
+    except ValueError as error:
+        raise Refusal(f"{path}: {error}.") from None
+
+
+def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    found: dict[str, Any] = {}
+    for key, value in pairs:
+        if key in found:
+            raise ValueError(f"the key {key} appears twice in one object")
+        found[key] = value
+    return found
 
 
 def _encoding(data: bytes) -> str:

@@ -1,10 +1,11 @@
 """Reads and writes traces in the Battery Data Format."""
 
+import contextlib
 import csv
 import math
 import re
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from cellbench.errors import Refusal
@@ -37,35 +38,62 @@ _SECONDS = {
 _TIME = _Column("Test Time / s", ("test time", "time"), _SECONDS, 1e10)
 _VOLTAGE = _Column("Voltage / V", ("voltage",), {"v": 1, "volt": 1, "mv": 1e-3}, 36)
 _CURRENT = _Column("Current / A", ("current",), {"a": 1, "ampere": 1, "ma": 1e-3}, 100)
+_TEMPERATURE = _Column(
+    "Surface Temperature T1 / degC",
+    ("surface temperature", "surface temperature t1", "temperature t1", "temperature", "temp"),
+    {"degc": 1, "c": 1, "celsius": 1},
+    500,
+)
 _COLUMNS = (_TIME, _VOLTAGE, _CURRENT)
 
 
 @dataclass
 class Trace:
-    """Current is positive while charging."""
+    """Current is positive while charging. Temperatures and steps are empty if they were not recorded."""
 
-    seconds: list[float]
-    volts: list[float]
-    amps: list[float]
+    seconds: list[float] = field(default_factory=list)
+    volts: list[float] = field(default_factory=list)
+    amps: list[float] = field(default_factory=list)
+    temps_c: list[float] = field(default_factory=list)
+    steps: list[int] = field(default_factory=list)
+
+    def add(self, seconds: float, volts: float, amps: float, temp_c: float | None, step: int) -> None:
+        for column, value in zip((self.seconds, self.volts, self.amps), (seconds, volts, amps), strict=True):
+            column.append(value)
+        self.steps.append(step)
+        if temp_c is not None or self.temps_c:
+            known = self.temps_c[-1] if temp_c is None else temp_c
+            self.temps_c += [known] * (len(self.seconds) - len(self.temps_c))
 
 
-@dataclass(frozen=True)
-class Reading:
-    seconds: float
-    volts: float
-    amps: float
-    temp_c: float
-    step: int
+def from_board(lines: Iterable[str]) -> Trace:
+    """The rows of a reply to TRACE."""
+    trace = Trace()
+    for line in lines:
+        try:
+            seconds, mv, ma, temp_c, step = line.split(",")
+            trace.add(
+                int(seconds), int(mv) / 1000, int(ma) / 1000, float(temp_c) if temp_c else None, int(step)
+            )
+        except ValueError:
+            raise Refusal(f"A line of the trace was garbled on its way: {line[:40]!r}. Try again.") from None
+    return trace
 
 
-def write(path: Path, readings: Iterable[Reading]) -> None:
+def write(path: Path, trace: Trace, soc_pct: Sequence[float] = ()) -> None:
+    columns: dict[str, Sequence[float]] = {
+        _TIME.label: trace.seconds,
+        _VOLTAGE.label: trace.volts,
+        _CURRENT.label: trace.amps,
+        _TEMPERATURE.label: trace.temps_c,
+        "Step Count / 1": trace.steps,
+        "State of Charge / %": [round(percent, 3) for percent in soc_pct],
+    }
+    columns = {label: values for label, values in columns.items() if values}
     with path.open("w", newline="", encoding="ascii") as file:
         writer = csv.writer(file, lineterminator="\n")
-        writer.writerow([*(c.label for c in _COLUMNS), "Surface Temperature T1 / degC", "Step Count / 1"])
-        for r in readings:
-            writer.writerow(
-                (f"{r.seconds:.1f}", f"{r.volts:.3f}", f"{r.amps:.3f}", f"{r.temp_c:.1f}", r.step)
-            )
+        writer.writerow(columns)
+        writer.writerows([f"{value:.12g}" for value in row] for row in zip(*columns.values(), strict=True))
 
 
 def read(path: Path) -> Trace:
@@ -74,7 +102,9 @@ def read(path: Path) -> Trace:
     header_line, separator, header = _find_header(path, lines)
     places = [_place(f"{path}, line {header_line}", header, column) for column in _COLUMNS]
     width = max(index for index, title in enumerate(header) if title.strip()) + 1
-    trace = Trace([], [], [])
+    trace, thermometer = Trace(), None
+    with contextlib.suppress(Refusal):  # it is optional
+        thermometer = _place("", header, _TEMPERATURE)
     for number, row in _rows(path, lines, header_line, separator):
         where = f"{path}, line {number}"
         if any(cell.strip() for cell in row[width:]):
@@ -87,9 +117,15 @@ def read(path: Path) -> Trace:
             raise Refusal(
                 f"{where}: time goes back from {trace.seconds[-1]:g} to {seconds:g} s. Sort the rows."
             )
-        trace.seconds.append(seconds)
-        trace.volts.append(volts)
-        trace.amps.append(amps)
+        has_temp = thermometer and "".join(row[thermometer[0] :][:1]).strip()
+        trace.add(
+            seconds,
+            volts,
+            amps,
+            _value(where, row, *thermometer, _TEMPERATURE) if thermometer and has_temp else None,
+            0,
+        )
+    trace.steps.clear()
     if len(trace.seconds) < 2:
         raise Refusal(f"{path} needs at least two rows of readings under its header.")
     return trace

@@ -45,6 +45,8 @@ class Charge(Charging):
         if self.channel.bms.switch_ms < _VERIFY_MS:
             return GO_ON
         self.result["full_by"] = self.rules.full_by
+        if self.result["program"] == "charge":
+            self.result["rest_mv"] = self.channel.sample.smooth_mv
         self.channel.gauge.mark_full()
         return NEXT
 

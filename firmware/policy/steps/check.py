@@ -11,7 +11,9 @@ def objection(mv: int, settings: dict, program: str) -> str:
     """Why a cell resting at `mv` may not go through `program`, or ""."""
     if mv < NO_CELL_MV:
         return "no_cell"
-    if program != "discharge":
+    if program == "check":
+        return ""
+    if program not in ("discharge", "ir"):
         return "too_low" if mv < settings["found_min_mv"] else ""
     return "flat" if mv <= settings["cutoff_mv"] else ""
 
@@ -28,9 +30,9 @@ class Check(Step):
             return GO_ON
         if not cell:
             return "no_cell" if channel.sample.mv < NO_CELL_MV else "unsteady"
-        self.result["found_mv"] = cell.found_mv
+        self.result["found_mv"] = cell.found_mv or channel.sample.smooth_mv
         end = objection(channel.sample.smooth_mv, channel.settings, self.result["program"])
-        if not end and cell.found_mv < _REVIVED_MV:
+        if not end and NO_CELL_MV <= cell.found_mv < _REVIVED_MV:
             self.result["revived"] = 1
         return end or NEXT
 

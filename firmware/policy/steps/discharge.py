@@ -1,52 +1,76 @@
 """The steps on the load: resistance and capacity."""
 
 from firmware.numbers import divide
+from firmware.policy.falls import Falls
 from firmware.policy.gauge import rest_permille
 from firmware.policy.limit import Limit
 from firmware.policy.sample import LOAD, NO_CELL_MV
 from firmware.policy.steps.step import GO_ON, MINUTE_MS, NEXT, Step
 
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from firmware.policy.channel import Channel
+
 _PULSE_MS = 20_000
+_HEADROOM_MA = 150  # between a sink's current and the over-current limit
+
+
+def sink_ma(channel: "Channel", percent: int) -> int:
+    """A C-rate as a current that the sink may draw; 0 on a board with no sink."""
+    settings = channel.settings
+    most_ma = min(channel.slot.sink_ma, settings["discharge_max_ma"] - _HEADROOM_MA)
+    return min(max(30, divide(settings["rated_mah"] * percent, 100)), most_ma)
 
 
 class Cutoff:
     """The end of a discharge, confirmed like any other limit."""
 
-    def __init__(self, settings: dict) -> None:
-        self._settings = settings
+    def __init__(self, mv: int) -> None:
+        self.mv = mv
         self.limit = Limit()
 
     def reached(self, mv: int, dt_ms: int, loaded: bool) -> bool:
         # An empty holder is not a flat cell: the BMS names that.
-        excess_mv = self._settings["cutoff_mv"] - mv
-        return self.limit.update(excess_mv, dt_ms, loaded and mv >= NO_CELL_MV)
+        return self.limit.update(self.mv - mv, dt_ms, loaded and mv >= NO_CELL_MV)
 
 
-class _Loaded(Step):
+class Loaded(Step):
     """A step on the load. Its charge and energy add to the result's."""
 
+    falls: Falls | None = None  # while the first ten minutes from a rest are unbroken
+
     def begin(self) -> None:
-        self._cutoff = Cutoff(self.channel.settings)
+        settings = self.channel.settings
+        self.cutoff = Cutoff(settings["cutoff_mv"])
+        self.ma = sink_ma(self.channel, settings.get("discharge_pct", 0))
         for key in ("uah", "uwh"):
             self.result[key] = self.result.get(key, 0)
 
+    def follow(self, step: Step) -> None:
+        self.falls = getattr(step, "falls", None)
+
     def drain(self) -> bool:
-        """Keep the load on for one more sample; False at the cut-off."""
+        """Keep the load on for one more sample; False at the cut-off, which the weakest cell decides."""
         channel = self.channel
-        gauge, sample = channel.gauge, channel.sample
+        gauge, sample, loaded = channel.gauge, channel.sample, channel.bms.switch == LOAD
         self.result["uah"] -= gauge.moved_uah
         self.result["uwh"] -= gauge.moved_uwh
-        if self._cutoff.reached(sample.mv, sample.dt_ms, channel.bms.switch == LOAD):
+        if self.falls and loaded and channel.bms.switch_ms:
+            self.falls.add(sample.clean_mv, sample.ma, sample.dt_ms)
+            if self.falls.done:
+                self.result.update(self.falls.measured())
+                self.falls = None
+        if self.cutoff.reached(sample.low_mv, sample.dt_ms, loaded):
             channel.bms.release()
-            self.result["cutoff_mv"] = channel.settings["cutoff_mv"]
+            self.result["cutoff_mv"] = self.cutoff.mv
             return False
-        if self._cutoff.limit.pending:
+        if self.cutoff.limit.pending:
             channel.hurry()
-        channel.bms.ask(LOAD)
+        channel.bms.ask(LOAD, self.ma)
         return True
 
 
-class Resistance(_Loaded):
+class Resistance(Loaded):
     """Hohmann's method: the fall in voltage over 20 s of load, divided by the mean current.
 
     The load stays on, so that the discharge which follows is one unbroken curve.
@@ -56,43 +80,51 @@ class Resistance(_Loaded):
 
     def begin(self) -> None:
         super().begin()
-        self._rest_mv = self.channel.sample.smooth_mv
-        self._soc = self.channel.gauge.soc()
-        self._on_ms = 0
-        self._ma_ms = 0
+        channel, sample = self.channel, self.channel.sample
+        self.ma = sink_ma(channel, self.result.get("ir_pct", channel.settings.get("ir_pct", 0)))
+        self._rest_mv = sample.smooth_mv
+        self._rest_cells_mv = list(sample.cells_mv)
+        self._soc = channel.gauge.soc()
+        self._dc = sample.clean_dc
+        self._on_ms = self._ma_ms = 0
+
+    def follow(self, step: Step) -> None:
+        self.falls = Falls()
 
     def restore(self, saved: list) -> None:
         super().restore(saved)
         self._rest_mv = 0  # the cell is no longer rested, so there will be no value
 
     def update(self) -> str:
-        channel = self.channel
-        sample = channel.sample
-        if channel.bms.switch == LOAD:
+        bms, sample = self.channel.bms, self.channel.sample
+        if bms.switch == LOAD and bms.switch_ms:
             self._on_ms += sample.dt_ms
             self._ma_ms -= sample.ma * sample.dt_ms
-        if not self.drain() or not self._rest_mv:
+        if not self._rest_mv or not self.drain():
             return NEXT
         if self._on_ms < _PULSE_MS:
             return GO_ON
-        ma = max(1, divide(self._ma_ms, self._on_ms))
-        lead_mohm = channel.calibration.values["lead_mohm"]
-        self.result.update(
-            mohm=max(0, divide((self._rest_mv - sample.smooth_mv) * 1000, ma) - lead_mohm),
-            ir_s=_PULSE_MS // 1000,
-            ir_ma=ma,
-            ir_soc=self._soc,
-            lead_mohm=lead_mohm,
-        )
-        if sample.clean_dc is not None:
-            self.result["ir_dc"] = sample.clean_dc
+        self._note(max(1, divide(self._ma_ms, self._on_ms)))
         return NEXT
 
     def left_s(self) -> int:
         return max(0, _PULSE_MS - self._on_ms) // 1000
 
+    def _note(self, ma: int) -> None:
+        sample, result = self.channel.sample, self.result
+        lead_mohm = self.channel.calibration.values["lead_mohm"]
+        result["mohm"] = max(0, divide((self._rest_mv - sample.smooth_mv) * 1000, ma) - lead_mohm)
+        result.update(
+            ir_s=_PULSE_MS // 1000, ir_ma=ma, ir_mv=self._rest_mv, ir_soc=self._soc, lead_mohm=lead_mohm
+        )
+        if self._dc is not None:
+            result["ir_dc"] = self._dc
+        if sample.cells_mv:
+            falls_mv = [rest - now for rest, now in zip(self._rest_cells_mv, sample.cells_mv)]
+            result["cells_mohm"] = "/".join(str(divide(mv * 1000, ma)) for mv in falls_mv)
 
-class Discharge(_Loaded):
+
+class Discharge(Loaded):
     name = "discharge"
 
     def update(self) -> str:
@@ -108,10 +140,10 @@ class Discharge(_Loaded):
     def left_s(self) -> int:
         """By the rating at first; once the voltage has fallen, by what this cell gave per point."""
         sample, gauge = self.channel.sample, self.channel.gauge
-        ma = max(100, sample.smooth_mv * 1000 // self.channel.calibration.values["load_mohm"])
+        ma = self.ma or max(100, sample.smooth_mv * 1000 // self.channel.calibration.values["load_mohm"])
         left_mah = gauge.capacity_mah * gauge.soc() // 100
         if "mohm" in self.result:
-            sag_mv = ma * (self.result["mohm"] + self.result["lead_mohm"]) * 5 // 4000
+            sag_mv = ma * (self.result["mohm"] + self.result["lead_mohm"]) * 3 // 2000
             permille = rest_permille(sample.smooth_mv + sag_mv)
             if permille < 800:
                 left_mah = self.moved_mah() * permille // (1000 - permille)

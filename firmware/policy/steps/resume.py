@@ -1,6 +1,6 @@
 """Stands in for a program's step after a reset, until the cell is known to be the same one."""
 
-from firmware.policy import programs
+from firmware.overlay import borrow
 from firmware.policy.steps.step import GO_ON, Step
 
 TYPE_CHECKING = False
@@ -40,5 +40,10 @@ def resume(tester: "Tester", saved: dict) -> None:
     result["resumed"] = result.get("resumed", 0) + 1
     tester.step_number, tester.ms, resets = saved["at"]
     tester.resets = resets + 1
-    tester.steps = programs.steps(result["program"]) if result["program"] in programs.PROGRAMS else []
+    programs = borrow("policy.programs")
+    if result["program"] in programs.PROGRAMS:
+        tester.steps, tester.ending = (
+            programs.steps(result["program"]),
+            programs.PROGRAMS[result["program"]][1:],
+        )
     tester.step = _Resume(tester, saved["step"])

@@ -29,6 +29,9 @@ class Step:
     def begin(self) -> None:
         """Set up the step's own state."""
 
+    def follow(self, step: "Step") -> None:
+        """Take over from the step before, unless a reset came between."""
+
     def update(self) -> str:
         raise NotImplementedError
 

@@ -4,7 +4,7 @@ from firmware.policy.charge_rules import TOP_MV
 from firmware.policy.gauge import rest_permille
 from firmware.policy.sample import CHARGE, LOAD, OPEN
 from firmware.policy.steps.charge import Charging
-from firmware.policy.steps.discharge import Cutoff
+from firmware.policy.steps.discharge import Cutoff, sink_ma
 from firmware.policy.steps.step import GO_ON, MINUTE_MS, NEXT
 
 
@@ -26,7 +26,8 @@ class Store(Charging):
         channel = self.channel
         mv = channel.sample.smooth_mv
         self._sign = 1 if mv < channel.settings["storage_mv"] else -1
-        self._cutoff = Cutoff(channel.settings)
+        self._cutoff = Cutoff(channel.settings["cutoff_mv"])
+        self._ma = sink_ma(channel, channel.settings.get("discharge_pct", 0))
         self._ended_mv = mv
         self._beyond_mv = 0
         self._burst_ms = 0
@@ -35,6 +36,8 @@ class Store(Charging):
     def update(self) -> str:
         channel = self.channel
         sample = channel.sample
+        if self.charger.waiting:
+            self.ms -= sample.dt_ms
         if self.ms > channel.settings["charge_max_min"] * MINUTE_MS:
             return "timeout"
         short_mv = (channel.settings["storage_mv"] - sample.smooth_mv) * self._sign
@@ -61,7 +64,7 @@ class Store(Charging):
             over = self._cutoff.reached(sample.mv, sample.dt_ms, channel.bms.switch == LOAD) or over
             if self._cutoff.limit.pending:
                 channel.hurry()
-            channel.bms.ask(LOAD)
+            channel.bms.ask(LOAD, self._ma)
         if over:
             self.charger.stop()
             self._ended_mv = sample.smooth_mv

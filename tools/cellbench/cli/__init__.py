@@ -4,12 +4,13 @@ from typing import Any
 
 import click
 
-from cellbench.cli import boards, simulation
+from cellbench.cli import analysis, boards, simulation
 from cellbench.errors import Refusal
 
 _SECTIONS = {
     "Without hardware": simulation.COMMANDS,
     "With a board": boards.COMMANDS,
+    "Recorded traces": analysis.COMMANDS,
 }
 
 

@@ -101,4 +101,38 @@ def restore(file: Path, port: str | None, settings_only: bool) -> None:
         click.echo(f"Restored {restore(board, file, settings_only)} values.")
 
 
-COMMANDS = (flash, calibrate, send, backup, restore, build)
+@click.command()
+@click.argument("file")
+@options.port
+def put(file: str, port: str | None) -> None:
+    """Send a curve or a cell model to a board.
+
+    FILE is from `cellbench learn` or `cellbench fit`, or a published curve: bl-5c or leaf.
+    """
+    from cellbench import curves
+    from cellbench.connection import Connection
+
+    content = curves.load(file)
+    with Connection(port) as board:
+        curves.put(board, content)
+    click.echo(
+        f"The board has its {content.get('method', 'cell')} {'curve' if 'method' in content else 'model'}."
+    )
+
+
+@click.command()
+@click.argument("number", type=click.IntRange(1))
+@click.option("--out", required=True, type=Path, metavar="FILE", help="In the Battery Data Format.")
+@options.port
+def trace(number: int, out: Path, port: str | None) -> None:
+    """Save the curve of one of a board's results."""
+    from cellbench import traces
+    from cellbench.connection import Connection
+
+    with Connection(port) as board:
+        recorded = traces.from_board(board.ask(f"TRACE {number}").lines[1:-1])
+    traces.write(out, recorded)
+    click.echo(f"{out}: {len(recorded.seconds)} rows")
+
+
+COMMANDS = (flash, calibrate, send, backup, restore, put, trace, build)

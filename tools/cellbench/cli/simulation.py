@@ -1,7 +1,6 @@
 """The commands that need no hardware."""
 
 import contextlib
-import json
 import math
 import sys
 from pathlib import Path
@@ -62,30 +61,4 @@ def sim(board: str, listen: int | None, speed: float, cell: str) -> None:
             click.echo(err=True)
 
 
-@click.command()
-@click.argument("trace", type=Path)
-@click.option("--sensor", type=click.Choice(["ina226", "acs712"]), default="ina226")
-@click.option("--cutoff-mv", type=click.IntRange(500, 36_000), default=2800, help="The count ends here.")
-@click.option("--rated-mah", type=click.IntRange(1, 1_000_000), default=2200, help="Capacity when new.")
-@options.as_json
-def replay(trace: Path, sensor: str, cutoff_mv: int, rated_mah: int, as_json: bool) -> None:
-    """Count a recorded trace with the firmware's own driver and gauge."""
-    from cellbench import traces
-    from cellbench.replay import replay
-
-    counted = replay(traces.read(trace), sensor, cutoff_mv, rated_mah)
-    if as_json:
-        click.echo(json.dumps({"sensor": sensor, "cutoff_mv": cutoff_mv, **vars(counted)}))
-        return
-    end = "never reached" if counted.cutoff_s is None else f"reached at {counted.cutoff_s:.0f} s"
-    share = counted.discharged_mah / rated_mah
-    click.echo(
-        f"Through a simulated {sensor.upper()}:\n"
-        f"  discharged  {counted.discharged_mah:.0f} mAh ({share:.0%} of {rated_mah}), "
-        f"{counted.discharged_mwh:.0f} mWh\n"
-        f"  charged     {counted.charged_mah:.0f} mAh\n"
-        f"  cut-off     {cutoff_mv} mV, {end}"
-    )
-
-
-COMMANDS = (demo, sim, replay)
+COMMANDS = (demo, sim)

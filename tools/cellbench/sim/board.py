@@ -55,7 +55,7 @@ class SimulatedBoard:
         self.flash = Flash(self.clock, Random(seed))
         self.flash.files.update(dict.fromkeys(profiles.ON_BOARD, json.dumps(self.profile).encode()))
         self.watchdog_resets = 0
-        self.usb, self.radio = Port(self), Port(self)
+        self.usb, self.radio, self.ble = Port(self), Port(self), Port(self)
         self._libraries = libraries
         self.processor = self._power_on()
 
@@ -96,9 +96,7 @@ class SimulatedBoard:
     def press(self, seconds: float = 0.1, then_s: float = 0.6) -> None:
         for down, wait_s in ((True, seconds), (False, then_s)):
             self.circuit.button_down = down
-            on_edge = self.processor.machine.interrupts.get(self.profile["button"]["pin"])
-            if on_edge:
-                on_edge()
+            self.processor.machine.interrupt(self.profile["button"]["pin"])
             self.run(wait_s)
 
     def ctrl_c(self) -> None:
@@ -110,8 +108,13 @@ class SimulatedBoard:
         self.processor = self._power_on()
 
     def _power_on(self) -> Processor:
-        machine = Machine(self.circuit, self.clock, self.radio.serial)
-        return Processor(machine, self.flash, self.usb.serial, self._libraries)
+        machine = Machine(
+            self.circuit,
+            self.clock,
+            self.radio.serial,
+            "esp32" if self.profile.get("chip") == "esp32" else "rp2",
+        )
+        return Processor(machine, self.flash, self.usb.serial, self.ble.serial, self._libraries)
 
     def _power_off(self) -> None:
         self.processor.machine.power_off()

@@ -13,6 +13,7 @@ from pathlib import Path
 from cellbench.errors import Refusal
 from cellbench.sim.board import SimulatedBoard
 from cellbench.sim.cells import KINDS
+from cellbench.sim.models.solar import SolarSlot, Winter
 
 Sink = Callable[[bytes], None]
 
@@ -27,6 +28,8 @@ def stocked_board(name: str, kind: str = "healthy", libraries: tuple[Path, ...] 
     board = SimulatedBoard(name, seed=secrets.randbits(32), libraries=libraries)
     for slot in board.circuit.slots if kind in KINDS else ():
         slot.insert(KINDS[kind]())
+    if isinstance(board.slot, SolarSlot):
+        board.slot.weather, board.slot.ambient_c = Winter(secrets.randbits(16)), 14
     board.run(10)
     return board
 

@@ -21,7 +21,7 @@ def calibrate(board: SimulatedBoard, number: int = 1) -> None:
     send("CAL", f"VOLT {slot.volts:.3f}")
     if "temperature" in wiring:
         send("CAL", f"TEMP {slot.temp_c:.1f}")
-    if "current" in wiring:
+    if "current" in wiring and "resistor_mohm" in wiring["load"]:
         send("CAL", "ZERO")
         send("CHARGE", then_wait_s=20)
         send("CAL", f"AMPS {slot.amps:.3f}")

@@ -1,5 +1,6 @@
-"""The analogue sensors, and the RP2040's ADC that reads them."""
+"""The analogue sensors, and the ADCs that read them."""
 
+import math
 from collections.abc import Callable
 from functools import cache
 from itertools import cycle
@@ -21,6 +22,7 @@ class Measurand(Protocol):
     volts: float
     amps: float
     rail_v: float
+    ambient_c: float
     probes: dict[str, Callable[[], float]]  # the volts that each analogue sensor gives, by its role
 
 
@@ -28,9 +30,24 @@ def _ratio(wiring: dict[str, Any]) -> float:
     return float(wiring["bottom_ohm"] / (wiring["top_ohm"] + wiring["bottom_ohm"]))
 
 
-def divider(wiring: dict[str, Any], parts: Parts, source: Measurand) -> Callable[[], float]:
-    ratio = _ratio(wiring) * parts.divider_gain
-    return lambda: source.volts * ratio
+def divider(wiring: dict[str, Any], gain: float, volts: Callable[[], float]) -> Callable[[], float]:
+    ratio = _ratio(wiring) * gain
+    return lambda: volts() * ratio
+
+
+def ntc(wiring: dict[str, Any], parts: Parts, temp_c: Callable[[], float]) -> Callable[[], float]:
+    def volts() -> float:
+        kelvin = temp_c() + parts.temp_offset_c + 273.15
+        ohm = wiring["ohm_at_25c"] * math.exp(wiring["beta"] * (1 / kelvin - 1 / 298.15))
+        return float(parts.reference_v * ohm / (ohm + wiring["top_ohm"]))
+
+    return volts
+
+
+def esp32_uv(volts: float, parts: Parts, random: Random) -> int:
+    """`read_uv` at 11 dB: factory-calibrated to 60 mV, in steps of 1 mV, and never under 142 mV."""
+    error = (parts.reference_v - 3.27) * 2.4
+    return round(min(max(volts * (1 + error) + random.gauss(0, 0.004), 0.142), 3.13) * 1000) * 1000
 
 
 def acs712(
@@ -42,6 +59,8 @@ def acs712(
     def volts() -> float:
         # Zero and gain both follow the supply.
         out = source.rail_v * (0.5 + source.amps * per_amp * parts.sensor_gain / 5) + parts.hall_offset_v
+        warmer_c = source.ambient_c + getattr(source, "warmer_c", 0.0) - 25
+        out += warmer_c * (-0.08e-3 if warmer_c > 0 else -0.35e-3)
         if coil_on():
             out += parts.coil_shift_v
         return min(max(out + random.gauss(0, noise_v / 6), 0.0), source.rail_v) * ratio

@@ -1,8 +1,9 @@
-"""An 18650 as an equivalent circuit: open-circuit voltage, a resistance and two RC pairs."""
+"""An 18650 as an equivalent circuit: open-circuit voltage, a resistance, two RC pairs and diffusion."""
 
 import math
 from bisect import bisect
 from dataclasses import dataclass
+from typing import Any
 
 # Open-circuit volts by state of charge. Below 0 is over-discharge, and above 1 is overcharge.
 _OCV = (
@@ -24,6 +25,24 @@ _OCV = (
 )
 _SOCS, _VOLTS = zip(*_OCV, strict=True)
 
+_LFP = (
+    (-0.03, 0),
+    (0, 2.6),
+    (0.03, 3.0),
+    (0.1, 3.19),
+    (0.3, 3.27),
+    (0.65, 3.305),
+    (0.72, 3.325),
+    (0.96, 3.34),
+    (1, 3.5),
+    (1.02, 4.2),
+)
+_LFP_SOCS, _LFP_VOLTS = zip(*_LFP, strict=True)
+
+# Lithium diffuses through spheres, so their surface runs ahead of their mean. Each mode has a rate and
+# a share: the first three of the series, and one for all the rest.
+_DIFFUSION_S = 2400.0
+_MODES = ((20.19, 0.0330), (59.68, 0.0112), (118.9, 0.0056), (500.0, 0.0169))
 _FAST_S, _SLOW_S = 12.0, 240.0
 _HEAT_J_PER_K = 45.0
 _COOLING_K_PER_W = 20.0
@@ -48,16 +67,18 @@ class Cell:
     leak_ma: float = 0.0  # a soft short that opens near full charge, and heats the cell
     short_ohm: float = math.inf  # a short that is there at any voltage
     temp_c: float = 25.0
+    lfp: bool = False
 
     def __post_init__(self) -> None:
         self.charged_mah = 0.0  # the true charge through the terminals
         self.discharged_mah = 0.0
         self.discharged_mwh = 0.0
         self._fast_v = self._slow_v = 0.0
+        self._modes = [0.0] * len(_MODES)
         self.step(0.0, 0.0, self.temp_c)
 
     @classmethod
-    def found_at(cls, volts: float, **properties: float) -> "Cell":
+    def found_at(cls, volts: float, **properties: Any) -> "Cell":
         return cls(soc=_interpolate(volts, _VOLTS, _SOCS), **properties)
 
     @property
@@ -66,7 +87,14 @@ class Cell:
 
     def step(self, amps: float, seconds: float, ambient_c: float) -> None:
         """Pass `amps` (positive into the cell), and update `source_v` and `ohm`."""
-        ocv = max(0.0, _interpolate(self.soc, _SOCS, _VOLTS))
+        # A small cell here stands for a fast one: it has an 18650's behaviour at an 18650's currents.
+        diffusion_s = _DIFFUSION_S * min(1.0, self.rated_mah / 2200) / self.health**0.5
+        lead = amps / (3.6 * self.capacity_mah) * diffusion_s
+        modes, passed = self._modes, seconds / diffusion_s
+        for index, (rate, share) in enumerate(_MODES):
+            modes[index] += (lead * share - modes[index]) * -math.expm1(-rate * passed)
+        socs, volts = (_LFP_SOCS, _LFP_VOLTS) if self.lfp else (_SOCS, _VOLTS)
+        ocv = max(0.0, _interpolate(self.soc + sum(modes), socs, volts))
         # Resistance grows with wear and in the cold, and is higher in a smaller cell.
         ohm = self.new_ohm * (2200 / self.rated_mah) ** 0.5 * (1 + 3 * max(0.0, 1 - self.health))
         ohm *= math.exp(_RESISTANCE_PER_K * (self.temp_c - 25))
@@ -78,6 +106,7 @@ class Cell:
             leak_amps += self.leak_ma / 1000 * min(1.0, (ocv - _LEAK_FROM_V) / (_LEAK_FULL_V - _LEAK_FROM_V))
         polarised_v = amps * ohm + self._fast_v + self._slow_v
         watts = abs(amps * polarised_v) + leak_amps * ocv
+        watts /= max(1.0, self.rated_mah / 3500)  # a larger one is several in parallel
         self.temp_c += (watts - (self.temp_c - ambient_c) / _COOLING_K_PER_W) * seconds / _HEAT_J_PER_K
 
         capacity_mah = self.rated_mah * self.health

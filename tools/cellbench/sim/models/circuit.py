@@ -1,14 +1,17 @@
 """Everything that is wired to the microcontroller's pins, built from a board profile."""
 
 from collections.abc import Callable
+from functools import partial
 from random import Random
 from typing import Any, Protocol
 
-from cellbench.profiles import Profile
+from cellbench.profiles import Profile, settings_of
 from cellbench.sim.models import analog
+from cellbench.sim.models.chips import Ads1115, Ds3231, Listener, Max17043
 from cellbench.sim.models.ina import CHIPS
 from cellbench.sim.models.parts import Parts
 from cellbench.sim.models.slot import Slot
+from cellbench.sim.models.solar import SolarSlot
 from cellbench.sim.models.ssd1306 import Ssd1306
 from cellbench.sim.models.switch import Switch
 
@@ -28,8 +31,11 @@ class Wires:
         self.adc = analog.Adc(parts.reference_v, self.random)
         self.analog: dict[int, Callable[[], float]] = {}
         self.grounded: dict[int, Callable[[], bool]] = {}  # open-drain outputs and buttons
+        self.driven_high: dict[int, Callable[[], bool]] = {}
         self.i2c: dict[int, I2cChip] = {}
+        self.mux: dict[int, Callable[[], float]] = {}  # by channel
         self.i2c_stuck = False
+        self.now_s = 0.0
         self.levels: dict[int, bool | None] = {}  # what the microcontroller drives
 
     def attach_sensors(
@@ -40,12 +46,17 @@ class Wires:
             if sensor is None:
                 continue
             if sensor["part"] == "divider":
-                self.attach_analog(sensor, source, role, analog.divider(sensor, self.parts, source))
+                self.attach_analog(
+                    sensor,
+                    source,
+                    role,
+                    analog.divider(sensor, self.parts.divider_gain, lambda: source.volts),
+                )
             elif sensor["part"] == "acs712":
                 self.attach_analog(
                     sensor, source, role, analog.acs712(sensor, self.parts, source, coil_on, self.random)
                 )
-            else:
+            elif sensor["part"] in CHIPS:
                 chip = CHIPS[sensor["part"]](source, sensor["shunt_uohm"] / 1e6, self.parts, self.random)
                 self.i2c[sensor["address"]] = chip
 
@@ -54,48 +65,99 @@ class Wires:
     ) -> None:
         probes = source.probes
         probes[role] = volts
-        self.analog[wiring["pin"]] = lambda: probes[role]()
+        (self.mux if "channel" in wiring else self.analog)[
+            wiring["channel" if "channel" in wiring else "pin"]
+        ] = lambda: probes[role]()
 
-    def advance(self, now_s: float) -> None:
-        """Bring whatever changes with time up to `now_s`."""
+    def advance(self, now_s: float, place: str = "") -> None:
+        """Bring up to `now_s` whatever changes with time: all of it, or what one pin or address leads to."""
 
     def drive(self, pin: int, level: bool | None) -> None:
         self.levels[pin] = level
+
+    def set_duty(self, pin: int, share: float) -> None:
+        """PWM on a pin."""
 
 
 class Circuit(Wires):
     def __init__(self, profile: Profile, parts: Parts, seed: int = 0) -> None:
         super().__init__(parts, seed)
         self.button_down = False
+        self.usb_plugged = True
         self.oled = Ssd1306()
-        self._switches: dict[int, tuple[Slot, Switch]] = {}
-        self.slots = [self._wire(wiring) for wiring in profile["slots"]]
+        self.listener = Listener()
+        self._rated_mah = settings_of(profile)["rated_mah"]
+        self._switches: dict[int, Switch] = {}
+        self._slots_at: dict[str, list[Slot]] = {}
+        self.slots = self._slots_at[""] = [self._wire(wiring) for wiring in profile["slots"]]
         if "button" in profile:
             self.grounded[profile["button"]["pin"]] = lambda: self.button_down
-        if "oled" in profile:
-            self.i2c[profile["oled"]["address"]] = self.oled
+        if "usb_sense" in profile:
+            self.driven_high[profile["usb_sense"]["pin"]] = lambda: self.usb_plugged
+        chips: dict[str, I2cChip] = {
+            "oled": self.oled,
+            "listener": self.listener,
+            "ds3231": Ds3231(lambda: self.now_s),
+        }
+        self.i2c |= {profile[name]["address"]: chip for name, chip in chips.items() if name in profile}
+        if "mux" in profile:
+            selects = [profile["mux"][f"s{bit}_pin"] for bit in range(3)]
+            self.analog[profile["mux"]["pin"]] = partial(self._through_mux, selects)
 
-    def advance(self, now_s: float) -> None:
-        for slot in self.slots:
-            slot.advance(now_s)
+    def advance(self, now_s: float, place: str = "") -> None:
+        self.now_s = now_s
+        for slot in self._slots_at.get(place, ()):
+            if slot.now_s < now_s or not place:
+                slot.advance(now_s)
 
     def drive(self, pin: int, level: bool | None) -> None:
         super().drive(pin, level)
         if pin in self._switches:
-            slot, switch = self._switches[pin]
-            switch.drive(level, slot.now_s)
+            (slot,) = self._slots_at[f"pin {pin}"]
+            self._switches[pin].drive(level, slot.now_s)
             slot.advance(slot.now_s)
 
+    def set_duty(self, pin: int, share: float) -> None:
+        for slot in self._slots_at.get(f"pin {pin}", ()):
+            slot.duty = share
+
+    def _through_mux(self, selects: list[int]) -> float:
+        channel = sum(bool(self.levels.get(pin)) << bit for bit, pin in enumerate(selects))
+        return self.mux[channel]() if channel in self.mux else 0.0
+
     def _wire(self, wiring: dict[str, Any]) -> Slot:
-        slot = Slot(wiring, self.parts)
-        self._switches[wiring["load"]["pin"]] = slot, slot.load
-        self._switches[wiring["charger"]["pin"]] = slot, slot.supply
+        slot = self._wire_solar(wiring) if "panel" in wiring else Slot(wiring, self.parts)
+        for role, switch in (("load", slot.load), ("charger", slot.supply), ("source", slot.source_supply)):
+            if role in wiring:
+                self._switches[wiring[role]["pin"]] = switch
+        for part in wiring.values():
+            for key, value in part.items():
+                if key.endswith("pin") or key == "address":
+                    self._slots_at[f"{key.split('_')[-1]} {value}"] = [slot]
         self.attach_sensors(wiring, slot, lambda: slot.load.relay and slot.load.driven)
-        if "temperature" in wiring:
-            self.attach_analog(
-                wiring["temperature"], slot, "temperature", analog.lm35(self.parts, lambda: slot.temp_c)
-            )
+        if sensor := wiring.get("temperature"):
+            model = partial(analog.ntc, sensor) if sensor["part"] == "ntc" else analog.lm35
+            self.attach_analog(sensor, slot, "temperature", model(self.parts, lambda: slot.temp_c))
         if status := wiring.get("charger_status"):
             self.grounded[status["chrg_pin"]] = lambda: slot.charger.chrg_low
             self.grounded[status["stdby_pin"]] = lambda: slot.charger.stdby_low
+        return slot
+
+    def _wire_solar(self, wiring: dict[str, Any]) -> SolarSlot:
+        slot, voltage = SolarSlot(wiring, self.parts, self.random, self._rated_mah), wiring["voltage"]
+        self.attach_analog(
+            wiring["panel"], slot, "panel", analog.divider(wiring["panel"], 1, lambda: slot.panel_v)
+        )
+        if voltage["part"] == "ads1115":
+            # Resistors of 0.1 %: with 1 %, the top cell could read 250 mV wrong.
+            taps = [
+                analog.divider(tap, 1 + self.random.triangular(-0.001, 0.001), partial(slot.tap_volts, index))
+                for index, tap in enumerate(voltage["taps"])
+            ]
+            self.i2c[voltage["address"]] = Ads1115(taps, lambda: self.now_s, self.random)
+        elif voltage["part"] == "max17043":
+            error_v = self.random.triangular(-0.0125, 0.0125)
+            self.i2c[voltage["address"]] = Max17043(
+                lambda: slot.volts + error_v, lambda: slot.soc, lambda: self.now_s
+            )
         return slot

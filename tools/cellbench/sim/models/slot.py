@@ -1,4 +1,4 @@
-"""One slot's power circuit: holder, cell, charger and load."""
+"""One slot's power circuit: holder, cell, chargers and load."""
 
 import math
 from collections.abc import Callable
@@ -9,12 +9,15 @@ from cellbench.sim.models.parts import Parts
 from cellbench.sim.models.switch import Switch
 from cellbench.sim.models.tp4056 import Tp4056
 
-_MAX_STEP_S = 0.5
 _CAPACITOR_S = 2.0  # the charger's 10 uF, drained by the voltage divider
+_SINK_FILTER_S = 0.01
+_SINK_LEAST_OHM = 0.2
 
 
 class Slot:
     """`volts` is what the sensors see, at the holder's wires; `amps` is positive into the cell."""
+
+    MAX_STEP_S = 0.5
 
     def __init__(self, wiring: dict[str, Any], parts: Parts) -> None:
         load, charger = wiring["load"], wiring["charger"]
@@ -23,19 +26,30 @@ class Slot:
         self.probes: dict[str, Callable[[], float]] = {}
         self.load = Switch(load["active_high"], relay=load["part"] == "relay")
         self.supply = Switch(charger["active_high"], relay=False)
-        self.charger = Tp4056(charger["current_ma"] / 1000 * parts.charger_gain, parts.float_v)
-        self.load_ohm: float = load["resistor_mohm"] / 1000 * parts.resistor_gain + parts.contact_ohm
+        self.source_supply = Switch(wiring.get("source", charger)["active_high"], relay=False)
+        self.charger = Tp4056(charger.get("current_ma", 0) / 1000 * parts.charger_gain, parts.float_v)
+        self.source = Tp4056(wiring.get("source", {}).get("current_ma", 0) / 1000, parts.float_v)
+        # A sink or a lamp is no resistor, unless it is shorted.
+        self.load_ohm: float = (
+            load.get("resistor_mohm", math.inf) / 1000 * parts.resistor_gain + parts.contact_ohm
+        )
+        self.duty = self._sink_amps = 0.0
+        self._full_amps: float = load.get("full_ma", 0) / 1000 * parts.resistor_gain
         self.cell: Cell | None = None
         self.reversed = False
         self.ambient_c = 25.0
         self.volts = self.amps = 0.0
         self.rail_v = parts.rail_v
         self.now_s = 0.0
-        self.watcher: Callable[[Slot, float], None] | None = None  # told of each stretch of time, in seconds
+        self.watcher: Callable[[Any, float], None] | None = None  # told of each stretch of time, in seconds
 
     @property
     def temp_c(self) -> float:
         return self.cell.temp_c if self.cell else self.ambient_c
+
+    @property
+    def switched_on(self) -> bool:
+        return self.load.driven or self.supply.driven or self.source_supply.driven
 
     def insert(self, cell: Cell, reversed: bool = False) -> None:
         self.cell, self.reversed = cell, reversed
@@ -47,20 +61,23 @@ class Slot:
     def advance(self, to_s: float) -> None:
         load, supply = self.load, self.supply
         while True:
-            end_s = min(to_s, self.now_s + _MAX_STEP_S, load.moves_at_s, supply.moves_at_s)
+            end_s = min(to_s, self.now_s + self.MAX_STEP_S, load.moves_at_s)
             seconds = max(0.0, end_s - self.now_s)
             self.now_s += seconds
-            if self.watcher:
-                self.watcher(self, seconds)
-            if self.cell:
-                self.cell.step(-self.amps if self.reversed else self.amps, seconds, self.ambient_c)
-            if load.moves_at_s <= end_s:
-                load.move()
-            if supply.moves_at_s <= end_s:
-                supply.move()
+            if seconds:
+                if self.watcher:
+                    self.watcher(self, seconds)
+                self._pass(seconds)
+            for switch in (load, supply, self.source_supply):
+                if switch.moves_at_s <= end_s:
+                    switch.move()
             self._solve(seconds)
             if end_s >= to_s:
                 return
+
+    def _pass(self, seconds: float) -> None:
+        if self.cell:
+            self.cell.step(-self.amps if self.reversed else self.amps, seconds, self.ambient_c)
 
     def _solve(self, seconds: float) -> None:
         cell, charger, parts = self.cell, self.charger, self.parts
@@ -73,15 +90,23 @@ class Slot:
             self.rail_v = parts.rail_v
             if loaded:
                 self.volts = 0.0
-            elif powered:
-                self.volts = charger.empty_v(self.now_s)
+            elif powered or self.source_supply.closed:
+                self.volts = (charger if powered else self.source).empty_v(self.now_s)
             else:
                 self.volts *= math.exp(-seconds / _CAPACITOR_S)
             return
         cell_v = -cell.source_v if self.reversed else cell.source_v
         cell_ohm = cell.ohm + parts.lead_ohm
-        share = self.load_ohm / (self.load_ohm + cell_ohm) if loaded else 1.0
+        share = 1 / (1 + cell_ohm / self.load_ohm) if loaded else 1.0
         given = charger.amps(cell_v * share, cell_ohm * share, self.rail_v, self.ambient_c) if powered else 0
+        self.rail_v = parts.rail_v * (1 - parts.rail_sag_per_amp * given)
+        if self.source_supply.closed:
+            given += self.source.amps(cell_v, cell_ohm, self.rail_v, self.ambient_c)
+        if self._full_amps:
+            self._sink_amps += (
+                (self.duty * self._full_amps - self._sink_amps) * seconds / (seconds + _SINK_FILTER_S)
+            )
+            if loaded:
+                given -= max(0.0, min(self._sink_amps, cell_v / (cell_ohm + _SINK_LEAST_OHM)))
         self.volts = (cell_v + given * cell_ohm) * share
         self.amps = (self.volts - cell_v) / cell_ohm
-        self.rail_v = parts.rail_v * (1 - parts.rail_sag_per_amp * given)

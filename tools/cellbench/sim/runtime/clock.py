@@ -18,6 +18,9 @@ class Clock:
     def sleep_ms(self, ms: int) -> None:
         self.us += ms * 1000
 
+    def sleep_us(self, us: int) -> None:
+        self.us += us
+
     @staticmethod
     def ticks_add(ticks: int, delta: int) -> int:
         return (ticks + delta) % _PERIOD

@@ -1,9 +1,10 @@
-"""The `machine` module of an RP2040 whose pins lead to a model."""
+"""The `machine` module of an RP2040 or an ESP32 whose pins lead to a model."""
 
 import errno
 from collections.abc import Callable, Iterable
 from functools import partial
 
+from cellbench.sim.models.analog import esp32_uv
 from cellbench.sim.models.circuit import I2cChip, Wires
 from cellbench.sim.runtime.clock import Clock
 from cellbench.sim.runtime.serial import Serial
@@ -11,33 +12,61 @@ from cellbench.sim.runtime.timers import Rtc, Watchdog
 
 
 class Machine:
-    def __init__(self, wires: Wires, clock: Clock, uart: Serial) -> None:
+    def __init__(self, wires: Wires, clock: Clock, uart: Serial, platform: str = "rp2") -> None:
+        self.platform = platform
         self.wires = wires
         self.clock = clock
         self.powered = True
         self.interrupts: dict[int, Callable[[], None]] = {}
         self._uart = uart
-        self._synced_us = -1
+        self._synced_us: dict[str, int] = {}
+        self._rx_pin = -1
+        self.woken = False
+        self.asleep_us = 0
+        self.pass_time: Callable[[int], None] = lambda _: None  # the processor's way to wait
         self.Pin = type("Pin", (Pin,), {"machine": self})
-        self.ADC = partial(Adc, self)
+        self.ADC = type("ADC", (Esp32Adc if platform == "esp32" else Adc,), {"machine": self})
+        self.PWM = partial(Pwm, self)
         self.I2C = partial(I2c, self)
-        self.watchdog = Watchdog(clock)
+        self.watchdog = Watchdog(clock, platform)
         self.WDT, self.mem32 = self.watchdog.arm, self.watchdog
-        self._rtc = Rtc(clock)
+        self._rtc = Rtc(clock, platform)
 
     def RTC(self) -> Rtc:
         return self._rtc
 
-    def sync(self) -> None:
-        """The model is only worked out when something looks at it."""
-        if self._synced_us != self.clock.us:
-            self._synced_us = self.clock.us
-            self.wires.advance(self._synced_us / 1e6)
+    def sync(self, place: str = "") -> None:
+        """The model is only worked out when something looks at it, and at most once a millisecond."""
+        now_us = self.clock.us
+        if not place or now_us - self._synced_us.get(place, -1000) >= 1000:
+            self._synced_us[place] = now_us
+            self.wires.advance(now_us / 1e6, place)
+        self.wires.now_s = now_us / 1e6
 
     def drive(self, pin: int, level: bool | None) -> None:
         if self.powered and self.wires.levels.get(pin) != level:
-            self.sync()
+            self.wires.advance(self.clock.us / 1e6, f"pin {pin}")
             self.wires.drive(pin, level)
+
+    def lightsleep(self, ms: int) -> None:
+        """The UART sleeps too: a byte only makes an edge on its pin, and is lost."""
+        from_us, listening = self.clock.us, self._uart.on_receive
+
+        def on_edge() -> None:
+            self._uart.read(self._uart.any())
+            if self._rx_pin in self.interrupts:
+                self.interrupt(self._rx_pin)
+
+        self.woken, self._uart.on_receive = False, on_edge
+        while self.clock.us < from_us + ms * 1000 and not self.woken:
+            self.pass_time(from_us + ms * 1000)
+        self._uart.on_receive = listening
+        self.asleep_us += self.clock.us - from_us
+
+    def interrupt(self, pin: int) -> None:
+        if pin in self.interrupts:
+            self.woken = True
+            self.interrupts[pin]()
 
     def power_off(self) -> None:
         for pin in list(self.wires.levels):
@@ -46,6 +75,7 @@ class Machine:
         self.interrupts.clear()
 
     def UART(self, _id: int, baud: int, *, tx: "Pin", rx: "Pin", timeout: int, rxbuf: int) -> Serial:
+        self._rx_pin = rx.number
         self._uart.byte_us = 10_000_000 // baud
         self._uart.capacity = rxbuf
         return self._uart
@@ -58,6 +88,7 @@ class Pin:
 
     def __init__(self, number: int, mode: int = -1, pull: int = 0, *, value: int = 0) -> None:
         self.number = number
+        self._place = f"pin {number}"
         self._pulled_up = pull == Pin.PULL_UP
         if mode != -1:
             self.machine.drive(number, bool(value) if mode == Pin.OUT else None)
@@ -71,21 +102,26 @@ class Pin:
             return None
         if driven is not None:
             return int(driven)
-        machine.sync()
+        machine.sync(self._place)
+        if self.number in machine.wires.driven_high:
+            return int(machine.wires.driven_high[self.number]())
         grounded = machine.wires.grounded.get(self.number)
         return int(self._pulled_up and not (grounded and grounded()))
 
-    def irq(self, handler: Callable[["Pin"], None], trigger: int) -> None:
+    def irq(self, handler: Callable[["Pin"], None] | None, trigger: int = 0) -> None:
         def on_edge() -> None:
-            if trigger & (Pin.IRQ_RISING if self.value() else Pin.IRQ_FALLING):
+            if handler and trigger & (Pin.IRQ_RISING if self.value() else Pin.IRQ_FALLING):
                 handler(self)
 
         self.machine.interrupts[self.number] = on_edge
 
 
 class Adc:
-    def __init__(self, machine: Machine, pin: Pin) -> None:
-        self._machine = machine
+    machine: Machine
+
+    def __init__(self, pin: Pin) -> None:
+        machine = self._machine = self.machine
+        self._place = f"pin {pin.number}"
         self._clock = machine.clock
         self._pin = pin.number
         self._words, self._noise = machine.wires.adc.words, machine.wires.adc.noise
@@ -96,11 +132,39 @@ class Adc:
         # Reads in one burst share the sensor's noise, which is slower than they are.
         if self._level_us != self._clock.us:
             self._level_us = self._clock.us
-            self._machine.sync()
+            self._machine.sync(self._place)
             wires = self._machine.wires
             source = wires.analog.get(self._pin)
             self._level = wires.adc.level(source() if source else 0.0)
         return self._words[int(self._level + self._noise())]
+
+
+class Esp32Adc:
+    ATTN_11DB = 3
+    machine: Machine
+
+    def __init__(self, pin: Pin, *, atten: int) -> None:
+        if not 32 <= pin.number <= 39 or atten != self.ATTN_11DB:
+            raise ValueError("only ADC1 at 11 dB is modelled")
+        self._pin = pin.number
+        self._volts, self._volts_us = 0.0, -1
+
+    def read_uv(self) -> int:
+        machine, wires = self.machine, self.machine.wires
+        if self._volts_us != machine.clock.us:
+            machine.sync(f"pin {self._pin}")
+            self._volts, self._volts_us = wires.analog.get(self._pin, float)(), machine.clock.us
+        return esp32_uv(self._volts, wires.parts, wires.random)
+
+
+class Pwm:
+    def __init__(self, machine: Machine, pin: Pin, *, freq: int, duty_u16: int) -> None:
+        self._machine, self._pin = machine, pin.number
+        self.duty_u16(duty_u16)
+
+    def duty_u16(self, duty: int) -> None:
+        self._machine.sync(f"pin {self._pin}")
+        self._machine.wires.set_duty(self._pin, duty / 65535)
 
 
 class I2c:
@@ -123,7 +187,6 @@ class I2c:
         return self._chip(address, count).read(count)
 
     def readfrom_mem_into(self, address: int, register: int, buffer: bytearray) -> None:
-        self._machine.sync()
         chip = self._chip(address, 2 + len(buffer))
         chip.write(bytes([register]))
         buffer[:] = chip.read(len(buffer))
@@ -133,6 +196,7 @@ class I2c:
             self._machine.clock.us += self._timeout_us
             raise OSError(errno.ETIMEDOUT, "a line is held low")
         self._machine.clock.us += int((1 + count) * self._byte_us)
+        self._machine.sync(f"address {address}")
         chip = self._machine.wires.i2c.get(address)
         if chip is None:
             raise OSError(errno.EIO, "no answer")

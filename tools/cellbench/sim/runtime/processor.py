@@ -6,6 +6,7 @@ from pathlib import Path
 from types import SimpleNamespace
 
 from cellbench.sim.runtime import framebuf
+from cellbench.sim.runtime.bluetooth import Bluetooth
 from cellbench.sim.runtime.flash import Flash
 from cellbench.sim.runtime.loop import Loop
 from cellbench.sim.runtime.machine import Machine
@@ -20,7 +21,9 @@ class PowerCut(BaseException):
 class Processor:
     """main.py never returns, so it has a thread. That thread and the caller take turns."""
 
-    def __init__(self, machine: Machine, flash: Flash, usb: Serial, libraries: tuple[Path, ...]) -> None:
+    def __init__(
+        self, machine: Machine, flash: Flash, usb: Serial, phone: Serial, libraries: tuple[Path, ...]
+    ) -> None:
         self.machine = machine
         self.running = True
         self.hung = False  # as in an endless loop: time passes, and nothing runs
@@ -31,6 +34,8 @@ class Processor:
         self._raise: type[BaseException] | None = None
         self._failure: BaseException | None = None
         self._its_turn, self._our_turn = threading.Semaphore(0), threading.Semaphore(0)
+        machine.pass_time = self._idle
+        self.bluetooth = Bluetooth(phone)
         modules = {
             "asyncio": self._loop,
             "framebuf": framebuf,
@@ -39,9 +44,12 @@ class Processor:
             "micropython": SimpleNamespace(const=lambda value: value),
             "os": flash,
             "select": SimpleNamespace(poll=Poll, POLLIN=POLLIN, POLLOUT=POLLOUT),
-            "sys": SimpleNamespace(stdin=usb, stdout=usb, platform="rp2"),
+            "sys": SimpleNamespace(stdin=usb, stdout=usb, platform=machine.platform),
             "time": self._clock,
         }
+        if machine.platform == "esp32":
+            modules["bluetooth"] = self.bluetooth
+            modules["esp32"] = SimpleNamespace(wake_on_ext0=lambda *_: None, WAKEUP_ALL_LOW=False)
         own = {"open": flash.open, "print": lambda text: usb.write(f"{text}\r\n".encode())}
         self.importer = Importer(modules, own, libraries)
         threading.Thread(target=self._main, daemon=True).start()

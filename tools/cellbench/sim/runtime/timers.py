@@ -12,13 +12,14 @@ _RP2040_DISABLE = (0x4005B000, 1 << 30)
 class Watchdog:
     """`machine.WDT`, and the one register of `machine.mem32` that stops it."""
 
-    def __init__(self, clock: Clock) -> None:
+    def __init__(self, clock: Clock, platform: str) -> None:
         self._clock = clock
+        self._is_rp2 = platform == "rp2"
         self._timeout_us = 0
         self.bites_us = NEVER_US
 
     def arm(self, timeout: int) -> "Watchdog":
-        if timeout > _RP2040_LONGEST_MS:
+        if self._is_rp2 and timeout > _RP2040_LONGEST_MS:
             raise ValueError("timeout exceeds 8388")
         self._timeout_us = timeout * 1000
         self.feed()
@@ -29,14 +30,14 @@ class Watchdog:
             self.bites_us = self._clock.us + self._timeout_us
 
     def __setitem__(self, address: int, value: int) -> None:
-        if (address, value) == _RP2040_DISABLE:
+        if self._is_rp2 and (address, value) == _RP2040_DISABLE:
             self.bites_us = NEVER_US
 
 
 class Rtc:
-    def __init__(self, clock: Clock) -> None:
+    def __init__(self, clock: Clock, platform: str) -> None:
         self._clock = clock
-        self._at_zero = datetime(2021, 1, 1) - timedelta(microseconds=clock.us)
+        self._at_zero = datetime(2021 if platform == "rp2" else 2000, 1, 1) - timedelta(microseconds=clock.us)
 
     def datetime(self, fields: tuple[int, ...] | None = None) -> tuple[int, ...] | None:
         elapsed = timedelta(microseconds=self._clock.us)

@@ -1,0 +1,72 @@
+"""Bluetooth Low Energy as a link: the Nordic UART service, for one phone at a time."""
+
+import asyncio
+
+import bluetooth
+
+_SERVICE = "6E400001-B5A3-F393-E0A9-E50E24DCCA9E"
+_FROM_PHONE = "6E400002-B5A3-F393-E0A9-E50E24DCCA9E"
+_TO_PHONE = "6E400003-B5A3-F393-E0A9-E50E24DCCA9E"
+_WRITE, _WRITE_NO_RESPONSE, _NOTIFY = 8, 4, 16
+_CONNECTED, _DISCONNECTED, _WRITTEN = 1, 2, 3
+_PAYLOAD = 20  # what every phone takes
+_BUFFER = 256
+_ADVERTISE_US = 500_000
+_FLAGS = b"\x02\x01\x06"  # discoverable, and not classic Bluetooth
+_ALL_SERVICES, _NAME = 7, 9
+
+
+class Ble:
+    def __init__(self, wiring: dict) -> None:
+        self._name = wiring["name"].encode()
+        self._phone: int | None = None
+        self._received = b""
+        self._news = asyncio.ThreadSafeFlag()
+        self._advertising = False
+        self.hung_up = False  # the session clears this, when it has locked itself again
+        radio = self._radio = bluetooth.BLE()
+        radio.active(True)
+        radio.config(gap_name=self._name)
+        uuid = bluetooth.UUID
+        ends = ((uuid(_TO_PHONE), _NOTIFY), (uuid(_FROM_PHONE), _WRITE | _WRITE_NO_RESPONSE))
+        ((self._out, self._in),) = radio.gatts_register_services(((uuid(_SERVICE), ends),))
+        radio.gatts_set_buffer(self._in, _BUFFER, True)
+        radio.irq(self._on_event)
+
+    def waiting(self) -> bool:
+        self._received = self._received or self._radio.gatts_read(self._in)
+        return bool(self._received)
+
+    async def read(self) -> bytes:
+        await asyncio.sleep_ms(0)
+        while not self.waiting():
+            if self._phone is None and not self._advertising:
+                self._advertise()
+            await self._news.wait()
+        data, self._received = self._received, b""
+        return data
+
+    def write(self, data: bytes) -> int:
+        """Take what fits without waiting, and say how much that was. With no phone, it all goes nowhere."""
+        if self._phone is None:
+            return len(data)
+        try:
+            self._radio.gatts_notify(self._phone, self._out, data[:_PAYLOAD])
+        except OSError:  # the stack's buffers are full
+            return 0
+        return min(len(data), _PAYLOAD)
+
+    def _advertise(self) -> None:
+        # The service and the name do not fit in one packet of 31 bytes.
+        services = bytes((17, _ALL_SERVICES)) + bytes(bluetooth.UUID(_SERVICE))  # type: ignore[call-overload,unused-ignore]
+        name = bytes((len(self._name) + 1, _NAME)) + self._name
+        self._radio.gap_advertise(_ADVERTISE_US, _FLAGS + services, resp_data=name)
+        self._advertising = True
+
+    def _on_event(self, event: int, data: tuple) -> None:
+        if event == _CONNECTED:
+            self._phone, self._advertising = data[0], False
+        elif event == _DISCONNECTED:
+            self._phone, self.hung_up = None, True
+        if event <= _WRITTEN:
+            self._news.set()

@@ -1,0 +1,29 @@
+"""An NTC thermistor to ground, under a resistor from 3.3 V. Unlike an LM35, it can read frost."""
+
+import math
+
+from firmware.hal.adc import direct
+
+_SUPPLY_UV = 3_300_000
+_COLDEST_C, _HOTTEST_C, _STEP_C = -40, 120, 5
+
+
+class Ntc:
+    def __init__(self, wiring: dict) -> None:
+        self._adc = direct(wiring["pin"])
+        # Worked out once, since every float costs heap.
+        self._uv = []
+        for celsius in range(_COLDEST_C, _HOTTEST_C + 1, _STEP_C):
+            ohm = wiring["ohm_at_25c"] * math.exp(wiring["beta"] * (1 / (celsius + 273.15) - 1 / 298.15))
+            self._uv.append(int(_SUPPLY_UV * ohm / (ohm + wiring["top_ohm"])))
+
+    def read_dc(self) -> int | None:
+        """None when it is open or shorted."""
+        uv, table = self._adc.read_uv(), self._uv
+        if uv is None or not table[-1] < uv <= table[0]:
+            return None
+        index = 0
+        while table[index + 1] >= uv:
+            index += 1
+        span = table[index] - table[index + 1]
+        return (_COLDEST_C + index * _STEP_C) * 10 + ((table[index] - uv) * _STEP_C * 10 + span // 2) // span

@@ -1,0 +1,42 @@
+"""Light sleep. Pins keep their levels; the button, the radio's receive line and USB end it early."""
+
+import sys
+
+import machine
+from machine import Pin
+
+from firmware.hal.watchdog import Watchdog
+
+# Up to MicroPython 1.28, an RP2040 whose watchdog expires in light sleep hangs. This is the longest
+# timeout that it has, and longer than any sleep.
+_ASLEEP_TIMEOUT_MS = 8388
+LONGEST_MS = 8000
+
+
+class Sleep:
+    def __init__(self, profile: dict) -> None:
+        self._usb = Pin(profile["usb_sense"]["pin"], Pin.IN) if "usb_sense" in profile else None
+        self._rx = Pin(profile["hc05"]["rx_pin"]) if "hc05" in profile and sys.platform == "rp2" else None
+        self._called = False
+        if sys.platform == "esp32" and "button" in profile:
+            import esp32
+
+            esp32.wake_on_ext0(Pin(profile["button"]["pin"]), esp32.WAKEUP_ALL_LOW)
+
+    def on_usb(self) -> bool:
+        return self._usb is not None and bool(self._usb.value())
+
+    def sleep(self, ms: int) -> bool:
+        """True if the radio woke it. What was sent is lost, since the UART sleeps too."""
+        self._called = False
+        if self._rx is not None:
+            self._rx.irq(self._on_call, Pin.IRQ_FALLING)
+        Watchdog(_ASLEEP_TIMEOUT_MS).feed()
+        machine.lightsleep(min(ms, LONGEST_MS))
+        Watchdog().feed()
+        if self._rx is not None:
+            self._rx.irq(None)
+        return self._called
+
+    def _on_call(self, _: Pin) -> None:
+        self._called = True

@@ -1,0 +1,1 @@
+"""A pack that runs a solar light. A bench loads none of this."""

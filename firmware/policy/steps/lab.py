@@ -1,0 +1,41 @@
+"""The two discharges that need a current sink."""
+
+from firmware.policy.sample import LOAD
+from firmware.policy.steps.discharge import Discharge, sink_ma
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from firmware.policy.steps.step import Step
+
+_HOLD_MV = 3600
+_MA_PER_MV = 1  # of correction at each sample: stable for a cell of up to 1 ohm
+
+
+class Reference(Discharge):
+    """Hohmann's reference capacity: C/3 down to 2.5 V, or as near as `under_mv` allows."""
+
+    def begin(self) -> None:
+        super().begin()
+        self.ma = sink_ma(self.channel, 33)
+        self.cutoff.mv = max(2500, self.channel.settings["under_mv"] + 50)
+
+    def follow(self, step: "Step") -> None:
+        """Its current is not that of a quick test, so it has nothing to teach one."""
+
+
+class Direct(Discharge):
+    """Urbano's direct test: 0.7C down to 3.6 V, that voltage until 0.2C, then 0.2C down to 3.0 V."""
+
+    def begin(self) -> None:
+        super().begin()
+        self._fast_ma = self.ma = sink_ma(self.channel, 70)
+        self._slow_ma = sink_ma(self.channel, 20)
+        self.cutoff.mv = max(3000, self.channel.settings["under_mv"] + 50)
+
+    def update(self) -> str:
+        channel = self.channel
+        if channel.bms.switch == LOAD:
+            lead_mv = self.ma * channel.calibration.values["lead_mohm"] // 1000
+            above_mv = channel.sample.clean_mv + lead_mv - _HOLD_MV
+            self.ma = max(self._slow_ma, min(self.ma + above_mv * _MA_PER_MV, self._fast_ma))
+        return super().update()

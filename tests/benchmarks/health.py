@@ -1,0 +1,32 @@
+"""The short tests: on laboratory data, in the simulator, and against PyBaMM."""
+
+from pathlib import Path
+
+from benchmarks import needs, on_all_cores
+from cellbench import learn
+from support import lab
+
+CORE = ("B0005", "B0006", "B0018", "B0042", "B0043")
+
+
+def measure():
+    for name in ("pico-lab", "pico-bench"):
+        errors = [abs(error) for error, _ in on_all_cores(lab.resistance_error, [name] * 20, range(20))]
+        yield f"resistance, {name}: worst error {max(errors):.1%} of {len(errors)}"
+    for health in (1.0, 0.6):
+        direct, slow = (
+            lab.discharge("DIRECT", health),
+            lab.discharge("TEST", health, "discharge_pct 20", "cutoff_mv 3000"),
+        )
+        yield f"health {health:.0%}: direct {direct[0]} mAh in {direct[1]:.2f} h; 0.2C {slow[0]} mAh in {slow[1]:.2f} h"
+    from support import physics
+
+    for soc in (0.01, 0.03, 0.06):
+        yield "Dap at {:.0%}: PyBaMM {:.3f}, firmware {:.3f}".format(soc, *physics.dap_by_both(soc))
+    paths = [
+        path for cell in CORE for path in (Path(needs("CELLBENCH_DATA")) / "nasa" / cell).glob("*discharge*")
+    ]
+    examples = learn.from_traces(paths, 2000, 2700)[0]
+    for method in ("quick", "resistance"):
+        found = learn.learn(method, examples)
+        yield f"NASA, {method}: {found.error_pct:.2f} points RMS, guessing {found.guess_pct:.2f}, in range {found.covered:.0%}"

@@ -1,0 +1,28 @@
+"""The gauge on drive cycles: joined under load at 70 % while believing 50 %, with a 30 mA offset."""
+
+import numpy as np
+
+from cellbench import traces
+from cellbench.fit import fit
+from cellbench.replay import Belief, replay
+
+CAPACITY_AH = 2.9973
+
+
+def model(data, temperatures=("25C", "10C", "0C")):
+    names = ["25C_c20.csv", *(f"{name}_hppc.csv" for name in temperatures)]
+    return fit([traces.read(data / "panasonic" / name) for name in names])[0]
+
+
+def rms_joined(trace, true_pct, fitted):
+    first = int(np.argmax(np.array(true_pct) <= 70))
+    joined = traces.Trace(
+        *(column[first:] for column in (trace.seconds, trace.volts, trace.amps, trace.temps_c))
+    )
+    counted = replay(joined, rated_mah=fitted["capacity_mah"], offset_ma=30, belief=Belief(fitted, 50))
+    return float(np.sqrt(np.mean((np.array(counted.soc_pct) - true_pct[first:]) ** 2)))
+
+
+def rms(path, fitted):
+    net_ah = np.loadtxt(path, delimiter=",", skiprows=1, usecols=4)
+    return rms_joined(traces.read(path), 100 * (1 + net_ah / CAPACITY_AH), fitted)

@@ -1,0 +1,68 @@
+"""The self-correcting gauge with a fitted model, on laboratory cycles and on another kind of cell."""
+
+import csv
+from random import Random
+
+import pytest
+
+from cellbench import curves, traces
+from cellbench.fit import fit
+from cellbench.sim.models.cell import Cell
+from support import panasonic
+from support.bench import HOUR, ok
+from support.cli import cellbench
+
+
+@pytest.mark.parametrize(("name", "most"), [("25C_us06", 2), ("10C_us06", 3), ("0C_us06", 3)])
+def test_a_drive_cycle_joined_with_a_wrong_belief(data, name, most):
+    assert panasonic.rms(data / "panasonic" / f"{name}.csv", panasonic.model(data)) <= most
+
+
+def recorded(stretches, **made):
+    """The simulator's cell, which shares no code with the gauge. Also returns its true charge."""
+    cell, trace, true_pct, now_s = Cell(soc=1, **made), traces.Trace(), [], 0.0
+    for amps, seconds, step_s in [(0, 1, 1), *stretches]:
+        for _ in range(seconds // step_s):
+            cell.step(amps, step_s, 25)
+            now_s += step_s
+            trace.add(now_s, round(cell.source_v + amps * cell.ohm, 4), amps, cell.temp_c, 0)
+            true_pct.append(cell.soc * 100)
+            if trace.volts[-1] < 2.9:
+                return trace, true_pct
+    return trace, true_pct
+
+
+def laboratory(**made):
+    pulses = [(-2, 20, 1), (0, 60, 1), (0, 600, 20), (-1, 800, 5), (0, 1800, 20)] * 12
+    return [recorded(stretches, **made)[0] for stretches in ([(-0.12, 30 * HOUR, 60)], pulses)]
+
+
+@pytest.mark.parametrize("made", [{"rated_mah": 2600}, {"health": 0.7, "new_ohm": 0.06}])
+def test_another_kind_of_cell_fitted_the_same_way(made):
+    random = Random(2)
+    cycle = [(random.choice([0.5, 0, -0.3, -1, -2, -3]), random.randrange(3, 40), 1) for _ in range(600)]
+    assert panasonic.rms_joined(*recorded(cycle, **made), fit(laboratory(**made))[0]) <= 2
+
+
+def test_from_fit_to_replay_and_onto_a_board(tmp_path, make_board):
+    files = [tmp_path / name for name in ("slow.csv", "pulses.csv", "model.json", "soc.csv")]
+    for path, trace in zip(files, laboratory(rated_mah=2600), strict=False):
+        traces.write(path, trace)
+    assert "is a pulse test" in cellbench("fit", files[0], "--out", files[2]).stderr
+    assert cellbench("fit", *files[:2], "--out", files[2]).exit_code == 0
+    assert (
+        cellbench("replay", files[1], "--model", files[2], "--soc", "60,5", "--out", files[3]).exit_code == 0
+    )
+    with files[3].open() as file:
+        socs = [float(row["State of Charge / %"]) for row in csv.DictReader(file)]
+    assert len(socs) == len(traces.read(files[1]).seconds) and socs[5] > 95 and socs[-1] < 5
+
+    board = make_board("pico-solar")
+    for command in curves.commands(curves.load(files[2])):
+        ok(board, command)
+    board.run(10)
+    for cell in board.slot.cells:
+        cell.soc += 0.12  # behind the gauge's back, and with no rest to come
+    board.slot.sun = 0.2
+    board.run(HOUR / 2)
+    assert int(board.send("STATUS")["soc"]) == pytest.approx(board.slot.soc * 100, abs=4)

@@ -1,0 +1,144 @@
+"""The commands that work on recorded traces."""
+
+import json
+from pathlib import Path
+from typing import Any
+
+import click
+
+from cellbench.cli import options
+from cellbench.errors import Refusal
+
+_MV = click.IntRange(500, 36_000)
+_MAH = click.IntRange(1, 1_000_000)
+
+
+@click.command()
+@click.argument("trace", type=Path)
+@click.option("--sensor", type=click.Choice(["ina226", "acs712"]), default="ina226")
+@click.option("--cutoff-mv", type=_MV, default=2800, metavar="N", help="The count ends here.")
+@click.option("--rated-mah", type=_MAH, metavar="N", help="Capacity when new: the model's, or else 2200.")
+@click.option("--model", type=Path, metavar="FILE", help="A cell model from `cellbench fit`.")
+@click.option(
+    "--soc", type=options.Number(0, 100), metavar="PERCENT", help="What the gauge believes at first."
+)
+@click.option(
+    "--offset-ma", type=options.Number(-5000, 5000), default=0, metavar="N", help="A sensor's offset."
+)
+@click.option("--out", type=Path, metavar="FILE", help="The trace again, with the state of charge.")
+@click.option("--curve", metavar="FILE", help="Estimate health by a curve from `cellbench learn`.")
+@options.as_json
+def replay(
+    trace: Path,
+    sensor: str,
+    cutoff_mv: int,
+    rated_mah: int | None,
+    model: Path | None,
+    soc: float | None,
+    offset_ma: float,
+    out: Path | None,
+    curve: str | None,
+    as_json: bool,
+) -> None:
+    """Count a recorded trace with the firmware's own driver and gauge."""
+    from cellbench import curves, traces
+    from cellbench.replay import Belief, replay
+
+    options.spare_inputs(out, trace, model)
+    recorded = traces.read(trace)
+    fitted = curves.load(model, "model") if model else None
+    health_curve = curves.load(curve, "curve") if curve else None
+    rating = rated_mah or (round(fitted["capacity_mah"]) if fitted else 2200)
+    belief = Belief(fitted, soc) if fitted or out or soc is not None else None
+    counted = replay(recorded, sensor, cutoff_mv, rating, offset_ma=offset_ma, belief=belief)
+    found: dict[str, Any] = {"sensor": sensor, "cutoff_mv": cutoff_mv, **vars(counted)}
+    found["soc_pct"] = round(counted.soc_pct[-1], 1) if belief else None
+    if out:
+        traces.write(out, recorded, counted.soc_pct)
+    if health_curve:
+        from cellbench.learn import estimate_trace
+
+        found |= estimate_trace(health_curve, recorded, rated_mah)
+    click.echo(json.dumps(found) if as_json else _in_words(found, rating))
+
+
+def _in_words(found: dict[str, Any], rated_mah: int) -> str:
+    end = "never reached" if found["cutoff_s"] is None else f"reached at {found['cutoff_s']:.0f} s"
+    mah = found["discharged_mah"]
+    lines = [
+        f"Through a simulated {found['sensor'].upper()}:",
+        f"discharged  {mah:.0f} mAh ({mah / rated_mah:.0%} of {rated_mah}), {found['discharged_mwh']:.0f} mWh",
+        f"charged     {found['charged_mah']:.0f} mAh",
+        f"cut-off     {found['cutoff_mv']} mV, {end}",
+    ]
+    if found["soc_pct"] is not None:
+        lines.append(f"left        {found['soc_pct']} %")
+    if "estimate_withheld" in found:
+        estimate = f"about {found['estimated_soh_pct']} % ± {found['estimated_soh_error_pct']} points"
+        lines.append("health      " + (found["estimate_withheld"] or estimate))
+    return "\n  ".join(lines)
+
+
+@click.command()
+@click.argument("trace", nargs=-1, required=True, type=Path)
+@click.option("--out", required=True, type=Path, metavar="MODEL.json")
+def fit(trace: tuple[Path, ...], out: Path) -> None:
+    """Make a gauge model from a slow discharge and a pulse test."""
+    from cellbench import curves, traces
+    from cellbench.fit import fit
+
+    options.spare_inputs(out, *trace)
+    model, error_mv = fit([traces.read(path) for path in trace])
+    curves.save(model, out)
+    click.echo(
+        f"{out}: {model['capacity_mah']} mAh; it follows the pulse tests within {error_mv:.0f} mV RMS."
+    )
+
+
+@click.command()
+@click.argument("trace", nargs=-1, type=Path)
+@click.option("--rated-mah", type=_MAH, metavar="N", help="With the catalogue: only cells of this rating.")
+@click.option("--cutoff-mv", type=_MV, metavar="N", help="Where a trace's capacity ends; 2800 if left out.")
+@click.option(
+    "--method", type=click.Choice(["quick", "resistance", "gitt"]), default="quick", help="To write."
+)
+@click.option("--out", required=True, type=Path, metavar="CURVE.json")
+def learn(
+    trace: tuple[Path, ...], rated_mah: int | None, cutoff_mv: int | None, method: str, out: Path
+) -> None:
+    """Learn a quick-test curve from full discharges.
+
+    Traces in one folder are one cell. Without traces, it learns from the catalogue.
+    """
+    from cellbench import curves, learn
+
+    options.spare_inputs(out, *trace)
+    if not trace:
+        from cellbench.catalogue.examples import examples
+
+        known = examples(rated_mah, cutoff_mv)
+    elif not rated_mah:
+        raise Refusal("Give the cells' capacity when new with --rated-mah.")
+    else:
+        known, left_out = learn.from_traces(trace, rated_mah, cutoff_mv or 2800)
+        for why in left_out:
+            click.echo(f"Left out {why}.", err=True)
+    results = {name: learn.learn(name, known) for name in ("quick", "resistance", "gitt")}
+    for each in results.values():
+        if each.error_pct is not None:
+            click.echo(
+                f"{each.method}: {each.error_pct:.1f} points RMS on a cell left out "
+                f"(guessing: {each.guess_pct:.1f}), "
+                f"from {each.tests} tests of {each.cells} cells; "
+                + (each.withheld or f"{each.covered:.0%} in range")
+            )
+    chosen = results[method]
+    if chosen.curve is None:
+        raise Refusal(
+            f"No {method} curve from {chosen.tests} tests of {chosen.cells} cells: {chosen.withheld}."
+        )
+    curves.save(chosen.curve, out)
+    click.echo(f"Wrote {out}. `cellbench put {out}` sends it to a board.")
+
+
+COMMANDS = (replay, learn, fit)

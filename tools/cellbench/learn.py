@@ -1,0 +1,156 @@
+"""Learns curves that estimate health from fully tested cells, and measures how well each does."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cellbench import traces
+from cellbench.curves import Curve
+from cellbench.errors import Refusal
+from cellbench.features import first_ten_minutes
+from cellbench.replay import replay
+from cellbench.sources import firmware_module
+
+Floats = NDArray[np.float64]
+
+LEAST_CELLS, LEAST_TESTS = 3, 8
+_RIDGE = 0.01  # on inputs scaled to one standard deviation: only enough to steady the fit
+_MUST_BEAT = 0.8  # of guessing's error: less of a gain could be luck with so few cells
+_MARGIN = 0.5  # of each input's span, by which a new cell may lie outside it
+# The conditions of each method, with how far a new test may be from the learned ones: a share, and an amount.
+_CONDITIONS = {
+    "quick": {"rated_mah": (0.05, 0), "falls_ma": (0.1, 0), "ir_dc": (0, 50), "ir_mv": (0, 40)},
+    "resistance": {"rated_mah": (0.05, 0), "ir_ma": (0.15, 0), "ir_dc": (0, 50), "ir_mv": (0, 100)},
+    "gitt": {"rated_mah": (0.05, 0), "gitt_dc": (0, 50), "gitt_mv": (0, 50)},
+}
+
+
+@dataclass(frozen=True)
+class Example:
+    cell: str
+    soh: float
+    result: dict[str, Any]  # with the keys of a board's result
+
+
+@dataclass(frozen=True)
+class Learned:
+    method: str
+    cells: int
+    tests: int
+    error_pct: float | None = None  # on cells left out, one whole cell at a time
+    guess_pct: float | None = None  # likewise, for the mean of the others
+    covered: float = 0.0  # the share of those tests that would have been given an estimate
+    r_squared: float | None = None
+    curve: Curve | None = None
+    withheld: str = ""
+
+
+def from_traces(paths: Iterable[Path], rated_mah: int, cutoff_mv: int) -> tuple[list[Example], list[str]]:
+    """Traces in one folder are one cell. Also returns why each of the others was left out."""
+    examples, left_out = [], []
+    for path in dict.fromkeys(path.resolve() for path in paths):
+        trace = traces.read(path)
+        try:
+            result = first_ten_minutes(trace) | {"rated_mah": rated_mah}
+            counted = replay(trace, cutoff_mv=cutoff_mv)
+            if counted.cutoff_s is None:
+                raise Refusal(f"it never reaches {cutoff_mv} mV")
+        except Refusal as why:
+            left_out.append(f"{path.parent.name}/{path.name}: {why}")
+            continue
+        examples.append(Example(str(path.parent), counted.discharged_mah / rated_mah * 100, result))
+    return examples, left_out
+
+
+def learn(method: str, examples: list[Example]) -> Learned:
+    estimate = firmware_module("policy.estimate")
+    examples = [example for example in examples if estimate.inputs(method, example.result)]
+    cells = sorted({example.cell for example in examples})
+    if len(cells) < LEAST_CELLS or len(examples) < (LEAST_TESTS if method == "quick" else 6):
+        why = f"too few cells: it needs {LEAST_TESTS} full tests, of {LEAST_CELLS} cells or more"
+        return Learned(method, len(cells), len(examples), withheld=why)
+    errors, guesses, covered = [], [], 0
+    for cell in cells:
+        others = [example for example in examples if example.cell != cell]
+        curve, mean = _fit(method, others), np.mean([example.soh for example in others])
+        for example in (example for example in examples if example.cell == cell):
+            errors.append(estimate.health(curve, estimate.inputs(method, example.result)) - example.soh)
+            guesses.append(mean - example.soh)
+            covered += not estimate.withheld(curve, example.result)
+    error, guess = (float(np.sqrt(np.mean(np.square(each)))) for each in (errors, guesses))
+    curve = _fit(method, examples) | {
+        "error_pct": round(error, 2),
+        "guess_pct": round(guess, 2),
+        "cells": len(cells),
+    }
+    misses = [estimate.health(curve, estimate.inputs(method, e.result)) - e.soh for e in examples]
+    r_squared = float(1 - np.mean(np.square(misses)) / (np.var([example.soh for example in examples]) or 1))
+    beats = error < _MUST_BEAT * guess
+    why = "" if beats else "no better than guessing the mean"
+    return Learned(
+        method,
+        len(cells),
+        len(examples),
+        error,
+        guess,
+        covered / len(examples),
+        r_squared,
+        curve if beats else None,
+        why,
+    )
+
+
+def _widened(values: Floats, share: float = 0.0, amount: float = 0.0) -> list[float]:
+    return [
+        round(float(values.min() * (1 - share) - amount), 3),
+        round(float(values.max() * (1 + share) + amount), 3),
+    ]
+
+
+def _fit(method: str, examples: list[Example]) -> Curve:
+    inputs = np.array(
+        [firmware_module("policy.estimate").inputs(method, example.result) for example in examples]
+    )
+    soh = np.array([example.soh for example in examples])
+    mean, deviation = inputs.mean(axis=0), np.where(inputs.std(axis=0) > 0, inputs.std(axis=0), 1)
+    scaled = (inputs - mean) / deviation
+    weights = (
+        np.linalg.solve(scaled.T @ scaled + _RIDGE * np.eye(len(mean)), scaled.T @ (soh - soh.mean()))
+        / deviation
+    )
+    return {
+        "version": 1,
+        "method": method,
+        "intercept": float(f"{soh.mean() - weights @ mean:.7g}"),
+        "weights": [float(f"{weight:.7g}") for weight in weights],
+        "ranges": [_widened(column, amount=_MARGIN * np.ptp(column)) for column in inputs.T],
+        "soh_range": _widened(soh, amount=_MARGIN * np.ptp(soh)),
+        "conditions": {
+            key: _widened(np.array([example.result[key] for example in examples]), *slack)
+            for key, slack in _CONDITIONS[method].items()
+            if all(key in example.result for example in examples)
+        },
+        "error_pct": None,
+    }
+
+
+def estimate_trace(curve: Curve, trace: traces.Trace, rated_mah: int | None) -> dict[str, Any]:
+    """The keys that `cellbench replay --curve` adds."""
+    estimate, soh = firmware_module("policy.estimate"), None
+    try:
+        result = first_ten_minutes(trace) | ({"rated_mah": rated_mah} if rated_mah else {})
+        # What a trace does not record cannot be held against it.
+        curve = curve | {
+            "conditions": {key: span for key, span in curve["conditions"].items() if key in result}
+        }
+        why = firmware_module("policy.wording").WORDS.get(estimate.withheld(curve, result), "")
+    except Refusal as refusal:
+        why = f"No estimate, since {refusal}."
+    if not why:
+        soh = round(estimate.health(curve, estimate.inputs(curve["method"], result)), 1)
+    error = None if why else curve["error_pct"]
+    return {"estimated_soh_pct": soh, "estimated_soh_error_pct": error, "estimate_withheld": why or None}

@@ -54,7 +54,7 @@ class Board:
         while True:
             for tester in self.testers:
                 number, fault = tester.channel.number, tester.channel.bms.fault
-                if fault != told[number - 1]:
+                if fault != told[number - 1] and not self.recorder.tense():
                     told[number - 1] = fault
                     if fault:
                         self.announce(f"fault slot={number} fault={fault} {words(fault)}")

@@ -36,6 +36,14 @@ def built(tmp_path_factory):
     return tree
 
 
+@pytest.fixture(autouse=True)
+def home(tmp_path_factory, monkeypatch):
+    """No test touches the catalogue of whoever runs it."""
+    folder = tmp_path_factory.mktemp("home")
+    monkeypatch.setenv("CELLBENCH_HOME", str(folder))
+    return folder
+
+
 @pytest.fixture
 def cleanup():
     with contextlib.ExitStack() as stack:

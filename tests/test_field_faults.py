@@ -93,7 +93,10 @@ def test_a_frozen_sensor_is_a_fault_not_a_reading(board, sensor):
     insert(board, Cell(soc=0.7))
     level = board.slot.probes[sensor]()
     board.slot.probes[sensor] = lambda: level
-    result = run(board, "TEST")
+    if sensor == "voltage":  # it freezes once the load is on
+        level -= 0.04
+        board.slot.probes[sensor] = lambda: level + 0.04 * (not board.slot.load.closed)
+    result = run(board, "TEST" if sensor == "temperature" else "DISCHARGE")
     assert (result["end"], result["grade"]) == ("sensor_frozen", "none")
     assert board.slot.cell.soc > 0.5
 

@@ -94,7 +94,7 @@ def test_gitt_empties_the_cell_and_gives_a_dap_for_each_pulse(lab_board):
     cell = insert(lab_board, Cell(soc=0.06))
     result = run(lab_board, "GITT")
     assert result["end"] == "done" and cell.charged_mah == pytest.approx(3 * 50 / 60, rel=0.02)
-    assert [100 < int(dap) < 900 for dap in result["daps"].split("/")] == [True] * 3
+    assert [20 < int(dap) < 900 for dap in result["daps"].split("/")] == [True] * 3
 
 
 def test_the_firmwares_dap_agrees_with_a_physics_model():

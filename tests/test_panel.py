@@ -4,7 +4,19 @@ import pytest
 
 from cellbench.sim.cells import KINDS
 from cellbench.sim.models.cell import Cell
-from support.bench import cause, finish, force, insert, ok, quick_settings, start, stored, switched_on, tiny
+from support.bench import (
+    cause,
+    finish,
+    force,
+    insert,
+    ok,
+    quick_settings,
+    small,
+    start,
+    stored,
+    switched_on,
+    tiny,
+)
 
 
 def test_the_button_starts_and_stops_a_test(any_board):
@@ -69,7 +81,7 @@ def choose(board, screen, item):
 
 def test_from_insertion_to_grade_with_the_button_alone(lit, screen):
     assert "Insert a cell" in screen()
-    cell = insert(lit, Cell(health=0.1, new_ohm=0.02, soc=0.95))
+    cell = insert(lit, small(rated_mah=220, soc=0.95))
     assert "#1" in screen() and "Press: test" in screen()
     lit.press()
     lit.run(20)

@@ -60,6 +60,8 @@ def test_a_current_beyond_the_sensor_is_refused():
         PLAIN.replace(",", ";").replace(".", ","),
         ("Célula 7\n\n" + PLAIN + "\n,,\n").encode("cp1252"),
         'current (mA), "TIME [ms]",note,voltage_mv\n-1500,0,"a,b",4100\n-1.5e3,10500,,3900',
+        "Tempo;Tensão;Corrente\n0 s;4,1 V;-1500 mA\n10,5 s;3900mV;-1,5 A\n".encode("cp1252"),
+        "time,voltage,current\ns,V,A\n0,4.1,-1.5\n10.5,3.9,-1.5\n",
         "test_time_second,voltage_volt,current_ampere\n0,4.1,-1.5\n10.5,3.9,-1.5\n",
     ],
 )

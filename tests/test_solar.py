@@ -101,7 +101,11 @@ def logged_discharge(light, settings):
         slot.amps = amps * slot.load.closed
 
     slot._solve = as_logged
-    while board.run(began_s + times[-1] - board.clock.seconds, lambda: not slot.load.driven):
+    while (
+        len(openings) < 3
+        and board.clock.seconds < began_s + times[-1]
+        and board.run(began_s + times[-1] - board.clock.seconds, lambda: not slot.load.driven)
+    ):
         board.run(0.3)
         openings.append((slot.load.driven_at_s - began_s, board.send("STATUS")))
         board.run(began_s + times[-1] - board.clock.seconds, lambda: slot.load.driven)

@@ -16,6 +16,9 @@ class Mean:
     def restart(self) -> None:
         self.count = 0
 
+    def thousandths(self) -> int:
+        return self._scaled * 125 >> 5
+
     def settled(self) -> bool:
         return self.count == self._window
 

@@ -72,6 +72,8 @@ class Tester:
         cell = channel.holder.cell
         if cell_id or cell and cell.id:
             result["id"] = cell_id or cell and cell.id
+        if cell_id:
+            result["typed"] = 1
         if not trial:
             self._recorder.admit(result, channel.sample.smooth_mv if cell_id or program == "check" else 0)
             self.guide_step = 0
@@ -161,7 +163,7 @@ class Tester:
         if cell and not cell.id:
             typed = self.step and not self.cell and self.step_number == 1 and self.result.get("id")
             cell.id = typed or self._recorder.new_id()
-        if cell and self.cell and cell is not self.cell:
+        if cell and cell is not self.cell and cell.id != self.result.get("id"):
             self.unread = False
         if (
             cell

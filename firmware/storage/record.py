@@ -20,7 +20,9 @@ class Record:
         """What was saved, or {} if nothing ever was. Raises ValueError with the cause."""
         try:
             with open(self.path, "rb") as file:
-                line = file.readline(_MAX_BYTES)
+                size = file.seek(0, 2)  # a read takes as much memory as it may need
+                file.seek(0)
+                line = file.read(min(size, _MAX_BYTES))
         except OSError as error:
             if error.errno == errno.ENOENT:
                 return {}

@@ -23,6 +23,7 @@ MAX_RESULTS = 1500
 _MAX_UNSAVED = 8
 _KEPT_DAYS = 1000
 _TICK_MS = 1000
+_TENSE_MS = 250
 _BUSY_SAVE_S = 25  # the most counting that a power cut can lose
 _IDLE_SAVE_S = 3600
 _FAULT_AGAIN_S = 600  # a loose wire must not wear the flash out
@@ -40,6 +41,7 @@ class Recorder:
         self.failing = False
         self.runs = 0  # every program gets the next number, which also names its trace
         self.last_id = 0
+        self._finished: list[dict] = []  # not yet announced
         self._traces: dict = {}
         self._logged: dict = {}
         self._latched: dict = {}
@@ -81,14 +83,30 @@ class Recorder:
 
     def finished(self, result: dict, method: str) -> None:
         """`method` names the curve that estimates the cell's health from this result, if any does."""
+        self.unsaved.append(self._board.clock.stamp(result))
+        self._finished.append(result)
+        self._changed = True
         if method and not self._board.solar:
             result.update(borrow("policy.estimate").estimate(self._board.config.learned(method), result))
-        self.unsaved.append(self._board.clock.stamp(result))
-        self._save_results()
-        recording = self._traces.pop(result["slot"], None)
-        if recording:
-            recording.flush()
-        self._changed = True
+        if not self.tense(result["slot"]):
+            self._save_results()
+
+    def tense(self, apart_from: int = 0) -> bool:
+        """A slot is about to trip, and a write to flash would hold that up."""
+        for tester in self._board.testers:
+            channel = tester.channel
+            if (
+                channel.bms.switch
+                and channel.number != apart_from
+                and (channel.bms.confirming or channel.sample.failed)
+            ):
+                return True
+        return False
+
+    def _tell(self, result: dict) -> None:
+        recording = self._traces.get(result["slot"])
+        if recording and recording.run == result["run"]:
+            self._traces.pop(result["slot"]).flush()
         self._board.announce("result " + borrow("link.pairs").of_entry(rows.RESULT, result))
         left = MAX_RESULTS - self.results.count()
         if left < 2 * PER_FILE:
@@ -135,6 +153,8 @@ class Recorder:
     async def run(self) -> None:
         while True:
             await asyncio.sleep_ms(_TICK_MS)
+            if self.tense():
+                await asyncio.sleep_ms(_TENSE_MS)
             due_s = _BUSY_SAVE_S if self.failing else _IDLE_SAVE_S
             for tester in self._board.testers:
                 if tester.step and "run" in tester.result:
@@ -182,7 +202,7 @@ class Recorder:
 
     def _trace(self, tester: "Tester") -> None:
         number = tester.channel.number
-        if number not in self._traces:
+        if number not in self._traces or self._traces[number].run != tester.result["run"]:
             self._traces[number] = trace.Trace(tester.result["run"])
             try:
                 trace.prune([recording.run for recording in self._traces.values()])
@@ -197,6 +217,8 @@ class Recorder:
                 self.unsaved.pop(0)
         except OSError as error:
             self._failed(error)
+        while self._finished:
+            self._tell(self._finished.pop(0))
 
     def _failed(self, error: OSError) -> None:
         if not self.failing:

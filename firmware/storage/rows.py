@@ -7,7 +7,7 @@ RESULT = (
     "slot id program end grade mah mwh mohm soh rated_mah peak_dc duration_s found_mv rest_mv revived "
     "calibrated resumed in_mah full_by cutoff_mv ir_s ir_ma ir_soc ir_dc lead_mohm run run_s time uah uwh "
     "ir_mv ir_pct cells_mohm falls falls_ma dap daps gitt_mv gitt_dc est_soh est_error est_grade withheld "
-    "lost_mv days leaking"
+    "lost_mv days leaking typed"
 )
 DAY = "date hours in_mah out_mah in_mwh out_mwh soc_min soc_max low_mv high_mv min_dc max_dc faults run_s"
 FAULT = "slot fault id mv ma temp_dc run_s time"

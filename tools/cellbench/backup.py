@@ -18,12 +18,17 @@ _ALLOWED = re.compile(
 
 def save(board: Connection, path: Path) -> int:
     """Returns the number of values."""
+    reply = board.ask("BACKUP")
+    write(path, reply["board"], reply.lines[:-1])
+    return sum(line[-1].isdigit() for line in reply.lines[:-1])
+
+
+def write(path: Path, board: str, commands: list[str]) -> None:
     if path.exists() and not read_text(path, _MAX_BYTES).startswith("# cellbench backup"):
         raise Refusal(f"{path} exists, and is not a backup. Choose another name.")
-    reply = board.ask("BACKUP")
-    header = f"# cellbench backup version={reply['version']} board={reply['board']}"
-    path.write_text("\n".join([header, *reply.lines[:-1], ""]), encoding="ascii")
-    return sum(line[-1].isdigit() for line in reply.lines[:-1])
+    path.write_text(
+        "\n".join([f"# cellbench backup version={VERSION} board={board}", *commands, ""]), encoding="ascii"
+    )
 
 
 def restore(board: Connection, path: Path, settings_only: bool) -> int:
@@ -32,7 +37,7 @@ def restore(board: Connection, path: Path, settings_only: bool) -> int:
     before = board.ask("BACKUP")
     if settings_only:
         commands = {number: line for number, line in commands.items() if line.upper().startswith("SET")}
-    elif made_on != before["board"]:
+    elif made_on != before["board"] and not (made_on == "pack" and "soc_min=" in board.ask("GET").text):
         raise Refusal(f"{path} is from a {made_on}, and this is a {before['board']}. Use --settings-only.")
     for slot in range(1, int(board.ask("INFO")["slots"]) + 1):
         if "program=" in board.ask(f"STATUS {slot}").text:

@@ -1,7 +1,7 @@
 """Tests three simulated cells with the real firmware, seeing only what its protocol shows."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from rich.console import Console
@@ -9,6 +9,12 @@ from rich.progress import BarColumn, Progress, TextColumn
 from rich.table import Table
 
 from cellbench import plots, traces
+from cellbench.catalogue import editing, store
+from cellbench.catalogue.sync import sync
+from cellbench.lists import reading
+from cellbench.pack import builder
+from cellbench.pack.summary import in_words
+from cellbench.pages import printed, report
 from cellbench.sim.board import SimulatedBoard
 from cellbench.sim.cells import KINDS
 from cellbench.sim.models.parts import Parts
@@ -16,6 +22,7 @@ from cellbench.sim.multimeter import calibrate
 from cellbench.sources import firmware_module
 
 _CELLS = ("healthy", "worn", "heater")
+_CREDIT = "63 laptop cells measured by F. S. Lucietto (2023)"
 _POLL_S = 10
 _TITLE = "Three simulated cells (the dips are pauses in which the charge is checked)"
 
@@ -54,7 +61,7 @@ def _test(board: SimulatedBoard, kind: str, show: Callable[[str, float], None]) 
     return run
 
 
-def _runs(console: Console) -> Iterator[Run]:
+def _runs(console: Console, catalogue: store.Catalogue) -> Iterator[Run]:
     columns = TextColumn("{task.description:8}"), BarColumn(30), TextColumn("{task.fields[now]}")
     with SimulatedBoard(parts=Parts.from_the_drawer(1)) as board, Progress(*columns, console=console) as bars:
         calibrate(board)
@@ -65,6 +72,7 @@ def _runs(console: Console) -> Iterator[Run]:
                 bars.update(task, completed=done, now=now)  # noqa: B023 - used within this turn of the loop
 
             yield _test(board, kind, show)
+        sync(catalogue, board.send)
 
 
 def _table(runs: list[Run]) -> Table:
@@ -88,15 +96,30 @@ def _table(runs: list[Run]) -> Table:
 def demo(out: Path, console: Console) -> None:
     out.mkdir(parents=True, exist_ok=True)
     console.print("Calibrating a simulated pico-bench, then testing three cells on it.")
-    runs = list(_runs(console))
-    console.print(_table(runs))
-    for run in runs:
-        traces.write(out / f"{run.kind}.bdf.csv", run.trace)
-        if run.result["grade"] == "reject":
-            console.print(f"{run.kind}: {firmware_module('policy.wording').WORDS[run.result['end']]}")
-    picture = out / "demo.png"
-    plots.tests({_caption(run): run.trace for run in runs}, _TITLE, picture)
-    console.print(f"Plot: {picture}\nTraces: {out / '*.bdf.csv'}", markup=False, soft_wrap=True)
+    with store.opened(":memory:") as catalogue:  # the user's own is left alone
+        runs = list(_runs(console, catalogue))
+        console.print(_table(runs))
+        for run in runs:
+            traces.write(out / f"{run.kind}.bdf.csv", run.trace)
+            editing.correct(catalogue, run.kind, ["lot=simulated"])
+            if run.result["grade"] == "reject":
+                console.print(f"{run.kind}: {firmware_module('policy.wording').WORDS[run.result['end']]}")
+        plots.tests({_caption(run): run.trace for run in runs}, _TITLE, out / "demo.png")
+        console.print(f"\nThe best pack from {_CREDIT}, revived ones too:")
+        console.print(in_words(_published_pack(catalogue, out), 25), markup=False)
+        report.write(out / "report.html", catalogue, f"Three simulated cells, and {_CREDIT}.")
+    console.print(
+        f"\nIn {out}: demo.png, report.html, pack.html, labels.html, *.bdf.csv", markup=False, soft_wrap=True
+    )
+
+
+def _published_pack(catalogue: store.Catalogue, out: Path) -> builder.Pack:
+    cells = reading.read(Path(__file__).parent / "data" / "laptop_cells.csv").cells
+    editing.add(catalogue, [replace(cell, lot="Lucietto 2023") for cell in cells], update=False)
+    pack = builder.build(cells, 3, 5, include_revived=True)
+    printed.drawing(out / "pack.html", pack)
+    printed.labels(out / "labels.html", catalogue.cells())
+    return pack
 
 
 def _caption(run: Run) -> str:

@@ -2,6 +2,7 @@
 
 import codecs
 import json
+import re
 from pathlib import Path
 from typing import Any
 
@@ -16,19 +17,37 @@ _MARKS = (
 )
 
 
-def read_text(path: Path, max_bytes: int) -> str:
-    """The text, with every line ending in \\n."""
+def size_checked(path: Path, max_bytes: int) -> Path:
     try:
-        with path.open("rb") as file:
-            data = file.read(max_bytes + 1) if path.stat().st_size <= max_bytes else None
+        if path.stat().st_size > max_bytes:
+            raise _too_large(path, max_bytes)
     except OSError as error:
         raise Refusal(f"Cannot read {path}: {error.strerror}.") from None
-    if data is None or len(data) > max_bytes:
-        raise Refusal(f"{path} is larger than the limit of {max_bytes / 1e6:g} MB.")
+    return path
+
+
+def _too_large(path: Path, max_bytes: int) -> Refusal:
+    return Refusal(f"{path} is larger than the limit of {max_bytes / 1e6:g} MB.")
+
+
+def read_text(path: Path, max_bytes: int, encoding: str | None = None) -> str:
+    """The text, with every line ending in \\n."""
+    with size_checked(path, max_bytes).open("rb") as file:
+        data = file.read(max_bytes + 1)  # a pipe has no size
+    if len(data) > max_bytes:
+        raise _too_large(path, max_bytes)
     try:
-        text = data.decode(_encoding(data))
-    except UnicodeDecodeError:
+        text = data.decode(encoding or _encoding(data))
+    except (UnicodeDecodeError, LookupError):
+        if encoding:
+            raise Refusal(f"{path} cannot be read as {encoding}. Check --encoding.") from None
         text = data.decode("cp1252", errors="replace")
+        # Accents come one or two at a time. A run of them is another alphabet's code page.
+        if run := re.search(r"[^\0-\x7f]{4}", text):
+            line = text.count("\n", 0, run.start()) + 1
+            raise Refusal(
+                f"{path}, line {line}: unknown encoding. Save it as UTF-8, or name it with --encoding."
+            ) from None
     if "\0" in text:
         raise Refusal(f"{path} is not a text file. Save it as plain text (CSV for a table).")
     return text.replace("\r\n", "\n").replace("\r", "\n")

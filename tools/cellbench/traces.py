@@ -2,19 +2,17 @@
 
 import contextlib
 import csv
-import math
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
+from itertools import chain, islice
 from pathlib import Path
 
 from cellbench.errors import Refusal
-from cellbench.textfile import read_text
+from cellbench.lists import quantities, tables
 
 MAX_BYTES = 100_000_000
-_HEADER_WITHIN_LINES = 50
-_COMMENT = re.compile(r"#(?![A-Z#][A-Z0-9/#]*[!?]?$)")  # but #N/A and #DIV/0! are spoilt values
-_NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?", re.ASCII | re.IGNORECASE)
+_PLAIN = re.compile(r"-?[0-9]+(\.[0-9]+)?")
 
 
 @dataclass(frozen=True)
@@ -35,12 +33,12 @@ _SECONDS = {
     "h": 3600,
     "hour": 3600,
 }
-_TIME = _Column("Test Time / s", ("test time", "time"), _SECONDS, 1e10)
-_VOLTAGE = _Column("Voltage / V", ("voltage",), {"v": 1, "volt": 1, "mv": 1e-3}, 36)
-_CURRENT = _Column("Current / A", ("current",), {"a": 1, "ampere": 1, "ma": 1e-3}, 100)
+_TIME = _Column("Test Time / s", ("test time", "time", "elapsed time", "tempo"), _SECONDS, 1e10)
+_VOLTAGE = _Column("Voltage / V", ("voltage", "tensao", "voltagem"), {"v": 1, "volt": 1, "mv": 1e-3}, 36)
+_CURRENT = _Column("Current / A", ("current", "corrente"), {"a": 1, "ampere": 1, "ma": 1e-3}, 100)
 _TEMPERATURE = _Column(
     "Surface Temperature T1 / degC",
-    ("surface temperature", "surface temperature t1", "temperature t1", "temperature", "temp"),
+    ("surface temperature", "surface temperature t1", "temperature t1", "temperature", "temperatura", "temp"),
     {"degc": 1, "c": 1, "celsius": 1},
     500,
 )
@@ -98,26 +96,39 @@ def write(path: Path, trace: Trace, soc_pct: Sequence[float] = ()) -> None:
 
 def read(path: Path) -> Trace:
     """Raises Refusal, with the line and the cause, for anything that could be misread."""
-    lines = read_text(path, MAX_BYTES).split("\n")
-    header_line, separator, header = _find_header(path, lines)
-    places = [_place(f"{path}, line {header_line}", header, column) for column in _COLUMNS]
+    rows = tables.read(path, MAX_BYTES, _score)
+    head = list(islice(rows, tables.HEADER_WITHIN_ROWS))
+    if not any(_score(row) for _, row in head):
+        labels = ", ".join(repr(column.label) for column in _COLUMNS)
+        raise Refusal(f"{path}, line 1: found no header. A trace needs the columns {labels}.")
+    at = max(range(len(head)), key=lambda index: _score(head[index][1]))
+    (header_line, header), head = head[at], head[at + 1 :]
+    if head and not any(re.search(r"\d", cell) for cell in head[0][1]):  # a row of units
+        units = head.pop(0)[1] + [""] * len(header)
+        header = [
+            title if _split_title(title)[1] else f"{title} {unit}"
+            for title, unit in zip(header, units, strict=False)
+        ]
+    sample = head[0][1] if head else []
+    places = [_place(f"{path}, line {header_line}", header, sample, column) for column in _COLUMNS]
     width = max(index for index, title in enumerate(header) if title.strip()) + 1
     trace, thermometer = Trace(), None
     with contextlib.suppress(Refusal):  # it is optional
-        thermometer = _place("", header, _TEMPERATURE)
-    for number, row in _rows(path, lines, header_line, separator):
+        thermometer = _place("", header, sample, _TEMPERATURE)
+    for number, row in chain(head, rows):
         where = f"{path}, line {number}"
-        if any(cell.strip() for cell in row[width:]):
+        if row == header:
+            continue
+        if any(row[width:]):
             raise Refusal(f"{where}: more values than the header has columns. With decimal commas, use ';'.")
         seconds, volts, amps = (
-            _value(where, row, index, scale, column)
-            for (index, scale), column in zip(places, _COLUMNS, strict=True)
+            _value(where, row, *place, column) for place, column in zip(places, _COLUMNS, strict=True)
         )
         if trace.seconds and seconds < trace.seconds[-1]:
             raise Refusal(
                 f"{where}: time goes back from {trace.seconds[-1]:g} to {seconds:g} s. Sort the rows."
             )
-        has_temp = thermometer and "".join(row[thermometer[0] :][:1]).strip()
+        has_temp = thermometer and any(row[thermometer[0] :][:1])
         trace.add(
             seconds,
             volts,
@@ -131,32 +142,21 @@ def read(path: Path) -> Trace:
     return trace
 
 
-def _find_header(path: Path, lines: list[str]) -> tuple[int, str, list[str]]:
-    """The line that names most of the columns; a title may stand above it."""
-    best, found = (1, ",", [""]), 0
-    for number, line in enumerate(lines[:_HEADER_WITHIN_LINES], 1):
-        for separator in ",;\t|":
-            header = next(csv.reader([line[:10_000]], delimiter=separator, skipinitialspace=True), [])
-            names = {_split_title(title)[0] for title in header}
-            count = sum(bool(names.intersection(column.names)) for column in _COLUMNS)
-            if count > found:
-                best, found = (number, separator, header), count
-    if not found:
-        labels = ", ".join(repr(column.label) for column in _COLUMNS)
-        raise Refusal(f"{path}, line 1: found no header. A trace needs the columns {labels}.")
-    return best
+def _score(row: list[str]) -> int:
+    names = {_split_title(title)[0] for title in row}
+    return sum(bool(names.intersection(column.names)) for column in _COLUMNS)
 
 
 def _split_title(title: str) -> tuple[str, str]:
     """ "Voltage / V", "voltage (v)" and "voltage_v" all give the name and the unit."""
-    words = re.findall(r"[^\W_]+", title.lower())
-    if len(words) < 2 or " ".join(words) in _TIME.names:
+    words = tables.words(title)
+    if len(words) < 2 or " ".join(words) in _TIME.names + _TEMPERATURE.names:
         return " ".join(words), ""
     return " ".join(words[:-1]), words[-1]
 
 
-def _place(where: str, header: list[str], column: _Column) -> tuple[int, float]:
-    """The column's index, and what its values are multiplied by."""
+def _place(where: str, header: list[str], sample: list[str], column: _Column) -> tuple[int, float]:
+    """The column's index, and what its values are multiplied by: 0 if each must name its own unit."""
     titles = [_split_title(title) for title in header]
     for name in column.names:
         named = [index for index, title in enumerate(titles) if title[0] == name]
@@ -165,33 +165,26 @@ def _place(where: str, header: list[str], column: _Column) -> tuple[int, float]:
             raise Refusal(f"{where}: two columns could be {column.label!r}. Remove or rename one.")
         if usable:
             return usable[0], column.units[titles[usable[0]][1]]
+        if len(named) == 1 and not titles[named[0]][1] and "".join(sample[named[0] :][:1])[-1:].isalpha():
+            return named[0], 0
         if named:
             raise Refusal(f"{where}: {header[named[0]]!r} lacks a known unit. Write it as {column.label!r}.")
     raise Refusal(f"{where}: the header has no column {column.label!r}.")
 
 
-def _rows(path: Path, lines: list[str], header_line: int, separator: str) -> Iterator[tuple[int, list[str]]]:
-    # Strict, or one stray quote would swallow the rest of the file.
-    rest = (line.rstrip(" ") + "\n" for line in lines[header_line:])
-    reader = csv.reader(rest, delimiter=separator, skipinitialspace=True, strict=True)
-    number = header_line + 1
-    try:
-        for row in reader:
-            if any(cell.strip(" \t\xa0\x1a") for cell in row) and not _COMMENT.match(row[0]):
-                yield number, row
-            number = header_line + reader.line_num + 1
-    except csv.Error as error:
-        raise Refusal(f"{path}, line {number}: broken CSV ({error}). Check its quotes.") from None
-
-
 def _value(where: str, row: list[str], index: int, scale: float, column: _Column) -> float:
-    text = row[index].strip() if index < len(row) else ""
+    text = row[index] if index < len(row) else ""
     if not text:
         raise Refusal(f"{where}: {column.label!r} is empty.")
-    plain = text.replace(",", ".").replace("\u2212", "-")
-    if not _NUMBER.fullmatch(plain):
-        raise Refusal(f"{where}: {column.label!r} is {text[:30]!r}, which is not a number.")
-    value = float(plain) * scale
-    if not math.isfinite(value) or abs(value) > column.largest:
+    try:
+        plain = _PLAIN.fullmatch(text)  # most are, and that is quicker
+        number, unit = (text, "") if plain else quantities.split(text)
+        scale = column.units.get("".join(tables.words(unit)), 0) if unit else scale
+        if not scale:
+            raise ValueError("has no known unit")
+        value = (float(number) if plain else quantities.to_float(number)) * scale
+    except ValueError as error:
+        raise Refusal(f"{where}: {column.label!r} is {text[:30]!r}, which {error}.") from None
+    if not abs(value) <= column.largest:
         raise Refusal(f"{where}: {column.label!r} is {value:g}, beyond {column.largest:g}. Check its unit.")
     return value

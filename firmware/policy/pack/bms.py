@@ -76,7 +76,7 @@ class PackBms(Bms):
         for (name, bars, limit), excess in zip(self._limits, self._excesses(sample)):
             if limit.update(excess, sample.dt_ms):
                 barred |= bars
-                if not soft and (bars == _BOTH or bars & relevant):
+                if not soft and (bars == _BOTH or bars & relevant or name == "over_voltage"):
                     soft = name or self._sensor_fault
             elif limit.pending and bars & relevant:
                 self.confirming = True

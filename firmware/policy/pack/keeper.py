@@ -104,7 +104,14 @@ class Keeper(Tester):
             self._advance(self.step)
         else:
             self._switch(self._wish())
-        state = (self.mode, self.empty, channel.gauge.soc(), self.daylight.dark, self.lit_ms // 600_000)
+        state = (
+            self.mode,
+            self.empty,
+            channel.gauge.soc(),
+            self.daylight.dark,
+            self.lit_ms // 600_000,
+            self.day.totals["faults"],
+        )
         if state != self._saved:
             self._saved = state
             self._recorder.changed()

@@ -12,6 +12,8 @@ if TYPE_CHECKING:
     from firmware.policy.channel import Channel
 
 _PULSE_MS = 20_000
+_END_MS = 600  # the voltage at the end is its mean over this
+_SPIKE_MV = 15
 _HEADROOM_MA = 150  # between a sink's current and the over-current limit
 
 
@@ -83,6 +85,8 @@ class Resistance(Loaded):
         channel, sample = self.channel, self.channel.sample
         self.ma = sink_ma(channel, self.result.get("ir_pct", channel.settings.get("ir_pct", 0)))
         self._rest_mv = sample.smooth_mv
+        self._rest_uv = channel.meter.raw_mv.thousandths()
+        self._end_uv = self._end_count = 0
         self._rest_cells_mv = list(sample.cells_mv)
         self._soc = channel.gauge.soc()
         self._dc = sample.clean_dc
@@ -100,9 +104,12 @@ class Resistance(Loaded):
         if bms.switch == LOAD and bms.switch_ms:
             self._on_ms += sample.dt_ms
             self._ma_ms -= sample.ma * sample.dt_ms
+            if self._on_ms > _PULSE_MS - _END_MS and abs(sample.mv - sample.clean_mv) < _SPIKE_MV:
+                self._end_uv += sample.uv
+                self._end_count += 1
         if not self._rest_mv or not self.drain():
             return NEXT
-        if self._on_ms < _PULSE_MS:
+        if self._on_ms < _PULSE_MS or not self._end_count:
             return GO_ON
         self._note(max(1, divide(self._ma_ms, self._on_ms)))
         return NEXT
@@ -113,7 +120,8 @@ class Resistance(Loaded):
     def _note(self, ma: int) -> None:
         sample, result = self.channel.sample, self.result
         lead_mohm = self.channel.calibration.values["lead_mohm"]
-        result["mohm"] = max(0, divide((self._rest_mv - sample.smooth_mv) * 1000, ma) - lead_mohm)
+        fall_uv = (self._rest_uv - self._end_uv // self._end_count) * sample.mv // max(1, sample.uv // 1000)
+        result["mohm"] = max(0, divide(fall_uv, ma) - lead_mohm)
         result.update(
             ir_s=_PULSE_MS // 1000, ir_ma=ma, ir_mv=self._rest_mv, ir_soc=self._soc, lead_mohm=lead_mohm
         )

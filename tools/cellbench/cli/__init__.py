@@ -4,12 +4,14 @@ from typing import Any
 
 import click
 
-from cellbench.cli import analysis, boards, simulation
+from cellbench.cli import analysis, boards, catalogue, packs, simulation
 from cellbench.errors import Refusal
 
 _SECTIONS = {
     "Without hardware": simulation.COMMANDS,
     "With a board": boards.COMMANDS,
+    "The catalogue": catalogue.COMMANDS,
+    "Packs": packs.COMMANDS,
     "Recorded traces": analysis.COMMANDS,
 }
 

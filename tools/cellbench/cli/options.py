@@ -5,12 +5,16 @@ from typing import Any
 
 import click
 
+from cellbench.cell import Cell, printable
 from cellbench.errors import Refusal
 
 BOARD_HELP = "A board's name, such as pico-bench, or the path of a profile."
 board = click.option("--board", required=True, metavar="NAME", help=BOARD_HELP)
 port = click.option(
     "--port", metavar="PORT", help="Anything pyserial opens. Left out, a board on USB is found."
+)
+ports = click.option(
+    "--port", "ports", multiple=True, metavar="PORT", help="One for each board; left out, all on USB."
 )
 as_json = click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
 
@@ -29,3 +33,24 @@ class Number(click.FloatRange):
 def spare_inputs(out: Path | None, *inputs: Path | None) -> None:
     if out and out.exists() and any(path and path.exists() and path.samefile(out) for path in inputs):
         raise Refusal(f"{out} is an input, and would be overwritten. Choose another name.")
+
+
+def list_format(command: Any) -> Any:
+    for option in (
+        click.option("--sheet", metavar="NAME", help="Of a workbook with several."),
+        click.option("--encoding", metavar="NAME", help="If it is neither Unicode nor Windows-1252."),
+        click.option("--columns", metavar="LIST", help="What the list's columns are, such as id,-,capacity."),
+    ):
+        command = option(command)
+    return command
+
+
+def read_list(file: Path, columns: str | None, encoding: str | None, sheet: str | None) -> list[Cell]:
+    from cellbench.lists import reading
+
+    found = reading.read(file, columns, encoding, sheet)
+    for notice in found.notices[:20] + [f"and {len(found.notices) - 20} more such"] * (
+        len(found.notices) > 20
+    ):
+        click.echo(printable(f"{file}: {notice}."), err=True)
+    return found.cells

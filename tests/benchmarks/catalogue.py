@@ -1,0 +1,33 @@
+"""The PC's commands against the wall clock, each in a process of its own."""
+
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+from random import Random
+
+
+def _run(home, command):
+    began = time.perf_counter()
+    arguments = [sys.executable, "-m", "cellbench", *command.split()]
+    process = subprocess.Popen(
+        arguments, cwd=home, env=os.environ | {"CELLBENCH_HOME": home}, stdout=subprocess.DEVNULL
+    )
+    _, status, usage = os.wait4(process.pid, 0)
+    assert status == 0
+    return f"{command.split()[0]} {time.perf_counter() - began:.1f} s, {usage.ru_maxrss / 1024:.0f} MB"
+
+
+def measure():
+    for count in (1200, 2000, 20_000):
+        random = Random(count)
+        rows = (
+            f"{n},{random.gauss(2100, 250):.0f},{random.uniform(40, 120):.0f},L{n // 100}\n"
+            for n in range(count)
+        )
+        with tempfile.TemporaryDirectory() as home:
+            (Path(home) / "cells.csv").write_text("id,mAh,mOhm,lot\n" + "".join(rows))
+            commands = ("import cells.csv", "cells", f"pack --series 14 --parallel {count // 15}", "report")
+            yield f"{count} cells: " + "; ".join(_run(home, command) for command in commands)

@@ -1,0 +1,1 @@
+"""What is known of every cell: one SQLite file."""

@@ -1,0 +1,110 @@
+"""Changes to the catalogue that a person asks for. Each is all or nothing."""
+
+from dataclasses import replace
+
+from cellbench.catalogue.store import Catalogue
+from cellbench.cell import FLAGS, Cell
+from cellbench.errors import Refusal
+from cellbench.lists.quantities import CAPACITY, RESISTANCE, VOLTAGE
+
+_NUMBERS = {
+    "capacity_mah": CAPACITY,
+    "rated_mah": CAPACITY,
+    "found_mv": VOLTAGE,
+    "resistance_mohm": RESISTANCE,
+}
+_TEXTS = ("lot", "model", "note", "pack")
+FIELDS = ("id", *_NUMBERS, *_TEXTS, "flags")
+
+
+def add(catalogue: Catalogue, cells: list[Cell], update: bool) -> tuple[int, int]:
+    """The numbers of new and of changed cells. A list never takes a flag away."""
+    new = changed = 0
+    with catalogue.all_or_nothing():
+        known = {cell.id: cell for cell in catalogue.cells()}
+        for cell in cells:
+            old = known.get(cell.id, Cell(cell.id))
+            given = {
+                key: value for key, value in vars(cell).items() if value and key not in ("flags", "tested")
+            }
+            merged = replace(old, **given, flags=old.flags | cell.flags)
+            if cell.id in known and merged == old:
+                continue
+            if cell.id in known and not update:
+                raise Refusal(
+                    f"The catalogue already has a cell {cell.id!r}, with other values. Nothing was imported. "
+                    "Use --update if they are the same cells, or --prefix A- if they are not."
+                )
+            catalogue.save(merged)
+            if (merged.capacity_mah, merged.resistance_mohm) != (old.capacity_mah, old.resistance_mohm):
+                catalogue.note_values(cell, "import")
+            new, changed = new + (cell.id not in known), changed + (cell.id in known)
+    return new, changed
+
+
+def correct(catalogue: Catalogue, cell_id: str, changes: list[str]) -> str:
+    """Each change is name=value. Returns the cell's id."""
+    with catalogue.all_or_nothing():
+        cell, measured, new_id = catalogue.cell(cell_id), Cell(cell_id), cell_id
+        for change in changes:
+            name, equals, text = change.partition("=")
+            if not equals or name not in FIELDS:
+                raise Refusal(f"Write a change as name=value. The names are {', '.join(FIELDS)}.")
+            if name == "id":
+                new_id = text.strip()
+            elif name == "flags":
+                cell.flags = set(text.replace(",", " ").split())
+                if not cell.flags <= set(FLAGS):
+                    raise Refusal(f"The flags are {', '.join(FLAGS)}.")
+            elif name in _TEXTS:
+                setattr(cell, name, text)
+            else:
+                setattr(cell if name in ("rated_mah", "found_mv") else measured, name, _number(name, text))
+        catalogue.save(cell)
+        catalogue.note_values(measured, "correction")
+        if new_id != cell_id:
+            if not new_id or not new_id.isprintable() or catalogue.cells(new_id):
+                raise Refusal(f"The id {new_id!r} is taken or unusable. If they are one cell, use --same-as.")
+            catalogue.db.execute("UPDATE cells SET id = ? WHERE id = ?", (new_id, cell_id))
+    return new_id
+
+
+def _number(name: str, text: str) -> float:
+    try:
+        value = _NUMBERS[name].read(text, 1)[0]
+    except ValueError as error:
+        raise Refusal(f"{name}: {text!r} {error}.") from None
+    return value if name == "resistance_mohm" else round(value)
+
+
+def merge(catalogue: Catalogue, cell_id: str, into_id: str) -> None:
+    """Two ids turn out to be one cell, as when it has been on two boards."""
+    with catalogue.all_or_nothing():
+        cell, into = catalogue.cell(cell_id), catalogue.cell(into_id)
+        if cell_id == into_id:
+            raise Refusal("Name two different cells.")
+        lacking = {
+            key: value for key, value in vars(cell).items() if not getattr(into, key) and key != "flags"
+        }
+        catalogue.save(replace(into, **lacking, flags=into.flags | cell.flags))
+        for table in ("tests", "names"):
+            catalogue.db.execute(f"UPDATE {table} SET cell = ? WHERE cell = ?", (into_id, cell_id))
+        catalogue.db.execute("DELETE FROM cells WHERE id = ?", (cell_id,))
+
+
+def reserve(catalogue: Catalogue, ids: list[str], pack: str) -> None:
+    with catalogue.all_or_nothing():
+        if not pack.strip() or catalogue.db.execute("SELECT 1 FROM cells WHERE pack = ?", (pack,)).fetchone():
+            raise Refusal(f"There is already a pack {pack!r}. Choose another name.")
+        for cell_id in ids:
+            if not catalogue.db.execute(
+                "UPDATE cells SET pack = ? WHERE id = ? AND pack = ''", (pack, cell_id)
+            ).rowcount:
+                raise Refusal(f"Cell {cell_id!r} has just gone into another pack. Try again.")
+
+
+def release(catalogue: Catalogue, pack: str) -> int:
+    count = catalogue.db.execute("UPDATE cells SET pack = '' WHERE pack = ?", (pack,)).rowcount
+    if not count:
+        raise Refusal(f"There is no pack {pack!r}.")
+    return count

@@ -1,0 +1,79 @@
+"""The catalogue's tables. A change is a new entry in MIGRATIONS; the earlier ones are never edited."""
+
+import sqlite3
+
+APPLICATION_ID = 0x43454C4C
+
+MIGRATIONS = (
+    """
+    CREATE TABLE cells (
+        id TEXT PRIMARY KEY,
+        lot TEXT NOT NULL DEFAULT '',
+        model TEXT NOT NULL DEFAULT '',
+        rated_mah INTEGER,
+        found_mv INTEGER,
+        flags TEXT NOT NULL DEFAULT '',  -- with spaces between
+        note TEXT NOT NULL DEFAULT '',
+        pack TEXT NOT NULL DEFAULT ''
+    );
+    -- What each board calls a cell.
+    CREATE TABLE names (
+        board TEXT NOT NULL,
+        name TEXT NOT NULL,
+        cell TEXT NOT NULL REFERENCES cells ON UPDATE CASCADE ON DELETE CASCADE,
+        PRIMARY KEY (board, name)
+    );
+    CREATE INDEX names_by_cell ON names (cell);
+    CREATE TABLE tests (
+        id INTEGER PRIMARY KEY,
+        cell TEXT NOT NULL REFERENCES cells ON UPDATE CASCADE ON DELETE CASCADE,
+        board TEXT,  -- NULL for a value that was imported or corrected
+        run TEXT,  -- tells one of a board's results from all its others
+        number INTEGER,
+        date TEXT NOT NULL,
+        date_estimated INTEGER NOT NULL DEFAULT 0,
+        capacity_mah INTEGER,
+        resistance_mohm REAL,
+        result TEXT NOT NULL,  -- JSON, as the board gave it
+        trace TEXT,  -- the rows of TRACE; NULL until fetched, '' if there is none
+        UNIQUE (board, run)
+    );
+    CREATE INDEX tests_by_cell ON tests (cell);
+    CREATE TABLE boards (uid TEXT PRIMARY KEY, name TEXT NOT NULL, synced_to INTEGER NOT NULL DEFAULT 0);
+    CREATE TABLE days (
+        board TEXT NOT NULL REFERENCES boards,
+        number INTEGER NOT NULL,
+        date TEXT NOT NULL,
+        day TEXT NOT NULL,  -- JSON
+        PRIMARY KEY (board, number)
+    );
+    """,
+)
+
+
+def bring_up_to_date(db: sqlite3.Connection) -> None:
+    """Raises ValueError for a file that is not ours, or is newer."""
+    if _version(db) == len(MIGRATIONS):
+        return
+    db.execute("BEGIN IMMEDIATE")  # another process may be doing the same
+    for version in range(_version(db), len(MIGRATIONS)):
+        statement = ""
+        for line in MIGRATIONS[version].splitlines(keepends=True):
+            statement += line
+            if sqlite3.complete_statement(statement):
+                db.execute(statement)
+                statement = ""
+    db.execute(f"PRAGMA application_id = {APPLICATION_ID}")
+    db.execute(f"PRAGMA user_version = {len(MIGRATIONS)}")
+    db.execute("COMMIT")
+
+
+def _version(db: sqlite3.Connection) -> int:
+    owner, version, tables = db.execute(
+        "SELECT *, (SELECT count(*) FROM sqlite_master) FROM pragma_application_id, pragma_user_version"
+    ).fetchone()
+    if tables and owner != APPLICATION_ID:
+        raise ValueError("it is some other program's database")
+    if version > len(MIGRATIONS):
+        raise ValueError("it is from a newer cellbench. Upgrade this one")
+    return int(version)

@@ -1,0 +1,144 @@
+"""Opens the catalogue, and reads and changes its cells."""
+
+import contextlib
+import json
+import os
+import sqlite3
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import datetime
+from pathlib import Path
+from typing import Any
+
+import platformdirs
+
+from cellbench import traces
+from cellbench.catalogue import schema
+from cellbench.cell import Cell, natural
+from cellbench.errors import Refusal
+
+_WAIT_S = 30
+
+
+@dataclass(frozen=True)
+class Test:
+    cell: str
+    board: str | None
+    date: str
+    date_estimated: bool
+    result: dict[str, str]
+    rows: str
+
+    @property
+    def trace(self) -> traces.Trace:
+        return traces.from_board(self.rows.split())
+
+
+def default_path() -> Path:
+    return (
+        Path(os.environ.get("CELLBENCH_HOME") or platformdirs.user_data_dir("cellbench")) / "catalogue.sqlite"
+    )
+
+
+def now() -> str:
+    return datetime.now().isoformat(timespec="seconds")
+
+
+@contextlib.contextmanager
+def opened(path: Path | str | None = None) -> Iterator["Catalogue"]:
+    path = path or default_path()
+    if isinstance(path, Path):
+        path.parent.mkdir(parents=True, exist_ok=True)
+    try:
+        with contextlib.closing(sqlite3.connect(path, timeout=_WAIT_S, isolation_level=None)) as db:
+            try:
+                schema.bring_up_to_date(db)
+            except ValueError as error:
+                raise Refusal(f"Cannot open the catalogue {path}: {error}.") from None
+            db.execute("PRAGMA foreign_keys = ON")
+            yield Catalogue(db)
+    except sqlite3.DatabaseError as error:
+        raise Refusal(
+            f"Cannot use the catalogue {path}: {error}. Restore it, or set CELLBENCH_HOME."
+        ) from None
+
+
+class Catalogue:
+    def __init__(self, db: sqlite3.Connection) -> None:
+        self.db = db
+
+    @contextlib.contextmanager
+    def all_or_nothing(self) -> Iterator[None]:
+        self.db.execute("BEGIN IMMEDIATE")
+        with self.db:
+            yield
+
+    def cells(self, only: str | None = None) -> list[Cell]:
+        """Each with its latest capacity and resistance."""
+        where, key = ("WHERE {} = ?", (only,)) if only is not None else ("", ())
+        found = {}
+        query = "SELECT id, lot, model, rated_mah, found_mv, flags, note, pack FROM cells " + where.format(
+            "id"
+        )
+        for cell_id, lot, model, rated_mah, found_mv, flags, note, pack in self.db.execute(query, key):
+            found[cell_id] = Cell(
+                cell_id, None, None, found_mv, rated_mah, lot, model, set(flags.split()), note, pack
+            )
+        query = (
+            f"SELECT cell, capacity_mah, resistance_mohm, date FROM tests {where.format('cell')} ORDER BY id"
+        )
+        for cell_id, capacity_mah, resistance_mohm, date in self.db.execute(query, key):
+            if cell := found.get(cell_id):
+                if capacity_mah is not None:
+                    cell.capacity_mah, cell.tested = capacity_mah, date
+                cell.resistance_mohm = resistance_mohm or cell.resistance_mohm
+        return sorted(found.values(), key=lambda cell: natural(cell.id))
+
+    def cell(self, cell_id: str) -> Cell:
+        for cell in self.cells(cell_id):
+            return cell
+        raise Refusal(f"The catalogue has no cell {cell_id!r}. `cellbench cells` lists them.")
+
+    def tests(self, cell_id: str | None = None) -> Iterator[Test]:
+        query = "SELECT cell, board, date, date_estimated, result, trace FROM tests"
+        rows = (
+            self.db.execute(query + " WHERE cell = ? ORDER BY id", (cell_id,))
+            if cell_id
+            else self.db.execute(query + " ORDER BY id")
+        )
+        for cell, board, date, estimated, result, trace in rows:
+            yield Test(cell, board, date, bool(estimated), json.loads(result), trace or "")
+
+    def days(self) -> dict[str, list[dict[str, Any]]]:
+        """Each solar board's log."""
+        found: dict[str, list[dict[str, Any]]] = {}
+        for name, uid, date, day in self.db.execute(
+            "SELECT name, uid, date, day FROM days JOIN boards ON uid = board ORDER BY uid, number"
+        ):
+            found.setdefault(f"{name} {uid}", []).append(json.loads(day) | {"date": date})
+        return found
+
+    def save(self, cell: Cell) -> None:
+        """All but its measurements, which are tests."""
+        self.db.execute(
+            "INSERT INTO cells VALUES (:id, :lot, :model, :rated_mah, :found_mv, :flags, :note, :pack) ON CONFLICT (id) "
+            "DO UPDATE SET (lot, model, rated_mah, found_mv, flags, note, pack) = "
+            "(:lot, :model, :rated_mah, :found_mv, :flags, :note, :pack)",
+            vars(cell) | {"flags": " ".join(sorted(cell.flags))},
+        )
+
+    def note_values(self, cell: Cell, how: str) -> None:
+        """Values that no board gave. They are added, so the earlier ones stay on record."""
+        if cell.capacity_mah is not None or cell.resistance_mohm is not None:
+            values = {"program": how, "mah": cell.capacity_mah, "mohm": cell.resistance_mohm}
+            self.db.execute(
+                "INSERT INTO tests (cell, date, date_estimated, capacity_mah, resistance_mohm, result) VALUES (?, ?, ?, ?, ?, ?)",
+                (
+                    cell.id,
+                    cell.tested or now(),
+                    not cell.tested,
+                    cell.capacity_mah,
+                    cell.resistance_mohm,
+                    json.dumps({k: str(v) for k, v in values.items() if v is not None}),
+                ),
+            )

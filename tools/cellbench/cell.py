@@ -1,0 +1,58 @@
+"""A cell, as lists, the catalogue and the pack builder all see it."""
+
+import re
+from dataclasses import dataclass, field
+from typing import Any
+
+UNSAFE = ("rusted", "dead", "heater", "leaking")
+FLAGS = (*UNSAFE, "revived")
+REVIVED_UNDER_MV = 1500
+DEAD_UNDER_MV = 500
+
+
+@dataclass
+class Cell:
+    id: str
+    capacity_mah: int | None = None
+    resistance_mohm: float | None = None
+    found_mv: int | None = None
+    rated_mah: int | None = None
+    lot: str = ""
+    model: str = ""
+    flags: set[str] = field(default_factory=set)
+    note: str = ""
+    pack: str = ""
+    tested: str = ""  # the date of the capacity
+
+    @property
+    def soh_pct(self) -> int | None:
+        return (
+            round(self.capacity_mah / self.rated_mah * 100) if self.capacity_mah and self.rated_mah else None
+        )
+
+    def unfit(self, include_revived: bool = False) -> str:
+        """Why it may not go into a pack, or ""."""
+        for flag in UNSAFE:
+            if flag in self.flags:
+                return flag
+        if self.pack:
+            return "in a pack"
+        if not self.capacity_mah:
+            return "not tested"
+        return "revived" if "revived" in self.flags and not include_revived else ""
+
+    def as_json(self) -> dict[str, Any]:
+        return vars(self) | {"flags": sorted(self.flags), "soh_pct": self.soh_pct}
+
+
+def natural(cell_id: str) -> list[tuple[int, str]]:
+    """A sort key that puts 9 before 10."""
+    return [
+        (len(part.lstrip("0")), part.lstrip("0")) if part.isdigit() else (999, part)
+        for part in re.findall(r"\d+|\D+", cell_id)
+    ]
+
+
+def printable(text: str) -> str:
+    """For a terminal, where a cell's note must not move the cursor."""
+    return "".join(c if c.isprintable() else " " for c in text)

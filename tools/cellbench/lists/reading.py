@@ -1,0 +1,239 @@
+"""Reads a list of cells. What it cannot be sure of it refuses, and what it passes over it reports."""
+
+import re
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from cellbench.cell import DEAD_UNDER_MV, REVIVED_UNDER_MV, Cell
+from cellbench.errors import Refusal
+from cellbench.lists import columns, quantities, tables
+from cellbench.lists.columns import QUANTITIES, ROLES, Column
+from cellbench.lists.tables import Row, words
+
+MAX_BYTES = 20_000_000
+_LONGEST_ID = 40
+_FIELDS = {
+    "capacity": "capacity_mah",
+    "rated": "rated_mah",
+    "voltage": "found_mv",
+    "resistance": "resistance_mohm",
+}
+_FLAG_WORDS = {
+    "rusted": r"rust\w*|corro\w*|enferrujad\w|ferrugem|oxidad\w",
+    "dead": r"dead|mort[ao]|reject\w*|rejeitad\w|descartad\w|bad|ruim",
+    "heater": r"heater|heats|hot|aquece\w*|esquenta\w*|quente",
+    "leaking": r"leak\w*|vaza\w*|self discharg\w*|auto ?descarga",
+    "revived": r"revived|revivid\w|recuperad\w",
+}
+_SUMMARY = re.compile(
+    r"((grand|sub) )?(totals?|sum|soma|mean|average|avg|media|median|mediana|min|max|minim\w+|maxim\w+)\b"
+)
+_HOW = f"Name the columns in order, such as --columns id,-,capacity. The names are {', '.join(ROLES)}; - skips one."
+
+
+@dataclass
+class CellList:
+    cells: list[Cell] = field(default_factory=list)
+    notices: list[str] = field(default_factory=list)
+
+
+def read(
+    path: Path, names: str | None = None, encoding: str | None = None, sheet: str | None = None
+) -> CellList:
+    rows = list(tables.read(path, MAX_BYTES, columns.score, encoding, sheet))
+    reader = _Reader(path)
+    found, rows, titles = reader.layout(rows, names)
+    try:
+        blocks = columns.blocks(found)
+    except ValueError as error:
+        raise Refusal(f"{path}: {error}. {_HOW}") from None
+    body = []
+    for number, row in rows:
+        if titles and [words(cell) for cell in row] == [words(title) for title in titles]:
+            continue  # the header again, on a new page
+        if any(row[max(len(titles), found[-1].index + 1) :]):
+            raise Refusal(
+                f"{path}, line {number}: more values than columns. With decimal commas, separate by ';'."
+            )
+        body.append((number, row))
+    for block in blocks:
+        for number, row in body:
+            reader.take(
+                number,
+                {column: row[column.index] for column in block if "".join(row[column.index :][:1])},
+                block,
+            )
+    if not any(cell.capacity_mah is not None or cell.flags for cell in reader.result.cells):
+        raise Refusal(f"{path} has no cell with a capacity.")
+    return reader.result
+
+
+def _is_value(text: str) -> bool:
+    try:
+        return bool(quantities.split(text))
+    except ValueError:
+        return False
+
+
+class _Reader:
+    def __init__(self, path: Path) -> None:
+        self._path = path
+        self.result = CellList()
+        self._lines: dict[str, int] = {}
+        self._assumed: dict[str, tuple[int, int]] = {}
+
+    def layout(self, rows: list[Row], names: str | None) -> tuple[list[Column], list[Row], list[str]]:
+        """The columns that matter, the rows of cells, and the header."""
+        scores = [columns.score(row) for _, row in rows[: tables.HEADER_WITHIN_ROWS]]
+        first_value = next((at for at, (_, row) in enumerate(rows) if any(map(_is_value, row))), len(rows))
+        if any(scores):
+            at = max(
+                range(len(scores)),
+                key=lambda index: (scores[index], index <= first_value, -abs(first_value - index)),
+            )
+            titles, rows = rows[at][1], rows[at + 1 :]
+            if rows and all(
+                not cell or any(q.unit_in(cell) for q in QUANTITIES.values()) and not re.search(r"\d", cell)
+                for cell in rows[0][1]
+            ):
+                units, rows = rows[0][1] + [""] * len(titles), rows[1:]
+                titles = [f"{title} {unit}".strip() for title, unit in zip(titles, units, strict=False)]
+        else:
+            titles, skipped, rows = [], rows[:first_value], rows[first_value:]
+            self.result.notices += [
+                f"line {number}: took {' '.join(row)[:40]!r} for a title" for number, row in skipped
+            ]
+        if names:
+            roles = [name.strip().lower() for name in names.split(",")]
+            if unknown := [role for role in roles if role not in (*ROLES, "-")] or "capacity" not in roles:
+                raise Refusal(
+                    f"--columns {'has an unknown name' if unknown is not True else 'lacks capacity'}. {_HOW}"
+                )
+            if roles == ["capacity"] and not titles:
+                rows = self._one_column(rows)
+            shown = titles + [""] * len(roles)
+            return (
+                [Column(at, role, shown[at]) for at, role in enumerate(roles) if role != "-"],
+                rows,
+                shown[: max(len(titles), len(roles))],
+            )
+        if not titles:
+            return [Column(0, "capacity", "")], self._bare(rows), []
+        found = [Column(at, columns.role_of(title), title) for at, title in enumerate(titles)]
+        if len(titles) == 1:
+            rows = self._one_column(rows)
+        if not any(column.role == "id" for column in found) and not found[0].role and len(found) > 1:
+            firsts = [row[0] for _, row in rows if row[0]]
+            if firsts and len(set(firsts)) == len(firsts):
+                found[0] = Column(0, "id", titles[0])
+                self.result.notices.append("took the first column for the ids")
+        if ignored := [repr(column.title) for column in found if column.title and not column.role]:
+            self.result.notices.append("ignored the columns " + ", ".join(ignored))
+        return [column for column in found if column.role], rows, titles
+
+    @staticmethod
+    def _one_column(rows: list[Row]) -> list[Row]:
+        """There a comma, or a space before a unit, is part of the value."""
+        joined = ((number, row, ("," if row[-1][:1].isdigit() else " ").join(row)) for number, row in rows)
+        return [
+            (
+                number,
+                [text]
+                if len(row) == 2 and re.fullmatch(r"\d{1,2},\d+ ?[a-zA-Z]*|[\d.,]+ [a-zA-Z]+", text)
+                else row,
+            )
+            for number, row, text in joined
+        ]
+
+    def _bare(self, rows: list[Row]) -> list[Row]:
+        if not rows:
+            raise Refusal(f"{self._path} has no cell with a capacity.")
+        pairs = [row[0] for _, row in rows if len(row) == 2 and row[1].isdigit() and len(row[1]) > 2]
+        single = self._one_column(rows)
+        # "1,2418" and "2,325" could be numbered cells, or amp-hours with decimal commas.
+        if (
+            any(any(row[1:]) for _, row in single)
+            or len(pairs) == len(rows)
+            and len(set(pairs)) == len(pairs)
+        ):
+            raise Refusal(f"{self._path} has no header that names the capacity. {_HOW}")
+        return single
+
+    def take(self, number: int, texts: dict[Column, str], block: list[Column]) -> None:
+        if not texts:
+            return
+        given = next((text for column, text in texts.items() if column.role == "id"), "")
+        first = " ".join(words(next(iter(texts.values()))))
+        has_ids = any(column.role == "id" for column in block)
+        if _SUMMARY.match(first) or len(texts) == 1 and len(first.split()) > 3:
+            self.result.notices.append(f"line {number}: passed over {next(iter(texts.values()))[:40]!r}")
+            return
+        if has_ids and not given:
+            raise Refusal(f"{self._path}, line {number}: the id is empty.")
+        cell = Cell(_unguarded(given) or str(len(self.result.cells) + 1))
+        if len(cell.id) > _LONGEST_ID or not cell.id.isprintable():
+            raise Refusal(
+                f"{self._path}, line {number}: an id is one line of up to {_LONGEST_ID} characters."
+            )
+        if cell.id in self._lines:
+            raise Refusal(
+                f"{self._path}, line {number}: the id {cell.id!r} is on line {self._lines[cell.id]} too."
+            )
+        self._lines[cell.id] = number
+        for column, text in texts.items():
+            if column.role in QUANTITIES:
+                self._quantity(number, cell, column, text)
+            elif column.role in ("note", "flags"):
+                _remark(cell, _unguarded(text), keep=column.role == "note")
+            elif column.role != "id":
+                setattr(cell, column.role, _unguarded(text))
+        _judge(cell)
+        self.result.cells.append(cell)
+
+    def _quantity(self, number: int, cell: Cell, column: Column, text: str) -> None:
+        if not re.search(r"\d", text) or re.fullmatch(r"#[A-Z/0]+[!?]?", text):
+            flags = set(cell.flags)
+            _remark(cell, text if words(text) else "", keep=True)
+            if cell.flags == flags and words(text):
+                self.result.notices.append(
+                    f"line {number}: {text[:30]!r} is no {column.role}; kept as a note"
+                )
+            return
+        where = f"{self._path}, line {number}: the {column.role} {text[:30]!r}"
+        try:
+            value, assumed = QUANTITIES[column.role].read(text, column.unit)
+        except ValueError as error:
+            raise Refusal(f"{where} {error}.") from None
+        if assumed and (earlier := self._assumed.setdefault(column.role, (assumed, number)))[0] != assumed:
+            raise Refusal(f"{where} and that on line {earlier[1]} cannot be in one unit. Write the units.")
+        setattr(cell, _FIELDS[column.role], round(value, 2) if column.role == "resistance" else round(value))
+
+
+def _unguarded(text: str) -> str:
+    """An export puts ' before text that a spreadsheet would take for a formula."""
+    return text[1:] if re.match(r"'+[=+\-@]", text) else text
+
+
+def _remark(cell: Cell, text: str, keep: bool) -> None:
+    plain = " ".join(words(text))
+    # "No rust" is no flag; any other mention is, since a wrong flag only keeps a cell out of a pack.
+    flags = {
+        flag
+        for flag, said in _FLAG_WORDS.items()
+        if re.search(rf"(?<!\bno )(?<!\bnot )(?<!\bsem )(?<!\bnao )\b({said})\b", plain)
+    }
+    cell.flags |= flags
+    if keep and text and not (flags and " " not in plain):
+        cell.note = f"{cell.note}; {text}" if cell.note else text
+
+
+def _judge(cell: Cell) -> None:
+    found_dead = cell.found_mv is not None and cell.found_mv < DEAD_UNDER_MV
+    if not cell.capacity_mah:
+        if (found_dead or cell.capacity_mah == 0) and "rusted" not in cell.flags:
+            cell.flags.add("dead")
+        cell.capacity_mah = None
+    elif cell.found_mv is not None and cell.found_mv < REVIVED_UNDER_MV:
+        cell.flags.add("revived")
+    cell.resistance_mohm = cell.resistance_mohm or None
+    cell.rated_mah = cell.rated_mah or None

@@ -1,0 +1,57 @@
+"""Writes a list of cells that any spreadsheet opens, and that reads back as it was."""
+
+import csv
+import re
+from pathlib import Path
+
+from cellbench.cell import Cell
+from cellbench.errors import Refusal, need
+
+_HEADER = (
+    "id",
+    "capacity_mah",
+    "resistance_mohm",
+    "found_mv",
+    "rated_mah",
+    "lot",
+    "model",
+    "flags",
+    "note",
+    "pack",
+    "tested",
+)
+
+
+def write(path: Path, cells: list[Cell]) -> None:
+    rows = [
+        [" ".join(sorted(cell.flags)) if key == "flags" else getattr(cell, key) for key in _HEADER]
+        for cell in cells
+    ]
+    if path.suffix.lower() == ".xlsx":
+        _workbook(path, rows)
+    elif path.suffix.lower() in (".csv", ".tsv"):
+        # With the mark, Excel knows that it is UTF-8.
+        with path.open("w", newline="", encoding="utf-8-sig") as file:
+            writer = csv.writer(file, delimiter="\t" if path.suffix.lower() == ".tsv" else ",")
+            writer.writerows([_HEADER, *([_guarded(value) for value in row] for row in rows)])
+    else:
+        raise Refusal(f"{path}: end the name in .csv, .tsv or .xlsx for a list, or .bdf.csv for a trace.")
+
+
+def _guarded(value: object) -> object:
+    return "'" + value if isinstance(value, str) and re.match(r"['\s]*[=+\-@]", value) else value
+
+
+def _workbook(path: Path, rows: list[list[object]]) -> None:
+    openpyxl = need("openpyxl", "sheets")
+    book = openpyxl.Workbook(write_only=True)
+    sheet = book.create_sheet("Cells")
+
+    def text(value: str) -> object:
+        cell = openpyxl.cell.WriteOnlyCell(sheet, re.sub(r"[\0-\x08\x0b-\x1f]", " ", value))
+        cell.data_type = "s"  # or "=..." would be a formula
+        return cell
+
+    for row in (_HEADER, *rows):
+        sheet.append([text(value) if isinstance(value, str) and value else value or None for value in row])
+    book.save(path)

@@ -1,0 +1,1 @@
+"""From tested cells to a pack."""

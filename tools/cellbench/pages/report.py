@@ -1,0 +1,81 @@
+"""The report on a catalogue."""
+
+import warnings
+from collections import Counter
+from datetime import date
+from pathlib import Path
+from statistics import fmean
+from typing import Any
+
+from matplotlib.cbook import boxplot_stats
+
+from cellbench import pages
+from cellbench.catalogue.store import Catalogue
+from cellbench.cell import Cell
+from cellbench.pages import charts
+
+GOOD_MAH = 1500
+_PLOTTED_LOTS = 30
+
+
+def _lots(tested: list[Cell]) -> dict[str, dict[str, Any]]:
+    """The largest first. An outlier lies more than 1.5 interquartile ranges outside its lot's quartiles."""
+    members: dict[str, list[Cell]] = {}
+    for cell in tested:
+        members.setdefault(cell.lot or "no lot", []).append(cell)
+    lots = {}
+    for name, cells in sorted(members.items(), key=lambda item: (-len(item[1]), item[0])):
+        mahs = [cell.capacity_mah or 0 for cell in cells]
+        stats = boxplot_stats(mahs)[0]
+        outliers = [
+            cell.id
+            for cell, mah in zip(cells, mahs, strict=True)
+            if not stats["whislo"] <= mah <= stats["whishi"]
+        ]
+        lots[name] = stats | {
+            "count": len(cells),
+            "lowest": min(mahs),
+            "highest": max(mahs),
+            "outliers": outliers,
+        }
+    return lots
+
+
+def write(path: Path, catalogue: Catalogue, credit: str = "") -> None:
+    cells = catalogue.cells()
+    tested = [cell for cell in cells if cell.capacity_mah]
+    mahs, lots = [cell.capacity_mah or 0 for cell in tested], _lots(tested)
+    measured = [
+        (mah, cell.resistance_mohm) for cell, mah in zip(tested, mahs, strict=True) if cell.resistance_mohm
+    ]
+    curves: dict[str, list[str]] = {}
+    for test in catalogue.tests():
+        if test.rows and "soh" in test.result:
+            curves.setdefault(test.cell, []).append(charts.discharge_points(test.trace, max(mahs + [1])))
+    figures = {}
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph")  # a lot's name is whole in the table
+        if tested:
+            figures["Capacity"] = charts.histogram(mahs)
+            figures["Capacity by lot"] = charts.boxes(dict(list(lots.items())[:_PLOTTED_LOTS]))
+        if measured:
+            figures["Resistance against capacity"] = charts.scatter(
+                [m[0] for m in measured], [m[1] for m in measured]
+            )
+    pages.write(
+        path,
+        "report.html",
+        today=date.today(),
+        credit=credit,
+        cells=cells,
+        tested=len(tested),
+        mean_mah=round(fmean(mahs or [0])),
+        widest_mah=max(mahs + [1]),
+        good_mah=GOOD_MAH,
+        good=sum(mah >= GOOD_MAH for mah in mahs),
+        fates=Counter(cell.unfit() or "ready for a pack" for cell in cells).most_common(),
+        figures=figures,
+        lots=lots,
+        curves=curves,
+        solar={name: (days, charts.history(days)) for name, days in catalogue.days().items()},
+    )

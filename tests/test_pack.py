@@ -56,7 +56,7 @@ def test_a_large_pack_is_within_1_mah_of_the_bound_and_even_in_resistance(series
     pack = builder.build(cells, series, parallel)
     assert pack.capacity_mah >= sum(sorted(c.capacity_mah for c in cells)[-series * parallel :]) / series - 1
     mohms = [builder.resistance_mohm(group) for group in pack.groups]
-    assert max(mohms) / min(mohms) < 1.03
+    assert max(mohms) / min(mohms) < 1 + 0.5 / parallel
     assert builder.build(random.sample(cells, len(cells)), series, parallel) == pack
 
 

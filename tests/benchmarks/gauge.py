@@ -18,4 +18,7 @@ def measure():
                 if re.search("cycle|hwfet|la92|nn|us06", p.name)
             ]
             errors = on_all_cores(panasonic.rms, paths, [fitted] * len(paths))
-            yield f"pulse tests at {', '.join(pulse_tests)}; {len(paths)} cycles at {ambient}: {min(errors):.1f} to {max(errors):.1f}"
+            yield (
+                f"pulse tests at {', '.join(pulse_tests)}; {len(paths)} cycles at "
+                f"{ambient}: {min(errors):.1f} to {max(errors):.1f}"
+            )

@@ -18,7 +18,10 @@ def measure():
             lab.discharge("DIRECT", health),
             lab.discharge("TEST", health, "discharge_pct 20", "cutoff_mv 3000"),
         )
-        yield f"health {health:.0%}: direct {direct[0]} mAh in {direct[1]:.2f} h; 0.2C {slow[0]} mAh in {slow[1]:.2f} h"
+        yield (
+            f"health {health:.0%}: direct {direct[0]} mAh in {direct[1]:.2f} "
+            f"h; 0.2C {slow[0]} mAh in {slow[1]:.2f} h"
+        )
     from support import physics
 
     for soc in (0.01, 0.03, 0.06):
@@ -29,4 +32,7 @@ def measure():
     examples = learn.from_traces(paths, 2000, 2700)[0]
     for method in ("quick", "resistance"):
         found = learn.learn(method, examples)
-        yield f"NASA, {method}: {found.error_pct:.2f} points RMS, guessing {found.guess_pct:.2f}, in range {found.covered:.0%}"
+        yield (
+            f"NASA, {method}: {found.error_pct:.2f} points RMS, guessing "
+            f"{found.guess_pct:.2f}, in range {found.covered:.0%}"
+        )

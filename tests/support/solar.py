@@ -21,7 +21,7 @@ def days(board):
 
 
 def winter(count, seed, hall):
-    """The worst error of SoC after the first night, the cells' extremes, and the errors of the log's totals."""
+    """The worst error of SoC after the first night, the cells' extremes, and the log's errors."""
     with SimulatedBoard(
         solar(current=ACS712) if hall else "pico-solar", Parts.from_the_drawer(seed), seed
     ) as board:

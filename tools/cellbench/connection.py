@@ -43,13 +43,22 @@ def find_port() -> str:
     return ports[0]
 
 
+def as_line(command: str) -> bytes:
+    # A control character could stop the firmware, and a line end would hide a second command.
+    if not command.strip() or not (command.isascii() and command.isprintable()):
+        raise Refusal('A command is one line of plain ASCII, such as "STATUS".')
+    return command.encode() + b"\n"
+
+
 class Connection:
     def __init__(self, port: str | None = None) -> None:
         self.port = port or find_port()
         self.inbox = Inbox()
         self._greeted = False
         try:
-            self._serial = serial.serial_for_url(self.port, _BAUD, timeout=_POLL_S, write_timeout=_QUIET_S)
+            self._serial = serial.serial_for_url(
+                self.port, _BAUD, timeout=_POLL_S, write_timeout=_QUIET_S, exclusive=True
+            )
         except (OSError, ValueError, TypeError, KeyError) as error:
             raise Refusal(
                 f"Cannot open {self.port} ({error}). Check the port, and what else uses it."
@@ -62,9 +71,13 @@ class Connection:
         self._serial.close()
 
     def send(self, command: str) -> Reply:
-        # A control character could stop the firmware, and a line end would hide a second command.
-        if not command.strip() or not (command.isascii() and command.isprintable()):
-            raise Refusal('A command is one line of plain ASCII, such as "STATUS".')
+        line = as_line(command)
+        self.greet()
+        self.inbox.replies.clear()
+        self._exchange(line, lambda: self.inbox.replies, command.split()[0].upper() in _SLOW)
+        return self.inbox.replies.pop(0)
+
+    def greet(self) -> None:
         replies = self.inbox.replies
         if not self._greeted:
             self.write(_GREETING[:1])  # a sleeping board loses what wakes it
@@ -73,9 +86,7 @@ class Connection:
                 _GREETING, lambda: any(words in r.lines[-1] for r in replies for words in _GREETED)
             )
             self._greeted = True
-        replies.clear()
-        self._exchange(command.encode() + b"\n", lambda: replies, command.split()[0].upper() in _SLOW)
-        return replies.pop(0)
+            replies.clear()
 
     def ask(self, command: str) -> Reply:
         """As `send`, but an ERR is raised."""

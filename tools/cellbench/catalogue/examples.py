@@ -27,7 +27,8 @@ def examples(rated_mah: int | None, cutoff_mv: int | None) -> list[Example]:
     ):
         if len(found) > 1:
             raise Refusal(
-                f"A curve is for one kind of cell and test. Choose one of {', '.join(sorted(map(str, found)))} with {option}."
+                f"A curve is for one kind of cell and test. Choose one of "
+                f"{', '.join(sorted(map(str, found)))} with {option}."
             )
     found_examples = []
     for test in full:

@@ -121,7 +121,8 @@ class Catalogue:
     def save(self, cell: Cell) -> None:
         """All but its measurements, which are tests."""
         self.db.execute(
-            "INSERT INTO cells VALUES (:id, :lot, :model, :rated_mah, :found_mv, :flags, :note, :pack) ON CONFLICT (id) "
+            "INSERT INTO cells VALUES (:id, :lot, :model, :rated_mah, "
+            ":found_mv, :flags, :note, :pack) ON CONFLICT (id) "
             "DO UPDATE SET (lot, model, rated_mah, found_mv, flags, note, pack) = "
             "(:lot, :model, :rated_mah, :found_mv, :flags, :note, :pack)",
             vars(cell) | {"flags": " ".join(sorted(cell.flags))},
@@ -132,7 +133,8 @@ class Catalogue:
         if cell.capacity_mah is not None or cell.resistance_mohm is not None:
             values = {"program": how, "mah": cell.capacity_mah, "mohm": cell.resistance_mohm}
             self.db.execute(
-                "INSERT INTO tests (cell, date, date_estimated, capacity_mah, resistance_mohm, result) VALUES (?, ?, ?, ?, ?, ?)",
+                "INSERT INTO tests (cell, date, date_estimated, capacity_mah, "
+                "resistance_mohm, result) VALUES (?, ?, ?, ?, ?, ?)",
                 (
                     cell.id,
                     cell.tested or now(),

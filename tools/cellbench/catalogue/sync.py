@@ -32,9 +32,12 @@ class Synced:
     up_to: int = 0  # every result up to this one is in the catalogue
 
 
-def sync(catalogue: Catalogue, send: Send) -> Synced:
+def sync(
+    catalogue: Catalogue, send: Send, on_result: Callable[[dict[str, str]], object] = lambda _: None
+) -> Synced:
+    """`on_result` is told of each new result, once it is safely in."""
     try:
-        return _Sync(catalogue, send).run()
+        return _Sync(catalogue, send).run(on_result)
     except (KeyError, ValueError) as error:
         raise Refusal(f"A reply from the board was garbled ({error}). Sync again.") from None
 
@@ -52,7 +55,7 @@ class _Sync:
         ):
             send(f"TIME {self._now}")  # a locked radio may refuse
 
-    def run(self) -> Synced:
+    def run(self, on_result: Callable[[dict[str, str]], object]) -> Synced:
         db, done = self._db, self._done
         db.execute(
             "INSERT INTO boards (uid, name) VALUES (?1, ?2) ON CONFLICT (uid) DO UPDATE SET name = ?2",
@@ -60,10 +63,13 @@ class _Sync:
         )
         (done.up_to,) = db.execute("SELECT synced_to FROM boards WHERE uid = ?", (self._uid,)).fetchone()
         for result in self._listing(f"RESULTS FROM {done.up_to + 1}"):
+            known = len(done.results)
             with self._catalogue.all_or_nothing():
                 self._add(result)
                 done.up_to = int(result.get("n", done.up_to))
                 db.execute("UPDATE boards SET synced_to = ? WHERE uid = ?", (done.up_to, self._uid))
+            for new in done.results[known:]:
+                on_result(new)
         self._traces()
         self._days()
         return done
@@ -106,7 +112,8 @@ class _Sync:
         self._catalogue.save(cell)
         capacity_mah = int(result["mah"]) if "soh" in result else None
         self._db.execute(
-            "INSERT INTO tests (cell, board, run, number, date, date_estimated, capacity_mah, resistance_mohm, result) "
+            "INSERT INTO tests (cell, board, run, number, date, date_estimated, "
+            "capacity_mah, resistance_mohm, result) "
             "VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)",
             (
                 cell.id,

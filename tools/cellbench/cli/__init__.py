@@ -4,12 +4,13 @@ from typing import Any
 
 import click
 
-from cellbench.cli import analysis, boards, catalogue, packs, simulation
+from cellbench.cli import analysis, boards, catalogue, packs, simulation, web
 from cellbench.errors import Refusal
 
 _SECTIONS = {
     "Without hardware": simulation.COMMANDS,
     "With a board": boards.COMMANDS,
+    "The web page": web.COMMANDS,
     "The catalogue": catalogue.COMMANDS,
     "Packs": packs.COMMANDS,
     "Recorded traces": analysis.COMMANDS,

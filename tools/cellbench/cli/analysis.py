@@ -67,7 +67,8 @@ def _in_words(found: dict[str, Any], rated_mah: int) -> str:
     mah = found["discharged_mah"]
     lines = [
         f"Through a simulated {found['sensor'].upper()}:",
-        f"discharged  {mah:.0f} mAh ({mah / rated_mah:.0%} of {rated_mah}), {found['discharged_mwh']:.0f} mWh",
+        f"discharged  {mah:.0f} mAh ({mah / rated_mah:.0%} of "
+        f"{rated_mah}), {found['discharged_mwh']:.0f} mWh",
         f"charged     {found['charged_mah']:.0f} mAh",
         f"cut-off     {found['cutoff_mv']} mV, {end}",
     ]

@@ -165,7 +165,10 @@ def cells(as_json: bool, **filters: Any) -> None:
         notes = ", ".join(
             filter(None, (*sorted(each.flags), each.pack and "in " + each.pack, each.note[:40]))
         )
-        numbers = f"{each.capacity_mah or '':>5} {each.soh_pct or '':>4} {round(each.resistance_mohm or 0) or '':>5}"
+        numbers = (
+            f"{each.capacity_mah or '':>5} {each.soh_pct or '':>4} "
+            f"{round(each.resistance_mohm or 0) or '':>5}"
+        )
         lines.append(printable(f"{each.id:12} {numbers}  {each.lot:12} {notes}").rstrip())
     click.echo("\n".join([*lines, _summary(found) + "."]))
 

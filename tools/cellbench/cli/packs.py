@@ -124,7 +124,8 @@ def size(include_revived: bool, as_json: bool, **given: Any) -> None:
         click.echo(json.dumps(figures | {"pack": supply}))
         return
     click.echo(
-        f"Panel    {needs.panel_w:.2f} W\nBattery  {needs.battery_ah:.2f} Ah at {needs.series}S, for {needs.daily_wh:.1f} Wh a day"
+        f"Panel    {needs.panel_w:.2f} W\nBattery  {needs.battery_ah:.2f} Ah "
+        f"at {needs.series}S, for {needs.daily_wh:.1f} Wh a day"
     )
     if not needs.controller_ma:
         click.echo("The controller's own draw is not counted. Add it with --controller-ma.")

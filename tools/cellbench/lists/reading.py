@@ -28,7 +28,10 @@ _FLAG_WORDS = {
 _SUMMARY = re.compile(
     r"((grand|sub) )?(totals?|sum|soma|mean|average|avg|media|median|mediana|min|max|minim\w+|maxim\w+)\b"
 )
-_HOW = f"Name the columns in order, such as --columns id,-,capacity. The names are {', '.join(ROLES)}; - skips one."
+_HOW = (
+    f"Name the columns in order, such as --columns id,-,capacity. "
+    f"The names are {', '.join(ROLES)}; - skips one."
+)
 
 
 @dataclass

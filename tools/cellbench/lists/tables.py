@@ -48,11 +48,14 @@ def read(
         )
     )
 
-    def merit(separator: str) -> tuple[int, int]:
+    def merit(separator: str) -> tuple[bool, int, bool]:
         rows = [_split(line, separator) for line in head]
-        return max(map(score, rows), default=0), sum(len(row) > 1 for row in rows) * 2 > len(
-            rows
-        ) and separator[0] != " "
+        header = max(rows, key=score, default=[])
+        if separator[0] == " ":  # only as a last resort, and only if the rows are as wide as the header
+            fits = score(header) > 1 and sum(len(row) == len(header) for row in rows) * 2 > len(rows) + 1
+            return False, 2 * fits, False
+        splits = sum(len(row) > 1 for row in rows) * 2 > len(rows)
+        return splits and score(header) > 1, score(header), splits
 
     return _rows(path, lines, max(_SEPARATORS, key=merit), score)
 

@@ -132,7 +132,7 @@ class _Search:
 
 
 def even_resistance(groups: Groups, mahs: list[int], mohms: list[float], slack_mah: int = 0) -> None:
-    """Swaps that bring the groups' parallel resistances together, while no group leaves the range of capacity."""
+    """Brings the groups' parallel resistances together, by swaps that keep their range of capacity."""
     values, siemens = np.array(mahs), 1 / np.array(mohms)
     sums = np.array([values[members].sum() for members in groups])
     lowest, highest = sums.min() - slack_mah, sums.max() + slack_mah

@@ -11,7 +11,8 @@ _SHOWN_IDS = 40
 def in_words(made: Pack, load_w: float | None) -> str:
     figures, short_mah = made.as_json(load_w), made.bound_mah - made.capacity_mah
     lines = [
-        f"{made.name}: {figures['nominal_v']} V, {figures['ah']:.2f} Ah, {figures['wh']:.0f} Wh, up to {figures['safe_current_a']:.1f} A"
+        f"{made.name}: {figures['nominal_v']} V, {figures['ah']:.2f} Ah, "
+        f"{figures['wh']:.0f} Wh, up to {figures['safe_current_a']:.1f} A"
     ]
     for number, group in enumerate(figures["groups"], 1):
         mohm = f", {group['resistance_mohm']:.2f} mOhm" if group["resistance_mohm"] else ""

@@ -59,9 +59,11 @@ def history(days: list[dict[str, Any]]) -> list[str]:
         charge.plot(dates, [int(day[key]) / 1000 for day in days], ".-", color=colour, label=label)
     charge.legend(frameon=False, ncols=2)
     charge.set_ylim(bottom=0)
+    lowest, highest = ([int(day.get(key, 0)) for day in days] for key in ("soc_min", "soc_max"))
     level.vlines(
         dates,
-        *([int(day.get(key, 0)) for day in days] for key in ("soc_min", "soc_max")),
+        lowest,
+        highest,
         color=_BLUE,
         linewidth=min(8, 200 / len(days)),
     )

@@ -1,0 +1,159 @@
+"""The web page in real Chromium, against the simulated firmware."""
+
+import csv
+import re
+from pathlib import Path
+from random import Random
+
+import pytest
+from playwright.sync_api import expect, sync_playwright
+
+from cellbench.catalogue import store
+from cellbench.sim.models.cell import Cell
+from support.bench import cause, insert, ok
+from support.cli import cellbench
+from support.web import Running, eventually, free_port, program, serving
+
+pytestmark = pytest.mark.xdist_group("browser")
+expect.set_options(timeout=60_000)
+
+
+@pytest.fixture(scope="module")
+def browser():
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(
+            executable_path=program("chromium", "chromium-browser", "google-chrome")
+        )
+
+
+@pytest.fixture
+def page(browser):
+    with browser.new_context(viewport={"width": 390, "height": 800}) as context:
+        page, mistakes = context.new_page(), []
+        page.on("pageerror", lambda error: mistakes.append(error))
+        page.on(
+            "request",
+            lambda request: (
+                re.match(r"file:|blob:|data:|http://127\.0\.0\.1:", request.url)
+                or mistakes.append(request.url)
+            ),
+        )
+        yield page
+        assert not mistakes
+        assert page.evaluate("document.documentElement.scrollWidth") <= 390
+
+
+def button(page, name):
+    return page.get_by_role("button", name=name, exact=True)
+
+
+def test_a_test_is_started_watched_overheated_and_logged(page, cleanup):
+    running = cleanup.enter_context(Running("pico-bench", 30))
+    page.goto(cleanup.enter_context(serving(boards=[running])))
+    card = page.locator(".card")
+    expect(card).to_contain_text("Ready")
+    expect(card.get_by_label("Program")).to_have_value("test")
+    card.get_by_placeholder("id").fill("A7")
+    page.keyboard.press("Enter")
+    expect(card).to_contain_text(re.compile("Cell A7Charge.*Step 2 of 7"))
+    expect(card.locator("polyline")).to_have_attribute("points", re.compile(r"(\S+ ){3}"))
+    expect(button(page, "Stop")).to_be_focused()
+
+    running.do(lambda board: setattr(board.slot.cell, "temp_c", 48))
+    expect(page.locator(".alert.bad").filter(has_text="too hot")).to_be_visible()
+    running.do(lambda board: setattr(board.slot.cell, "temp_c", 25))
+    button(page, "Clear fault").click()
+    card.get_by_label("Program").select_option("discharge")
+    button(page, "Start").click()
+    eventually(lambda: running.board.slot.load.driven)
+    button(page, "All off").click()
+    expect(page.get_by_text("Everything is off.")).to_be_visible()
+    assert not running.board.slot.switched_on
+
+    button(page, "Settings").click()
+    for typed, answer in (("9", "must be 2500 to 3400"), ("3000", "Saved.")):
+        page.locator("#set-cutoff_mv").fill(typed)
+        page.keyboard.press("Enter")
+        expect(page.get_by_text(answer)).to_be_visible()
+    expect(button(page, "All off")).to_be_in_viewport()
+    assert b'"cutoff_mv": 3000' in running.board.flash.files["data/settings"]
+    button(page, "Calibrate").click()
+    page.get_by_label("volts").fill(f"{running.board.slot.volts:.3f}")
+    page.keyboard.press("Enter")
+    expect(page.get_by_text("Read the room's temperature.")).to_be_visible()
+
+    button(page, "History").click()
+    with page.expect_download() as download:
+        button(page, "Save as CSV").first.click()
+    with open(download.value.path()) as file:
+        assert [(row["id"], row["end"]) for row in csv.DictReader(file)] == [
+            ("A7", "heater"),
+            ("A7", "stopped"),
+        ]
+    button(page, "Show").last.click()
+    expect(page.locator("#history polyline")).to_be_attached()
+    with store.opened() as catalogue:
+        assert eventually(lambda: catalogue.cells())[0].flags == {"heater"}
+
+
+def test_stale_data_looks_stale_and_the_page_reconnects(page, cleanup):
+    running, http = cleanup.enter_context(Running("pico-solar", 30)), free_port()
+    card = page.locator(".card")
+    with serving(boards=[running], http=http) as url:
+        page.goto(url)
+        expect(card).to_contain_text("cell 4")
+        running.do(lambda board: board.usb.serial.write(b"! setup <img src=x onerror=alert(1)>\n"))
+        expect(page.locator(".alert")).to_contain_text("<img src=x")
+        running.unplug()
+        expect(card).to_have_class(re.compile("stale"))
+        button(page, "All off").click()
+        expect(page.get_by_text("NOT confirmed off")).to_be_visible()
+        running.plugged = True
+    expect(page.get_by_text("The server does not answer")).to_be_visible()
+    with serving(boards=[running], http=http):
+        expect(card).not_to_have_class(re.compile("stale"))
+        button(page, "History").click()
+        expect(page.get_by_role("heading", name="Days")).to_be_visible()
+
+
+@pytest.mark.parametrize("way", ["Connect by USB or HC-05", "Connect by Bluetooth LE"])
+def test_straight_to_a_board_with_replies_cut_anywhere(page, make_board, tmp_path, way):
+    board, random, sent = make_board("esp32-bench"), Random(1), bytearray()
+    port = board.ble if "LE" in way else board.radio
+    assert board.processor.bluetooth.connect()
+    insert(board, Cell())
+    ok(board, "SET pin 4711")
+    port.serial.listeners[:] = [sent.extend]
+    sent += b"ow_mv=3000\r\nOK count=3\r\n"  # the end of a reply to somebody else
+
+    def until(locator, text=""):
+        for _ in range(3000):
+            board.run(0.3)
+            pieces = []
+            while sent:
+                pieces.append(list(sent[: random.choice([1, 2, 7, 20])]))
+                del sent[: len(pieces[-1])]
+            page.evaluate("pieces => pieces.forEach((piece) => wire.deliver(piece))", pieces)
+            if locator.filter(has_text=text).first.is_visible():
+                return
+            page.wait_for_timeout(20)
+        raise AssertionError(page.inner_text("body"))
+
+    page.expose_function("toBoard", lambda data: port.serial.type(bytes(data)))
+    page.add_init_script(path=Path(__file__).parent / "support" / "devices.js")
+    cellbench("page", "--out", tmp_path)
+    page.goto((tmp_path / "index.html").as_uri())
+    button(page, way).click()
+    until(page.locator(".card"), re.compile("Ready.*Full test"))
+    button(page, "Start").click()
+    until(page.locator("dialog"))
+    page.get_by_label("PIN").fill("4711")
+    page.keyboard.press("Enter")
+    until(page.locator(".card"), "Step 2 of 7")
+    page.evaluate("() => { wire.plugged = false; wire.drop(); }")
+    until(page.locator(".card.stale"))
+    cause(board, "temperature sensor unplugged")
+    page.evaluate("wire.plugged = true")
+    until(page.locator(".alert.bad"), "Temperature sensor failed")
+    button(page, "All off").click()
+    until(page.locator(".alert.good"), "Everything is off.")

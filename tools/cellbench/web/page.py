@@ -1,0 +1,49 @@
+"""Puts the page together as one file, which loads nothing from anywhere."""
+
+import base64
+import hashlib
+import json
+from pathlib import Path
+
+from cellbench.sources import firmware_module
+
+_STATIC = Path(__file__).parent / "static"
+_SCRIPTS = (
+    "dom",
+    "chart",
+    "line_link",
+    "direct",
+    "server_link",
+    "board",
+    "cards",
+    "history",
+    "settings",
+    "main",
+)
+
+
+def _text(name: str) -> str:
+    return (_STATIC / name).read_text(encoding="utf-8")
+
+
+def html(served: bool) -> str:
+    """`served`: its boards are those of `cellbench serve`."""
+    reasons = firmware_module("policy.reasons")
+    known = {"served": served, "words": firmware_module("policy.wording").WORDS, "finished": reasons.FINISHED}
+    script = f'"use strict";\nconst KNOWN = {json.dumps(known)};\n' + "".join(
+        _text(f"{name}.js") for name in _SCRIPTS
+    )
+    digest = base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()
+    return (
+        _text("index.html")
+        .replace("@DIGEST@", digest)
+        .replace("@STYLE@", _text("style.css"))
+        .replace("@SCRIPT@", script)
+    )
+
+
+def write(folder: Path) -> None:
+    """With a service worker, so that a phone keeps it for offline use."""
+    folder.mkdir(parents=True, exist_ok=True)
+    (folder / "index.html").write_bytes(html(served=False).encode())
+    (folder / "offline.js").write_bytes(_text("offline.js").encode())

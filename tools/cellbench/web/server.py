@@ -1,0 +1,130 @@
+"""Serves the page, and carries its commands to the boards over one WebSocket."""
+
+import asyncio
+import contextlib
+import hmac
+import ipaddress
+import json
+import socket
+from collections.abc import Awaitable, Callable
+from concurrent.futures import ThreadPoolExecutor
+from typing import Any
+from urllib.parse import urlsplit
+
+from aiohttp import WSMsgType, web
+
+from cellbench.errors import Refusal
+from cellbench.web import page
+from cellbench.web.hub import Hub
+from cellbench.web.link import Link
+
+_COOKIE = "cellbench"
+_BACKLOG = 2000  # messages; a browser that falls further behind is dropped, and reconnects
+_MOST_COMMANDS = 64
+_HEADERS = {
+    "X-Frame-Options": "DENY",
+    "X-Content-Type-Options": "nosniff",
+    "Referrer-Policy": "no-referrer",
+    "Cache-Control": "no-store",
+}
+
+Handler = Callable[[web.Request], Awaitable[web.StreamResponse]]
+
+
+def _is_ours(host: str, on_lan: bool) -> bool:
+    """Any other name could be a web site's, pointed at this PC to get round the browser's rules."""
+    try:
+        name = urlsplit("//" + host).hostname or ""
+        if name == "localhost" or on_lan and name.removesuffix(".local") == socket.gethostname().lower():
+            return True
+        return ipaddress.ip_address(name).is_loopback or on_lan
+    except ValueError:
+        return False
+
+
+class Server:
+    """With a token it may be reached from the LAN, and every request needs that token."""
+
+    def __init__(self, hub: Hub, token: str | None) -> None:
+        self._hub, self._token = hub, token
+        self._page = page.html(served=True)
+        self._sockets: set[web.WebSocketResponse] = set()
+        self._pool = ThreadPoolExecutor(_MOST_COMMANDS)
+        self.app = web.Application(middlewares=[self._guard])
+        self.app.add_routes([web.get("/", self._index), web.get("/boards", self._socket)])
+        self.app.on_shutdown.append(self._close)
+
+    @web.middleware
+    async def _guard(self, request: web.Request, handler: Handler) -> web.StreamResponse:
+        host = request.headers.get("Host", "")
+        if (
+            not _is_ours(host, bool(self._token))
+            or request.headers.get("Origin", "http://" + host) != "http://" + host
+        ):
+            raise web.HTTPForbidden(text="This server answers only its own page.")
+        if self._token:
+            given = request.query.get("token") or request.cookies.get(_COOKIE, "")
+            if not hmac.compare_digest(given.encode(errors="replace"), self._token.encode()):
+                raise web.HTTPForbidden(text="Scan the QR code that `cellbench serve` shows.")
+        return await handler(request)
+
+    async def _index(self, _request: web.Request) -> web.Response:
+        response = web.Response(text=self._page, content_type="text/html", headers=_HEADERS)
+        if self._token:
+            response.set_cookie(_COOKIE, self._token, httponly=True, samesite="Strict", max_age=365 * 86_400)
+        return response
+
+    async def _close(self, _app: web.Application) -> None:
+        for connection in list(self._sockets):
+            await connection.close()
+        self._pool.shutdown(wait=False, cancel_futures=True)
+
+    async def _socket(self, request: web.Request) -> web.WebSocketResponse:
+        connection = web.WebSocketResponse(heartbeat=15, max_msg_size=2000, timeout=1)
+        await connection.prepare(request)
+        loop, outbox = asyncio.get_running_loop(), asyncio.Queue[dict[str, Any]]()
+
+        def hear(link: Link, kind: str, content: Any) -> None:
+            if kind != "result":
+                with contextlib.suppress(RuntimeError):  # the server is closing
+                    loop.call_soon_threadsafe(outbox.put_nowait, {"port": link.port, kind: content})
+
+        self._sockets.add(connection)
+        self._hub.listeners.append(hear)
+        for link in self._hub.links.values():
+            hear(link, "board", link.describe())
+        tasks = {asyncio.create_task(self._deliver(connection, outbox))}
+        try:
+            async for message in connection:
+                if message.type == WSMsgType.TEXT:
+                    tasks.add(task := asyncio.create_task(self._obey(message.data, outbox)))
+                    task.add_done_callback(tasks.discard)
+        finally:
+            self._hub.listeners.remove(hear)
+            self._sockets.discard(connection)
+            for task in tasks:
+                task.cancel()
+        return connection
+
+    @staticmethod
+    async def _deliver(connection: web.WebSocketResponse, outbox: asyncio.Queue[dict[str, Any]]) -> None:
+        with contextlib.suppress(ConnectionError):
+            while outbox.qsize() < _BACKLOG:
+                await connection.send_json(await outbox.get())
+        await connection.close()
+
+    async def _obey(self, text: str, outbox: asyncio.Queue[dict[str, Any]]) -> None:
+        number = None
+        try:
+            asked = json.loads(text)
+            number, link, command = asked["id"], self._hub.links[asked["port"]], str(asked["command"])
+            if command.upper().split()[:1] == ["OFF"]:  # at once, even if every thread is busy
+                reply = await asyncio.shield(asyncio.wrap_future(link.post(command)))
+            else:
+                reply = await asyncio.get_running_loop().run_in_executor(self._pool, link.send, command)
+            lines = reply.lines
+        except Refusal as refusal:
+            lines = [f"ERR {refusal}"]
+        except (ValueError, KeyError, TypeError):
+            lines = ["ERR that is no request for a known board"]
+        outbox.put_nowait({"id": number, "lines": lines})

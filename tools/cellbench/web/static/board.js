@@ -1,0 +1,125 @@
+// One board, however it is reached.
+
+const boards = new Map();
+
+function addBoard(port) {
+  const board = new Board(port);
+  boards.set(port, board);
+  byId("boards").append(board.node);
+  byId("connect").hidden = KNOWN.served;
+  return board;
+}
+
+class Board {
+  constructor(port) {
+    Object.assign(this, { port, info: {}, online: false, cards: [], settings: [] });
+    this.transport = () => Promise.reject(new Error("Not connected."));
+    [this.title, this.state, this.grid] = [el("h2"), el("span.quiet"), el("div.cards")];
+    this.node = el("section.board", el("div.row", this.title, this.state), this.grid);
+  }
+
+  get name() {
+    return this.info.board ? `${this.info.board} ${(this.info.uid ?? "").slice(0, 4)}` : this.port;
+  }
+
+  has(setting) {
+    return this.settings.some((row) => row.name === setting);
+  }
+
+  describe({ online, info, problem }) {
+    if (info.uid !== this.info.uid || info.slots !== this.info.slots) {
+      this.cards = Array.from({ length: Math.min(Number(info.slots) || 0, 8) }, (_, index) => new Card(this, index + 1));
+      this.grid.replaceChildren(...this.cards.map((card) => card.node));
+    }
+    const returned = online && !this.online;
+    Object.assign(this, { online, info });
+    this.title.textContent = this.name;
+    this.state.textContent = online ? problem || this.port : `Not connected; trying again. ${problem}`;
+    this.state.className = online && !problem ? "quiet" : "notice";
+    for (const card of this.cards) card.age();
+    listBoards();
+    if (returned) this.catchUp().catch(() => {}); // if it is lost again, it is caught up when it returns
+  }
+
+  async catchUp() {
+    await this.loadSettings();
+    const info = await this.ask("INFO");
+    if (info.length > 1) alertUser("bad", `${this.name}: ${info[0]}`);
+    const [seen, last] = [this.lastResult, Number(pairs(info.at(-1)).results)];
+    this.lastResult = last;
+    for (const line of (await this.ask(`RESULTS FROM ${Math.max(1, last - 15)}`)).slice(0, -1)) {
+      const result = pairs(line);
+      this.cards[result.slot - 1]?.remember(result);
+      if (result.n > seen) this.tell(result); // it ended while the link was down
+    }
+  }
+
+  async loadSettings() {
+    this.settings = (await this.ask("GET TABLE")).slice(0, -1).map((line) => {
+      const [pair, unit, usual, lowest, highest, meaning] = line.split("|");
+      const [name, value] = pair.split("=");
+      return { name, value, unit, usual, lowest, highest, meaning };
+    });
+    for (const card of this.cards) card.offerPrograms();
+  }
+
+  /** The reply's lines, whether it ends in OK or ERR. */
+  async send(command) {
+    if (!/^[ -~]+$/.test(command)) throw new Error("Use only plain letters and digits.");
+    let lines = await this.transport(command);
+    if (lines.at(-1).startsWith("ERR locked")) {
+      const pin = await askPin();
+      if (pin) lines = await this.ask(`UNLOCK ${pin}`).then(() => this.transport(command));
+    }
+    return lines;
+  }
+
+  /** As `send`, but an ERR is thrown. */
+  async ask(command) {
+    const lines = await this.send(command);
+    if (!lines.at(-1).startsWith("OK")) throw new Error(capital(lines.at(-1).replace(/^ERR (\w+: (?=[A-Z]))?/, "")));
+    return lines;
+  }
+
+  where(slot) {
+    return this.cards.length > 1 ? `${this.name}, slot ${slot}` : this.name;
+  }
+
+  hear(line) {
+    const [kind, found] = [line.split(" ")[1], pairs(line)];
+    const card = this.cards[found.slot - 1];
+    if (kind === "status") card?.show(found);
+    else if (kind === "result") {
+      this.lastResult = Number(found.n ?? this.lastResult);
+      card?.remember(found);
+      this.tell(found);
+    } else if (kind === "fault") card?.alarm(found.fault);
+    else if (["warning", "flash", "journal", "setup", "error"].includes(kind)) {
+      alertUser("bad", `${this.name}: ${line.replace(/^! \w+( \w+=\S+)* /, "")}`);
+    }
+  }
+
+  tell(result) {
+    const good = KNOWN.finished.includes(result.end);
+    const text = `${this.where(result.slot)}: cell ${result.id ?? ""} is ${good ? "done" : "rejected"}. ${verdict(result)}`;
+    if (good || result.grade === "reject") alertUser(good ? "good" : "bad", text);
+    else if (result.end === "interrupted") alertUser("bad", `${this.where(result.slot)}: ${verdict(result)}`);
+  }
+}
+
+function verdict(result) {
+  const ohms = result.mohm ? `${result.mohm} mΩ. ` : "";
+  const rough = result.calibrated === "0" ? "Not calibrated." : "";
+  if (result.grade === "reject") return wordsFor(result.end);
+  if (result.soh) return `${capital(result.grade)}: ${result.mah} mAh, ${result.soh} % of its rating. ${ohms}${rough}`;
+  if (result.est_soh) return `Estimated health ${result.est_soh} % ± ${result.est_error}. ${ohms}`;
+  if (result.withheld && result.program !== "ir") return `${ohms}No estimate. ${wordsFor(result.withheld)}`;
+  return ohms || `${wordsFor(result.end)} ${Number(result.mah) ? result.mah + " mAh." : ""}`;
+}
+
+function askPin() {
+  const [dialog, field] = [byId("pin"), byId("pin").querySelector("input")];
+  field.value = dialog.returnValue = "";
+  dialog.show(); // not modal: All off must stay within reach
+  return new Promise((resolve) => (dialog.onclose = () => resolve(dialog.returnValue && field.value.trim())));
+}

@@ -1,0 +1,129 @@
+// The card of one slot.
+
+const STALE_MS = 6000;
+const MOST_POINTS = 400;
+const PROGRAMS = { test: "Full test", quick: "Quick health", ir: "Resistance", charge: "Charge", discharge: "Discharge", store: "Store", check: "Leak check" };
+const LAB_PROGRAMS = { gitt: "GITT", reference: "C/3 test", direct: "Direct test" };
+const SOLAR_PROGRAMS = { auto: "Automatic", charge: "Charge", discharge: "Lamp on", ir: "Resistance" };
+const SOLAR_STATES = { charge: "Charging", discharge: "Lamp on", idle: "Waiting" };
+
+class Card {
+  constructor(board, slot) {
+    Object.assign(this, { board, slot, points: [], heardAt: Date.now(), status: {} });
+    [this.title, this.state] = [el("h3", `Slot ${slot}`), el("span.state")];
+    [this.time, this.words, this.error, this.stale] = [el("p.quiet"), el("p"), el("p.bad", { role: "alert" }), el("p.notice")];
+    [this.readings, this.cells, this.chart] = [el("dl.readings"), el("dl.readings.cells"), el("div")];
+    this.bar = el("progress", { max: 1, value: 0, ariaLabel: "Progress" });
+    this.program = el("select", { ariaLabel: "Program" });
+    this.cellId = el("input", { ariaLabel: "Cell id, if it has one already", placeholder: "id", maxLength: 12 });
+    this.start = el("button.primary", "Start");
+    this.stop = el("button.wide", { type: "button", hidden: true, onclick: () => this.command(`OFF ${slot}`) }, "Stop");
+    this.clear = el("button.wide", { type: "button", hidden: true, onclick: () => this.command(`CLEAR ${slot}`) }, "Clear fault");
+    const onsubmit = (event) => {
+      event.preventDefault();
+      this.command(`${this.program.value.toUpperCase()} ${slot} ${this.cellId.value}`.trim());
+    };
+    const controls = el("form.row.controls", { onsubmit }, this.program, this.cellId, this.start, this.stop, this.clear);
+    const parts = [this.stale, this.readings, this.cells, this.bar, this.time, this.chart, this.words, this.error];
+    this.node = el("article.card", el("div.row.spread", this.title, this.state), parts, controls);
+  }
+
+  offerPrograms() {
+    const programs = this.board.has("soc_min") ? SOLAR_PROGRAMS : { ...PROGRAMS, ...(this.board.has("ir_pct") && LAB_PROGRAMS) };
+    if (!this.program.length) this.program.append(...Object.entries(programs).map(([value, text]) => new Option(text, value)));
+  }
+
+  async command(text) {
+    try {
+      await this.board.ask(text);
+      this.error.textContent = this.cellId.value = "";
+    } catch (error) {
+      this.error.textContent = error.message;
+    }
+  }
+
+  remember(result) {
+    this.result = result;
+  }
+
+  alarm(fault) {
+    if (fault !== this.alarmed && fault !== "none" && !(fault === "cold" && this.status.mode)) {
+      alertUser("bad", `${this.board.where(this.slot)}: ${wordsFor(fault)}`);
+    }
+    this.alarmed = fault;
+  }
+
+  age() {
+    const quietMs = Date.now() - this.heardAt;
+    const stale = !this.board.online || quietMs > STALE_MS;
+    this.node.classList.toggle("stale", stale);
+    this.stale.textContent = stale ? `No reading for ${duration(quietMs / 1000)}. The board goes on by itself.` : "";
+  }
+
+  show(status) {
+    const [running, faulty, solar] = [Boolean(status.program), status.fault !== "none", Boolean(status.mode)];
+    const finished = !running && status.end && this.result?.id === status.id && this.result;
+    this.plot(status);
+    Object.assign(this, { status, heardAt: Date.now() });
+    this.age();
+    this.alarm(status.fault);
+    this.node.classList.toggle("fault", faulty);
+    const names = [this.board.cards.length > 1 && `Slot ${this.slot}`, status.id && `Cell ${status.id}`];
+    this.title.textContent = solar ? `Pack at ${status.soc} %` : names.filter(Boolean).join(" · ") || "No cell";
+    this.state.textContent = this.stateName(status, finished);
+    this.state.className = `state ${faulty ? "bad" : finished?.soh ? "good" : ""}`;
+    const values = { volts: (status.mv / 1000).toFixed(2), amps: (status.ma / 1000).toFixed(2), "°C": status.temp_c, mAh: status.mah };
+    fillReadings(this.readings, Object.entries(values));
+    this.cells.hidden = !status.cells_mv?.includes("/");
+    fillReadings(this.cells, (status.cells_mv ?? "").split("/").map((mv, index) => [`cell ${index + 1}`, (mv / 1000).toFixed(2)]));
+    const share = status.step_s / (Number(status.step_s) + Number(status.left_s)) || 0;
+    this.bar.hidden = !running && !solar;
+    this.bar.value = (running ? (status.step - 1 + share) / status.steps : status.soc / 100) || 0;
+    this.time.textContent = running ? `Step ${status.step} of ${status.steps}, about ${duration(status.left_s)} left in it` : aside(status);
+    this.words.textContent = faulty ? wordsFor(status.fault) : finished ? verdict(finished) : "";
+    this.offer({ start: !running && (!faulty || solar), stop: running || (solar && status.mode !== "off"), clear: faulty });
+  }
+
+  stateName(status, finished) {
+    if (status.mode === "off") return "Off";
+    if (status.mode && SOLAR_STATES[status.state]) return SOLAR_STATES[status.state];
+    if (status.state !== "idle") return capital(status.state);
+    return finished ? (KNOWN.finished.includes(finished.end) ? "Done" : "Stopped") : status.id ? "Ready" : "Empty";
+  }
+
+  offer({ start, stop, clear }) {
+    const hadFocus = this.node.contains(document.activeElement);
+    this.program.hidden = this.start.hidden = !start;
+    this.cellId.hidden = !start || Boolean(this.status.mode);
+    [this.stop.hidden, this.clear.hidden] = [!stop, !clear];
+    if (hadFocus && document.activeElement.hidden) [this.start, this.stop, this.clear].find((button) => !button.hidden)?.focus();
+  }
+
+  /** Time is the board's own while it runs a program, so that a fast simulation is drawn to scale. */
+  plot(status) {
+    const before = this.status;
+    if ((status.program && !before.program) || status.id !== before.id) this.points = [];
+    if (status.program || status.mode) {
+      const sameStep = status.step === before.step;
+      const passed = status.program ? status.step_s - (sameStep ? before.step_s : 0) : (Date.now() - this.heardAt) / 1000;
+      this.points.push([(this.points.at(-1)?.[0] ?? 0) + Math.max(0, passed), status.mv / 1000]);
+    }
+    if (this.points.length > MOST_POINTS) {
+      const least = (this.points.at(-1)[0] - this.points[0][0]) / (MOST_POINTS / 2);
+      let kept = -Infinity;
+      this.points = this.points.filter(([seconds]) => seconds - kept > least && ((kept = seconds), true));
+    }
+    this.chart.hidden = this.points.length < 2;
+    if (!this.chart.hidden) this.chart.replaceChildren(voltageChart(this.points));
+  }
+}
+
+function fillReadings(list, readings) {
+  list.replaceChildren(...readings.map(([name, value]) => el("div", el("dt", name), el("dd", value === "none" ? "–" : value))));
+}
+
+function aside(status) {
+  if (!status.mode) return status.id ? `About ${status.soc} % full` : "Insert a cell.";
+  const light = status.light_min === "unknown" ? "" : `${duration(status.light_min * 60)} of light left. `;
+  return `${light}Panel ${(status.panel_mv / 1000).toFixed(1)} V. ${status.warning === "none" ? "" : wordsFor(status.warning)}`;
+}

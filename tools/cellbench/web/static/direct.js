@@ -1,0 +1,102 @@
+// Straight to a board, with Web Serial or Web Bluetooth.
+
+const NORDIC = (part) => `6e40000${part}-b5a3-f393-e0a9-e50e24dcca9e`;
+const BLE_PAYLOAD = 20;
+
+// Each of these opens a device, and returns how to write to it and how to close it.
+
+async function openSerial(device, onBytes, onLost) {
+  await device.port.open({ baudRate: 115200, bufferSize: 16384 });
+  const [reader, writer] = [device.port.readable.getReader(), device.port.writable.getWriter()];
+  (async () => {
+    for (let chunk; !(chunk = await reader.read()).done; ) onBytes(chunk.value);
+  })().then(onLost, onLost);
+  return {
+    write: (bytes) => writer.write(bytes),
+    async close() {
+      await Promise.allSettled([reader.cancel(), writer.abort()]);
+      reader.releaseLock();
+      writer.releaseLock();
+      await device.port.close();
+    },
+  };
+}
+
+async function openBle(device, onBytes, onLost) {
+  const server = await device.gatt.connect();
+  const service = await server.getPrimaryService(NORDIC(1));
+  const [toBoard, fromBoard] = [await service.getCharacteristic(NORDIC(2)), await service.getCharacteristic(NORDIC(3))];
+  const hear = (event) => onBytes(event.target.value);
+  device.addEventListener("gattserverdisconnected", onLost, { once: true });
+  fromBoard.addEventListener("characteristicvaluechanged", hear);
+  await fromBoard.startNotifications();
+  return {
+    async write(bytes) {
+      for (let at = 0; at < bytes.length; at += BLE_PAYLOAD) await toBoard.writeValue(bytes.slice(at, at + BLE_PAYLOAD));
+    },
+    async close() {
+      fromBoard.removeEventListener("characteristicvaluechanged", hear);
+      server.disconnect();
+    },
+  };
+}
+
+async function keepConnected(board, open) {
+  for (; ; await pause(1500)) {
+    let stream;
+    const link = new LineLink((bytes) => stream.write(bytes), (line) => board.hear(line), () => link.close());
+    try {
+      stream = await open((bytes) => link.feed(bytes), () => link.close());
+      await link.greet();
+      board.transport = (command) => link.send(command);
+      const info = pairs((await link.send("INFO")).at(-1));
+      if (pairs((await link.send("TIME")).at(-1)).time === "unknown") await link.send(`TIME ${localTime()}`);
+      board.describe({ online: true, info, problem: "" });
+      for (; ; await pause(1000)) {
+        for (let slot = 1; slot <= info.slots; slot++) board.hear("! status " + (await link.send(`STATUS ${slot}`)).at(-1));
+        if (link.closed) throw new Error("The connection was lost.");
+      }
+    } catch (error) {
+      board.describe({ online: false, info: board.info, problem: error.message });
+    }
+    link.close();
+    await stream?.close().catch(() => {});
+  }
+}
+
+function localTime() {
+  return new Date(Date.now() - new Date().getTimezoneOffset() * 60000).toISOString().slice(0, 19);
+}
+
+const serialDevices = [];
+
+function useSerial(port) {
+  if (serialDevices.some((device) => device.port === port)) return;
+  // A board that is plugged in again comes back as a new port.
+  const unplugged = serialDevices.find((device) => device.port.connected === false);
+  if (unplugged) return void (unplugged.port = port);
+  const device = { port };
+  serialDevices.push(device);
+  keepConnected(addBoard(`serial port ${serialDevices.length}`), (...callbacks) => openSerial(device, ...callbacks));
+}
+
+function useBle(device) {
+  const name = `Bluetooth ${device.name ?? ""} ${device.id.slice(0, 4)}`;
+  if (!boards.has(name)) keepConnected(addBoard(name), (...callbacks) => openBle(device, ...callbacks));
+}
+
+function offerDirect() {
+  const cancelled = (error) => error.name !== "NotFoundError" && alertUser("bad", error.message);
+  byId("connect-serial").hidden = !navigator.serial;
+  byId("connect-serial").onclick = () => navigator.serial.requestPort().then(useSerial, cancelled);
+  byId("connect-ble").hidden = !navigator.bluetooth;
+  byId("connect-ble").onclick = () =>
+    navigator.bluetooth.requestDevice({ filters: [{ services: [NORDIC(1)] }] }).then(useBle, cancelled);
+  navigator.serial?.addEventListener("connect", (event) => useSerial(event.target));
+  navigator.serial?.getPorts().then((ports) => ports.forEach(useSerial));
+  byId("connect-words").textContent =
+    navigator.serial || navigator.bluetooth
+      ? "Connect a board. Pair an HC-05 in the system's Bluetooth settings first."
+      : "This browser cannot reach a board. Use Chrome, from a file or https, or run cellbench serve --lan on a PC.";
+  if (location.protocol !== "file:") navigator.serviceWorker?.register("offline.js").catch(() => {});
+}

@@ -1,0 +1,51 @@
+// The views, and the button that switches everything off.
+
+const VIEWS = { history: historyView, settings: settingsView };
+let view = "slots";
+let showings = 0;
+
+function listBoards() {
+  const chosen = byId("chosen");
+  for (const board of boards.values()) {
+    board.option ??= chosen.appendChild(new Option("", board.port));
+    board.option.text = board.name;
+  }
+  byId("choose").hidden = view === "slots" || boards.size < 2;
+}
+
+async function showView(name) {
+  const showing = ++showings;
+  view = name;
+  for (const button of document.querySelectorAll("nav button")) {
+    button.ariaCurrent = button.dataset.view === name ? "page" : null;
+    byId(button.dataset.view).hidden = button.dataset.view !== name;
+  }
+  listBoards();
+  if (!VIEWS[name]) return;
+  const board = boards.get(byId("chosen").value);
+  byId(name).replaceChildren(el("p.quiet", board ? "Asking the board…" : "Connect a board first."));
+  if (!board) return;
+  const parts = await VIEWS[name](board).catch((error) => [el("p.bad", error.message)]);
+  if (showing === showings) byId(name).replaceChildren(...parts.filter(Boolean));
+}
+
+async function allOff() {
+  const tries = [...boards.values()].map((board) =>
+    Promise.race([board.ask("OFF"), pause(5000).then(() => Promise.reject())]).then(() => "", () => board.name),
+  );
+  const unreached = (await Promise.all(tries)).filter(Boolean);
+  if (unreached.length) alertUser("bad", `NOT confirmed off: ${unreached.join(", ")}. Use its button, or take its cells out.`);
+  else alertUser(boards.size ? "good" : "bad", boards.size ? "Everything is off." : "No board is connected.");
+}
+
+for (const button of document.querySelectorAll("nav button")) button.onclick = () => showView(button.dataset.view);
+byId("chosen").onchange = () => showView(view);
+byId("all-off").onclick = allOff;
+setInterval(() => boards.forEach((board) => board.cards.forEach((card) => card.age())), 1000);
+if (KNOWN.served) {
+  history.replaceState(null, "", "/"); // the token is in a cookie now
+  byId("connect-words").textContent = "No board yet. Plug one into this PC.";
+  useServer();
+} else {
+  offerDirect();
+}

@@ -10,12 +10,11 @@ QUANTITIES = {"capacity": CAPACITY, "rated": CAPACITY, "voltage": VOLTAGE, "resi
 
 # The first that matches a title wins. `.?` lets an accent be lost to a wrong code page.
 _TITLES = {
-    "": (r"\b(soh|health|saude|wh|mwh|energy|energia|percent|current|"
-r"corrente|temp\w*|cut ?off|corte|price|preco)\b")
-    r"|\b(final|end|nominal|rest|storage) "
-r"(voltage|tens\w*|m?v)\b|"
-r"\b(voltage|tens\w*) (final|"
-r"nominal)\b|\bin mah\b",
+    "": (
+        r"\b(soh|health|saude|wh|mwh|energy|energia|percent|current|corrente|temp\w*|cut ?off|corte)\b"
+        r"|\b(final|end|nominal|rest|storage) (voltage|tens\w*|m?v)\b"
+        r"|\b(voltage|tens\w*) (final|nominal)\b"
+    ),
     "rated": r"\b(rated|rating|nominal|design|label+ed)\b",
     "note": r"\b(notes?|notas?|comments?|coment\w*|obs\w*|remarks?|status|state|estado|condition|situa\w*)\b",
     "flags": r"\bflags?\b",

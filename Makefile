@@ -24,7 +24,7 @@ campaign: .venv/all
 	PYTHONPATH=tests $(BIN)/python -m campaign --runs $(RUNS) --seed $(SEED)
 
 docs: .venv/all
-	$(BIN)/python -m cellbench.reference > docs/reference.md
+	$(BIN)/python -m cellbench.reference
 	$(BIN)/python docs/source/schematics.py
 	PYTHONPATH=tests $(BIN)/python docs/source/screens.py
 

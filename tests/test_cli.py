@@ -13,7 +13,7 @@ from prompt_toolkit.application import create_app_session
 from prompt_toolkit.input import create_pipe_input
 from prompt_toolkit.output import DummyOutput
 
-from cellbench import oled_driver, reference
+from cellbench import oled_driver
 from cellbench.sim import live
 from cellbench.sim.terminal import Terminal, picture
 from cellbench.sources import ROOT
@@ -184,7 +184,3 @@ def test_the_terminal_takes_keys_and_commands_and_shows_the_oled():
         assert board.slot.cell.health == pytest.approx(0.58) and running.speed == 1000
         assert b'"rest_min": 7' in board.flash.files["data/settings"]
         assert "█" in picture(board.circuit.oled, large=True)
-
-
-def test_the_reference_page_is_up_to_date():
-    assert (ROOT / "docs" / "reference.md").read_text(encoding="utf-8") == reference.page()

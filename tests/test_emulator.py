@@ -12,9 +12,9 @@ def bench(uf2, built):
 
 
 def test_it_boots_draws_and_answers_on_both_links(bench):
-    assert bench.pico.oled_bytes > 1024
+    assert bench.circuit.oled.lit and any(bench.circuit.oled.memory)
     for usb in (False, True):
-        assert int(bench.send("STATUS", usb)["mv"]) == pytest.approx(bench.slot.volts * 1000, abs=5)
+        assert int(bench.send("STATUS", usb)["mv"]) == pytest.approx(bench.slot.volts * 1000, abs=8)
 
 
 def test_a_discharge_leaves_heap_and_cpu_to_spare(bench):

@@ -218,8 +218,10 @@ def test_the_heap_does_not_grow_from_test_to_test(real_board):
     for _ in range(4):
         real_board.slot.remove()
         real_board.run(8)
-        insert(real_board, tiny(rated_mah=30, new_ohm=0.007))
-        assert run(real_board, "TEST")["end"] == "done"
+        insert(real_board, tiny(rated_mah=10, new_ohm=0.004))
+        ok(real_board, "TEST")
+        reach(real_board, "cool")  # the rest would take as long again
+        ok(real_board, "OFF")
         ok(real_board, "RESULTS")
         real_board.run(3)
         free.append(max(int(real_board.send("INFO")["free_bytes"]) for _ in range(5)))

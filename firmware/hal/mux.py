@@ -6,7 +6,7 @@ from machine import Pin
 
 from firmware.hal.adc import direct
 
-_SETTLE_US = 50  # nine time constants of 2.2 kilohm into the pin and its wire
+_SETTLE_US = 60  # an unplugged sensor leaves only its 100 kilohm to charge the pin
 
 
 class Mux:

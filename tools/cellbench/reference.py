@@ -1,8 +1,9 @@
-"""Writes the manual's reference page from the firmware's own tables: `python -m cellbench.reference`."""
+"""Writes the manual's reference and pin pages from the firmware's own tables and profiles."""
 
 from collections.abc import Iterable
 
-from cellbench.sources import firmware_module
+from cellbench import profiles, wiring
+from cellbench.sources import ROOT, firmware_module
 
 
 def table(header: Iterable[str], rows: Iterable[Iterable[object]]) -> str:
@@ -10,11 +11,42 @@ def table(header: Iterable[str], rows: Iterable[Iterable[object]]) -> str:
     return "\n".join("| " + " | ".join(str(cell).replace("|", "\\|") for cell in row) + " |" for row in lines)
 
 
+def _connections(name: str) -> str:
+    prefix = "GPIO" if profiles.load(name).get("chip") == "esp32" else "GP"
+    rows: dict[str, list[str]] = {}
+    for where, _, part in wiring.parts(profiles.load(name)):
+        places = [
+            f"{key[:-3].replace('_', ' ').upper()}{prefix}{value}"
+            for key, value in part.items()
+            if key.endswith("pin")
+        ]
+        places += [f"I2C 0x{part['address']:02X}"] if "address" in part else []
+        places += [f"multiplexer Y{part['channel']}"] if "channel" in part else []
+        slot, _, role = where.rpartition(" ")
+        named = role + (f" ({part['part']})" if "part" in part else "")
+        if name == "pico-rack" and slot:
+            rows.setdefault(slot, []).append(f"{role} {', '.join(places)}")
+        elif places:
+            rows[named] = places
+    return table(["Part", "Wired to"], ((part, ", ".join(places)) for part, places in rows.items()))
+
+
+def boards() -> str:
+    head = (
+        "# Pins and schematics\n\nMade from the board profiles by `make "
+        "docs`. Wires with the same name are joined.\n"
+    )
+    return head + "".join(
+        f"\n## {name}\n\n{_connections(name)}\n\n![Schematic](images/{name}.svg)\n"
+        for name in profiles.names()
+    )
+
+
 def page() -> str:
     commands = firmware_module("link.commands")
     settings = firmware_module("settings")
-    boards = {settings.BENCH: "testers", settings.LAB: "lab", settings.RACK: "rack", settings.PACK: "solar"}
-    boards[settings.BENCH | settings.PACK] = "all"
+    kinds = {settings.BENCH: "testers", settings.LAB: "lab", settings.RACK: "rack", settings.PACK: "solar"}
+    kinds[settings.BENCH | settings.PACK] = "all"
     guard = {commands.NEVER: "", commands.ALWAYS: "yes", commands.WITH_WORDS: "to change"}
     parts = {
         "Commands": table(
@@ -30,7 +62,7 @@ def page() -> str:
         ),
         "Settings": table(
             ["Name", "Boards", "Unit", "Default", "Lowest", "Highest", "Meaning"],
-            ((f"`{name}`", boards[kind], *rest) for name, kind, *rest in settings.TABLE),
+            ((f"`{name}`", kinds[kind], *rest) for name, kind, *rest in settings.TABLE),
         ),
         "Settings for LFP": table(
             ["Name", "Default", "Lowest", "Highest"],
@@ -45,5 +77,8 @@ def page() -> str:
     return head + "".join(f"\n## {title}\n\n{text}\n" for title, text in parts.items())
 
 
+PAGES = {"reference.md": page, "pins.md": boards}
+
 if __name__ == "__main__":
-    print(page(), end="")
+    for file_name, make in PAGES.items():
+        (ROOT / "docs" / file_name).write_text(make(), encoding="utf-8")

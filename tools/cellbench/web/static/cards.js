@@ -92,11 +92,11 @@ class Card {
   }
 
   offer({ start, stop, clear }) {
-    const hadFocus = this.node.contains(document.activeElement);
+    const focused = document.activeElement;
     this.program.hidden = this.start.hidden = !start;
     this.cellId.hidden = !start || Boolean(this.status.mode);
     [this.stop.hidden, this.clear.hidden] = [!stop, !clear];
-    if (hadFocus && document.activeElement.hidden) [this.start, this.stop, this.clear].find((button) => !button.hidden)?.focus();
+    if (this.node.contains(focused) && focused.hidden) [this.start, this.stop, this.clear].find((button) => !button.hidden)?.focus();
   }
 
   /** Time is the board's own while it runs a program, so that a fast simulation is drawn to scale. */

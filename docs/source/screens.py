@@ -1,0 +1,115 @@
+"""Photographs the OLED: the built firmware under real MicroPython, with its own font and driver."""
+
+import contextlib
+import tempfile
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+from matplotlib.figure import Figure
+
+from cellbench import curves, profiles
+from cellbench.build import build
+from cellbench.sim.cells import KINDS
+from cellbench.sim.models.cell import Cell
+from support.bench import cause, finish, insert, ok, reach, tiny
+from support.real import RealBoard
+
+SHOTS: dict[str, list[list[bool]]] = {}
+
+
+def shoot(board: Any, caption: str) -> None:
+    board.run(1.3)
+    SHOTS[caption] = [[board.circuit.oled.pixel(x, y) for x in range(128)] for y in range(64)]
+
+
+@contextlib.contextmanager
+def booted(name: str) -> Iterator[Any]:
+    with tempfile.TemporaryDirectory() as tree:
+        build(profiles.load(name), Path(tree))
+        with RealBoard(Path(tree), heap="500K") as board:
+            yield board
+
+
+def swap(board: Any, cell: Cell) -> None:
+    board.slot.remove()
+    board.run(8)
+    board.send("CLEAR")
+    insert(board, cell)
+
+
+def bench(board: Any) -> None:
+    shoot(board, "Empty")
+    for command in (
+        "SET rest_min 1",
+        "SET rated_mah 120",
+        "SET first_id 27",
+        "CAL volt_gain 9909",
+        "CAL LOAD 4.06",
+    ):
+        ok(board, command)
+    insert(board, tiny())
+    shoot(board, "A new cell, and its id")
+    board.hold()
+    shoot(board, "The menu")
+    board.hold()
+    reach(board, "discharge")
+    board.run(200)
+    shoot(board, "A test")
+    finish(board)
+    shoot(board, "Its result")
+    board.double_press()
+    shoot(board, "Past results")
+    board.hold()
+    swap(board, Cell())
+    curve = curves.load("leaf") | {
+        "conditions": {},
+        "ranges": [[0, 300]],
+        "weights": [-0.3],
+        "soh_range": [0, 100],
+    }
+    for command in (*curves.commands(curve), "IR"):
+        ok(board, command)
+    finish(board)
+    shoot(board, "An estimate")
+    mend = cause(board, "load never closes")
+    board.send("SELFTEST")
+    shoot(board, "The self-test")
+    mend()
+    swap(board, KINDS["dead"]())
+    board.send("TEST")
+    shoot(board, "A rejected cell")
+    swap(board, Cell())
+    cause(board, "load stuck on")
+    board.run(3)
+    shoot(board, "A fault")
+
+
+def rack(board: Any) -> None:
+    slots = board.circuit.slots
+    for number, slot in enumerate(slots[:7]):
+        slot.insert(Cell(soc=0.2 + number / 10))
+    board.run(3)
+    for command in ("SET max_charging 2", "TEST 1", "TEST 2", "TEST 3", "DISCHARGE 4", "IR 5", "DISCHARGE 6"):
+        ok(board, command)
+    cause(board, "load never closes", 6)
+    board.run(30)
+    shoot(board, "A rack")
+
+
+def solar(board: Any) -> None:
+    board.slot.sun = 0
+    board.run(8)
+    board.press()
+    shoot(board, "A solar light")
+
+
+if __name__ == "__main__":
+    for profile, scene in (("pico-bench", bench), ("pico-rack", rack), ("pico-solar", solar)):
+        with booted(profile) as running:
+            scene(running)
+    figure = Figure(figsize=(12, 5.7), layout="constrained")
+    for axes, (title, pixels) in zip(figure.subplots(3, 4).flat, SHOTS.items(), strict=True):
+        axes.imshow(pixels, cmap="gray", interpolation="nearest")
+        axes.set(title=title, xlim=(-4, 131), ylim=(67, -4), xticks=[], yticks=[], facecolor="black")
+    figure.savefig(Path(__file__).parents[1] / "images" / "screens.png", dpi=100)

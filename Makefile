@@ -11,11 +11,14 @@ demo: .venv/base
 test: .venv/all
 	$(BIN)/pytest -q -n auto --dist loadgroup
 
-lint: .venv/all .typings/rp2
+lint: .venv/all .typings/rp2 .typings/esp32
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
-	$(BIN)/mypy --config-file mypy-board.ini
+	for port in rp2 esp32; do \
+		MYPYPATH=.typings/$$port $(BIN)/mypy --config-file mypy-board.ini \
+			--custom-typeshed-dir .typings/$$port --cache-dir .mypy_cache/$$port || exit; \
+	done
 
 benchmark: .venv/all
 	PYTHONPATH=tests $(BIN)/python -m benchmarks $(ONLY)
@@ -27,6 +30,7 @@ docs: .venv/all
 	$(BIN)/python -m cellbench.reference
 	$(BIN)/python docs/source/schematics.py
 	PYTHONPATH=tests $(BIN)/python docs/source/screens.py
+	PYTHONPATH=tests $(BIN)/python docs/source/pages.py
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

@@ -17,7 +17,7 @@ _SINK_MA = 800
 _WATCH_MS = 1200
 _CLOSE_MS = 4000
 _POLARITY = "On when it should be off, and off when on. Change active_high in the profile."
-_ALWAYS_ON = "It cannot be switched off. REMOVE THE CELL. The MOSFET belongs in its 5 V input, behind an NPN."
+_ALWAYS_ON = "REMOVE THE CELL. It cannot be switched off. Check its MOSFET and NPN."
 
 
 def start(board: "Board", tester: "Tester", at_button: bool = False) -> None:

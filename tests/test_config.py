@@ -9,10 +9,6 @@ from cellbench.sim.models.parts import Parts
 from cellbench.sim.multimeter import calibrate
 from support.bench import force, insert, ok, start, switched_on
 
-# As written by version 1 of each format. Every later release must read them.
-SETTINGS_V1 = b'1f06363b {"version": 1, "values": {"cutoff_mv": 3000}}\n'
-CALIBRATION_V1 = b'86c3d6b0 {"version": 1, "values": {"volt_gain": 9910, "load_mohm": 4060}}\n'
-
 
 def test_settings_and_calibration_survive_a_power_cut(any_board):
     calibrate(any_board)
@@ -22,14 +18,6 @@ def test_settings_and_calibration_survive_a_power_cut(any_board):
     assert any_board.send("GET cutoff_mv")["cutoff_mv"] == "3000"
     assert any_board.send("CAL").text == before
     assert any_board.send("INFO")["calibrated"] == "1"
-
-
-def test_version_1_files_open(board):
-    board.flash.folders.add("data")
-    board.flash.files.update({"data/settings": SETTINGS_V1, "data/calibration1": CALIBRATION_V1})
-    board.power_cycle()
-    assert board.send("GET cutoff_mv")["cutoff_mv"] == "3000"
-    assert {"volt_gain=9910", "load_mohm=4060", "OK calibrated=1"} <= set(board.send("CAL").lines)
 
 
 def test_calibration_removes_a_voltage_that_reads_50_mv_high(make_board):

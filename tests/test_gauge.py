@@ -9,7 +9,7 @@ from cellbench import curves, traces
 from cellbench.fit import fit
 from cellbench.sim.models.cell import Cell
 from support import panasonic
-from support.bench import HOUR, ok
+from support.bench import HOUR, insert, ok
 from support.cli import cellbench
 
 
@@ -66,3 +66,21 @@ def test_from_fit_to_replay_and_onto_a_board(tmp_path, make_board):
     board.slot.sun = 0.2
     board.run(HOUR / 2)
     assert int(board.send("STATUS")["soc"]) == pytest.approx(board.slot.soc * 100, abs=4)
+
+
+def test_the_lab_boards_own_traces_make_a_model(make_board):
+    board, made, found = make_board("pico-lab"), {"rated_mah": 1100, "health": 0.5}, []
+    ok(board, "SET rest_min 10")
+    for rating, program in ((1300, "SLOW"), (900, "PULSES")):  # ratings that keep the test short
+        ok(board, f"SET rated_mah {rating}")
+        board.slot.remove()
+        board.run(8)
+        insert(board, Cell(soc=1, **made))
+        ok(board, program)
+        board.run(9 * HOUR, lambda: board.slot.volts < 2.6)
+        board.run(120)
+        ok(board, "OFF")
+        found.append(traces.from_board(ok(board, f"TRACE {len(found) + 1}").lines[1:-1]))
+    random = Random(3)
+    cycle = [(random.choice([0.2, 0, -0.1, -0.3, -0.6]), random.randrange(3, 40), 1) for _ in range(900)]
+    assert panasonic.rms_joined(*recorded(cycle, **made), fit(found)[0]) <= 2

@@ -1,6 +1,7 @@
 """Policy on its own, with samples in place of hardware."""
 
 import ast
+import re
 from pathlib import Path
 
 import pytest
@@ -102,6 +103,12 @@ def test_small_negative_numbers_keep_their_sign():
 
 def test_every_reason_fits_the_screen():
     assert [code for code, words in wording.WORDS.items() if len(wrap(words)) > 5] == []
+
+
+def test_every_piece_of_advice_fits_the_screen():
+    source = (Path(__file__).parents[1] / "firmware" / "selftest.py").read_text()
+    texts = re.findall(r'(?<!")"([A-Z][^"{\n]+)"(?!")', source)
+    assert len(texts) > 10 and [text for text in texts if len(wrap(text)) > 6] == []
 
 
 def test_only_the_hal_imports_machine():

@@ -77,7 +77,9 @@ class Sheet:
     def part(self, start: Point, end: Point, part: Part) -> None:
         self._drawing.add(_SYMBOLS[part[0]]().endpoints(self.at(start), self.at(end)))
         x, y = (start[0] + end[0]) / 2, (start[1] + end[1]) / 2
-        self.text(*(((x + 0.55, y), part[1], "left") if start[0] == end[0] else ((x, y - 0.6), part[1])))
+        self.text(
+            *(((x + 0.55, y), part[1], "left") if abs(start[0] - end[0]) < 0.1 else ((x, y - 0.6), part[1]))
+        )
 
     def chain(self, x: float, top: str, parts: Sequence[Part], bottom: str = "GND", tap: str = "") -> None:
         """Parts in series from top to bottom. `tap` names the joint below the first."""

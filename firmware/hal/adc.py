@@ -33,7 +33,7 @@ class _PicoAdc:
 
 class _Esp32Adc:
     def __init__(self, pin: int) -> None:
-        self._read = ADC(Pin(pin), atten=ADC.ATTN_11DB).read_uv  # type: ignore[attr-defined,call-arg,unused-ignore]
+        self._read = ADC(Pin(pin), atten=ADC.ATTN_11DB).read_uv  # type: ignore[attr-defined,call-arg]
 
     def read_uv(self) -> int | None:
         read = self._read

@@ -51,14 +51,15 @@ class Ble:
         if self._phone is None:
             return len(data)
         try:
-            self._radio.gatts_notify(self._phone, self._out, data[:_PAYLOAD])
+            # The stubs leave out the connection, which MicroPython takes first.
+            self._radio.gatts_notify(self._phone, self._out, data[:_PAYLOAD])  # type: ignore
         except OSError:  # the stack's buffers are full
             return 0
         return min(len(data), _PAYLOAD)
 
     def _advertise(self) -> None:
         # The service and the name do not fit in one packet of 31 bytes.
-        services = bytes((17, _ALL_SERVICES)) + bytes(bluetooth.UUID(_SERVICE))  # type: ignore[call-overload,unused-ignore]
+        services = bytes((17, _ALL_SERVICES)) + bytes(bluetooth.UUID(_SERVICE))  # type: ignore[call-overload]
         name = bytes((len(self._name) + 1, _NAME)) + self._name
         self._radio.gap_advertise(_ADVERTISE_US, _FLAGS + services, resp_data=name)
         self._advertising = True

@@ -58,6 +58,8 @@ TABLE = (
         ALWAYS,
         "See whether a cell has lost charge since it was last here.",
     ),
+    ("SLOW", "[slot] [id]", "control.start", ALWAYS, "Lab board: a test at C/10, for a cell model."),
+    ("PULSES", "[slot] [id]", "control.start", ALWAYS, "Lab board: a test in pulses, for a cell model."),
     ("AUTO", "", "control.start", ALWAYS, "Solar: charge by day and light by night again, after OFF."),
     ("OFF", "[slot]", "status.off", NEVER, "Open the switches; of every slot, if none is named."),
     ("CLEAR", "[slot]", "control.clear", ALWAYS, "Acknowledge a fault whose cause is gone."),

@@ -14,6 +14,8 @@ PROGRAMS = {
     "test": (_FULL + "discharge.Resistance discharge.Discharge" + _STORE, "done", ""),
     "reference": (_FULL + "discharge.Resistance lab.Reference" + _STORE, "done", ""),
     "direct": (_FULL + "lab.Direct" + _STORE, "done", ""),
+    "slow": (_FULL + "lab.Slow" + _STORE, "done", ""),
+    "pulses": (_FULL + "lab.Pulses" + _STORE, "done", ""),
     "charge": ("check.Check charge.Charge", "full", ""),
     "discharge": ("check.Check discharge.Discharge", "cutoff", ""),
     "store": ("check.Check store.Store", "stored", ""),
@@ -30,7 +32,7 @@ def lacking(program: str, slot: "Slot") -> str:
         return "cannot_resolve"
     if not slot.charger_ma and program != "ir":
         return "not_a_bench"
-    return "needs_sink" if program in ("reference", "direct") and not slot.sink_ma else ""
+    return "needs_sink" if "lab." in PROGRAMS[program][0] and not slot.sink_ma else ""
 
 
 def steps(program: str) -> list:

@@ -3,7 +3,7 @@
 from firmware.numbers import divide
 from firmware.policy.reasons import REJECTED
 
-_FOR_CAPACITY = ("test", "reference", "direct")
+_FOR_CAPACITY = ("test", "reference", "direct", "slow", "pulses")
 
 
 def grade(soh: int) -> str:

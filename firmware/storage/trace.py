@@ -31,17 +31,23 @@ class Trace:
         self._used = 0
         self._seconds = -_EVERY_S
         self._mv = self._ma = self._step = 0
+        self._skipped: tuple | None = None
 
     def add(self, seconds: int, step: int, sample: "Sample") -> None:
         mv, ma, dc = sample.smooth_mv, sample.smooth_ma, sample.clean_dc
-        moved = step != self._step or abs(mv - self._mv) >= _MOVED_MV or abs(ma - self._ma) >= _MOVED_MA
-        if seconds - self._seconds < (1 if moved else _EVERY_S):
-            return
-        self._seconds, self._mv, self._ma, self._step = seconds, mv, ma, step
-        dc = NO_TEMP if dc is None else dc
-        struct.pack_into(
-            ROW, self._rows, self._used, seconds << 6 | step, mv, max(-32767, min(ma, 32767)), dc
-        )
+        row = (seconds, step, mv, max(-32767, min(ma, 32767)), NO_TEMP if dc is None else dc)
+        switched = abs(ma - self._ma) >= _MOVED_MA
+        moved = switched or step != self._step or abs(mv - self._mv) >= _MOVED_MV
+        if switched and self._skipped:  # or the new current would seem to have flowed since the last row
+            self._keep(*self._skipped)
+        if seconds - self._seconds >= (1 if moved else _EVERY_S):
+            self._keep(*row)
+        elif seconds > self._seconds:
+            self._skipped = row
+
+    def _keep(self, seconds: int, step: int, mv: int, ma: int, dc: int) -> None:
+        self._seconds, self._mv, self._ma, self._step, self._skipped = seconds, mv, ma, step, None
+        struct.pack_into(ROW, self._rows, self._used, seconds << 6 | step, mv, ma, dc)
         self._used += ROW_BYTES
         if self._used == len(self._rows):
             self.flush()

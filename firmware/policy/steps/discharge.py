@@ -134,11 +134,13 @@ class Resistance(Loaded):
 
 class Discharge(Loaded):
     name = "discharge"
+    limit_min = 0  # in place of the setting
 
     def update(self) -> str:
         channel, result = self.channel, self.result
         if "cutoff_mv" not in result and self.drain():
-            return "timeout" if self.ms > channel.settings["discharge_max_min"] * MINUTE_MS else GO_ON
+            limit_min = self.limit_min or channel.settings["discharge_max_min"]
+            return "timeout" if self.ms > limit_min * MINUTE_MS else GO_ON
         channel.gauge.mark_empty(result["uah"] // 1000 if "full_by" in result else 0)
         return NEXT
 

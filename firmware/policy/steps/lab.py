@@ -1,12 +1,15 @@
-"""The two discharges that need a current sink."""
+"""The discharges that need a current sink."""
 
 from firmware.policy.sample import LOAD
 from firmware.policy.steps.discharge import Discharge, sink_ma
+from firmware.policy.steps.step import GO_ON
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from firmware.policy.steps.step import Step
 
+_MODEL_MAX_MIN = 1440
+_CYCLE = ((20, 100), (680, 0), (1400, 50), (2600, 0))  # until which second, at what percent of C
 _HOLD_MV = 3600
 _MA_PER_MV = 1  # of correction at each sample: stable for a cell of up to 1 ohm
 
@@ -39,3 +42,30 @@ class Direct(Discharge):
             above_mv = channel.sample.clean_mv + lead_mv - _HOLD_MV
             self.ma = max(self._slow_ma, min(self.ma + above_mv * _MA_PER_MV, self._fast_ma))
         return super().update()
+
+
+class Slow(Reference):
+    """C/10, whose voltage is near the rest voltage: the first half of a cell model."""
+
+    def begin(self) -> None:
+        super().begin()
+        self.ma = sink_ma(self.channel, 10)
+        self.limit_min = _MODEL_MAX_MIN
+
+
+class Pulses(Slow):
+    """The second half. Over and over: 20 s at 1C, a rest, a tenth of the rating at C/2, and a rest."""
+
+    def update(self) -> str:
+        second = self.ms // 1000 % _CYCLE[-1][0]
+        for until_s, percent in _CYCLE:
+            if second < until_s:
+                self.ma = sink_ma(self.channel, percent)
+                break
+        if percent:
+            return super().update()
+        self.channel.bms.release()
+        return GO_ON
+
+    def left_s(self) -> int:
+        return (self.channel.gauge.soc() // 10 + 1) * _CYCLE[-1][0]

@@ -108,7 +108,7 @@ class Board {
 }
 
 function verdict(result) {
-  const ohms = result.mohm ? `${result.mohm} mΩ. ` : "";
+  const ohms = result.mohm ? `${result.mohm}\u00a0mΩ. ` : "";
   const rough = result.calibrated === "0" ? "Not calibrated." : "";
   if (result.grade === "reject") return wordsFor(result.end);
   if (result.soh) return `${capital(result.grade)}: ${result.mah} mAh, ${result.soh} % of its rating. ${ohms}${rough}`;

@@ -3,7 +3,7 @@
 const STALE_MS = 6000;
 const MOST_POINTS = 400;
 const PROGRAMS = { test: "Full test", quick: "Quick health", ir: "Resistance", charge: "Charge", discharge: "Discharge", store: "Store", check: "Leak check" };
-const LAB_PROGRAMS = { gitt: "GITT", reference: "C/3 test", direct: "Direct test" };
+const LAB_PROGRAMS = { gitt: "GITT", reference: "C/3 test", direct: "Direct test", slow: "C/10 test", pulses: "Pulse test" };
 const SOLAR_PROGRAMS = { auto: "Automatic", charge: "Charge", discharge: "Lamp on", ir: "Resistance" };
 const SOLAR_STATES = { charge: "Charging", discharge: "Lamp on", idle: "Waiting" };
 

@@ -1,0 +1,64 @@
+"""The manual agrees with the product."""
+
+import html
+import re
+import shlex
+
+import pytest
+
+from cellbench import profiles, reference, wiring
+from cellbench.cli import main
+from cellbench.sources import ROOT
+
+DOCS = ROOT / "docs"
+PAGES = {path: path.read_text(encoding="utf-8") for path in (ROOT / "README.md", *DOCS.glob("*.md"))}
+
+
+@pytest.mark.parametrize("name", reference.PAGES)
+def test_the_pages_that_are_made_from_tables_and_profiles_are_up_to_date(name):
+    assert PAGES[DOCS / name] == reference.PAGES[name]()
+
+
+@pytest.mark.parametrize("name", profiles.names())
+def test_each_schematic_has_its_profiles_pins_and_resistors(name):
+    profile = profiles.load(name)
+    drawn = html.unescape((DOCS / "images" / f"{name}.svg").read_text(encoding="utf-8"))
+    parts = [
+        part
+        for _, role, part in wiring.parts(profile | {"slots": profile["slots"][:1]})
+        if role != "usb_sense"
+    ]
+    fields = [item for part in parts for each in (part, *part.get("taps", ())) for item in each.items()]
+    assert set(map(int, re.findall(r"GP(?:IO)?(\d+)", drawn))) == {
+        pin for key, pin in fields if key.endswith("pin")
+    }
+    assert all(f"{ohm / 1000:g} kΩ" in drawn for key, ohm in fields if key.endswith("_ohm"))
+
+
+def test_every_command_in_the_manual_is_understood():
+    lines = [
+        line
+        for text in PAGES.values()
+        for line in re.findall(r"^cellbench .*", "".join(re.findall(r"```sh\n(.*?)```", text, re.S)), re.M)
+    ]
+    assert len(lines) > 30
+    for line in lines:
+        _, name, *arguments = shlex.split(line, comments=True)
+        main.commands[name].make_context(name, arguments)
+
+
+def test_every_link_leads_somewhere():
+    for path, text in PAGES.items():
+        for file, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", text):
+            target = (path.parent / file).resolve() if file else path
+            headings = re.findall(r"^#+ (.*)", PAGES.get(target, ""), re.M)
+            assert target.exists() and (
+                not anchor or anchor in (h.lower().replace(" ", "-") for h in headings)
+            ), (path, file, anchor)
+
+
+def test_the_safety_page_names_real_tests():
+    tests = "".join(path.read_text(encoding="utf-8") for path in (ROOT / "tests").glob("test_*.py"))
+    assert [
+        name for name in re.findall(r"`(test_\w+)`", PAGES[DOCS / "safety.md"]) if "def " + name not in tests
+    ] == []

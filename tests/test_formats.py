@@ -1,0 +1,66 @@
+"""What the first release stored. These samples are never made again: every later release must open them."""
+
+import json
+import shutil
+from pathlib import Path
+
+import pytest
+
+from cellbench import backup, curves, profiles
+from cellbench.sim.models.cell import Cell
+from support.bench import ok, stored
+from support.cli import cellbench
+from support.solar import days
+
+SAMPLES = Path(__file__).parent / "data" / "formats"
+
+
+def with_flash(board, name):
+    for path in (SAMPLES / name).rglob("*"):
+        place = path.relative_to(SAMPLES / name).as_posix()
+        board.flash.folders.add(place) if path.is_dir() else board.flash.files.update(
+            {place: path.read_bytes()}
+        )
+    board.power_cycle()
+    board.run(4)
+    assert len(ok(board, "INFO").lines) == 1
+    return board
+
+
+def test_a_benchs_flash(board):
+    board.slot.insert(Cell())
+    with_flash(board, "bench")
+    assert board.send("GET cutoff_mv")["cutoff_mv"] == "3000" and "load_mohm=4060" in board.send("CAL").lines
+    assert "resistance=leaf" in board.send("PUT").lines and "fault=sensor_temp" in board.send("FAULTS").text
+    (result,) = stored(board)
+    assert (result["id"], result["end"], result["time"][:10]) == ("A7", "done", "2026-12-21")
+    assert ok(board, "TRACE 1")["damaged"] == "0" and int(board.send("TRACE 1")["rows"]) > 50
+    board.usb.serial.type(b"OFF\n")
+    board.run(2)
+    assert int(stored(board)[1]["mah"]) > 10  # the discharge that was running
+
+
+def test_a_solar_boards_flash(make_board):
+    board = with_flash(make_board("pico-solar"), "solar")
+    assert [day["date"] for day in days(board)] == ["2026-12-21"] and "model=model" in board.send("PUT").lines
+    assert board.send("STATUS")["mode"] == "off"
+
+
+def test_a_catalogue(home):
+    shutil.copy(SAMPLES / "catalogue.sqlite", home)
+    cell = json.loads(cellbench("cell", "A7", "--json").stdout)
+    assert cell["capacity_mah"] == int(cell["tests"][0]["mah"]) and cell["lot"] == "sample"
+    assert cellbench("export", home / "a.bdf.csv", "--cell", "A7").exit_code == 0
+    assert cellbench("report", "--out", home / "report.html").exit_code == 0
+
+
+@pytest.mark.parametrize(("name", "key"), [("curve.json", "weights"), ("model.json", "rest_mv")])
+def test_a_curve_and_a_model(name, key):
+    assert curves.load(SAMPLES / name)[key]
+
+
+def test_a_profile_and_a_backup(make_board):
+    board = make_board(profiles.load(str(SAMPLES / "bench" / "profile.json")))
+    board.ask = lambda command: ok(board, command)
+    assert backup.restore(board, SAMPLES / "backup.txt", settings_only=False) == 4
+    assert board.send("GET cutoff_mv")["cutoff_mv"] == "3000"

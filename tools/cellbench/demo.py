@@ -73,6 +73,7 @@ def _runs(console: Console, catalogue: store.Catalogue) -> Iterator[Run]:
 
             yield _test(board, kind, show)
         sync(catalogue, board.send)
+    catalogue.db.execute("DELETE FROM cells WHERE id = '1'")  # the one that it was calibrated with
 
 
 def _table(runs: list[Run]) -> Table:

@@ -41,6 +41,12 @@ def read_text(path: Path, max_bytes: int, encoding: str | None = None) -> str:
     except (UnicodeDecodeError, LookupError):
         if encoding:
             raise Refusal(f"{path} cannot be read as {encoding}. Check --encoding.") from None
+        mostly = data.decode("utf-8", errors="replace")
+        if len(re.findall(r"[^\0-\x7f\ufffd]", mostly)) > mostly.count("\ufffd"):
+            line = mostly.count("\n", 0, mostly.index("\ufffd")) + 1
+            raise Refusal(
+                f"{path}, line {line}: a byte that is not UTF-8, as the rest is. Retype it."
+            ) from None
         text = data.decode("cp1252", errors="replace")
         # Accents come one or two at a time. A run of them is another alphabet's code page.
         if run := re.search(r"[^\0-\x7f]{4}", text):

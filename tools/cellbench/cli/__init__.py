@@ -1,5 +1,7 @@
 """The `cellbench` command. Each subcommand imports what it needs, so that --help is instant."""
 
+import io
+import sys
 from typing import Any
 
 import click
@@ -19,6 +21,8 @@ _SECTIONS = {
 
 class _Commands(click.Group):
     def invoke(self, ctx: click.Context) -> Any:
+        if isinstance(sys.stdout, io.TextIOWrapper):  # a cell's note may not fit the console's code page
+            sys.stdout.reconfigure(errors="replace")
         try:
             return super().invoke(ctx)
         except Refusal as refusal:

@@ -96,7 +96,9 @@ class _Reader:
             )
             titles, rows = rows[at][1], rows[at + 1 :]
             if rows and all(
-                not cell or any(q.unit_in(cell) for q in QUANTITIES.values()) and not re.search(r"\d", cell)
+                not words(cell)
+                or any(q.unit_in(cell) for q in QUANTITIES.values())
+                and not re.search(r"\d", cell)
                 for cell in rows[0][1]
             ):
                 units, rows = rows[0][1] + [""] * len(titles), rows[1:]
@@ -173,7 +175,7 @@ class _Reader:
             return
         if has_ids and not given:
             raise Refusal(f"{self._path}, line {number}: the id is empty.")
-        cell = Cell(_unguarded(given) or str(len(self.result.cells) + 1))
+        cell = Cell(re.sub(r"^(\d+)[.,]0$", r"\1", _unguarded(given)) or str(len(self.result.cells) + 1))
         if len(cell.id) > _LONGEST_ID or not cell.id.isprintable():
             raise Refusal(
                 f"{self._path}, line {number}: an id is one line of up to {_LONGEST_ID} characters."

@@ -25,7 +25,8 @@ def words(text: str) -> list[str]:
     plain = unicodedata.normalize(
         "NFKD", re.sub(r"(?<=[a-z]{2})(?<!deg)(?=[A-Z])", " ", text).replace("Ω", "ohm").replace("Ω", "ohm")
     )
-    return re.findall(r"[a-z0-9]+", plain.encode("ascii", "ignore").decode().lower())
+    found = " ".join(re.findall(r"[a-z0-9]+", plain.encode("ascii", "ignore").decode().lower()))
+    return re.sub(r"\bm (?=(ah?|v|s|ohms?)\b)", "m", found).split()  # "m Ah" is one unit
 
 
 def read(

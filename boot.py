@@ -13,7 +13,8 @@ def open_switches(path: str) -> None:
         for slot in json.load(file)["slots"]:
             for part in slot.values():
                 if "active_high" in part:
-                    Pin(part["pin"], Pin.OUT, value=0 if part["active_high"] else 1)
+                    # Anything but true or false is an error, and never a guess.
+                    Pin(part["pin"], Pin.OUT, value={"True": 0, "False": 1}[repr(part["active_high"])])
 
 
 for path in ("profile.json", "firmware/spare.json"):

@@ -97,7 +97,8 @@ def _links(board: Board, profile: dict) -> list:
         try:
             from firmware.hal.ble import Ble
 
-            sessions.append(Session(board, Ble(profile["ble"]), radio=True))
+            board.ble = Ble(profile["ble"])
+            sessions.append(Session(board, board.ble, radio=True))
         except (ImportError, OSError):  # a radio is optional
             sessions[0].announce("! setup ble: this board has no Bluetooth, or no memory for it")
     board.sessions = sessions

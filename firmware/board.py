@@ -8,6 +8,7 @@ from firmware.storage.recorder import Recorder
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from firmware.clock import Clock
+    from firmware.hal.ble import Ble
     from firmware.hal.button import Button
     from firmware.hal.oled import Oled
     from firmware.link.session import Session
@@ -20,6 +21,7 @@ _WATCH_MS = 500
 class Board:
     oled: "Oled | None" = None
     button: "Button | None" = None
+    ble: "Ble | None" = None
 
     def __init__(self, name: str, clock: "Clock", config: "Config", problem: str = "") -> None:
         self.name = name

@@ -24,7 +24,13 @@ class Power:
         board = self._board
         if board.recorder.has_news():
             board.recorder.save_now()
-        if self._wanted():
+        wanted = self._wanted()
+        if board.ble:
+            try:
+                board.ble.power(wanted)
+            except OSError:  # a radio is optional; tried again at the next sample
+                pass
+        if wanted:
             await asyncio.sleep_ms(min(ms, _AWAKE_SAMPLE_MS))
             return
         began = time.ticks_ms()

@@ -152,3 +152,15 @@ def test_wiring_that_cannot_work_is_named(tmp_path, name, role, change, mistake)
     (tmp_path / "mine.json").write_text(json.dumps(profile))
     with pytest.raises(Refusal, match=mistake):
         profiles.load(str(tmp_path / "mine.json"))
+
+
+def test_off_stops_every_slot_even_if_one_result_cannot_be_told(rack):
+    fill(rack, "DISCHARGE")
+
+    def fail_once():
+        rack.flash.before_write = lambda: None
+        raise MemoryError
+
+    rack.flash.before_write = fail_once
+    ok(rack, "OFF")
+    assert not rack.run(10, lambda: any(on(rack))) and len(stored(rack)) == 8

@@ -7,7 +7,7 @@ import pytest
 from cellbench.sim.models.cell import Cell
 from cellbench.sim.models.parts import Parts
 from cellbench.sim.multimeter import calibrate
-from support.bench import force, insert, ok, start, switched_on
+from support.bench import force, insert, ok, start, switched_on, wired
 
 
 def test_settings_and_calibration_survive_a_power_cut(any_board):
@@ -95,3 +95,10 @@ def test_a_broken_profile_drives_no_pin_and_says_why(board):
     board.power_cycle()
     assert "pin 15 is used by both" in board.send("TEST").text
     assert not any(board.circuit.levels.get(pin) for pin in (14, 15))
+
+
+def test_a_polarity_that_is_not_true_or_false_drives_no_switch_on(make_board):
+    board = make_board(wired(load={"part": "relay", "pin": 15, "active_high": False, "resistor_mohm": 4000}))
+    board.flash.files["profile.json"] = board.flash.files["profile.json"].replace(b"false", b'"false"')
+    board.power_cycle()
+    assert not board.run(5, lambda: switched_on(board)) and "true or false" in board.send("INFO").text

@@ -113,3 +113,26 @@ def test_a_test_completes_while_the_oled_comes_and_goes(make_board):
         board.run(20)
         assert board.circuit.oled.lit
     assert finish(board)["end"] == "done"
+
+
+@pytest.mark.parametrize("name", ["pico-bench", "pico-rack"])
+@pytest.mark.parametrize(("first_v", "gap_s"), [(2.0, 1.5), (2.0, 10), (4.18, 1)])
+def test_a_cell_swapped_under_a_small_current_is_not_charged(make_board, name, first_v, gap_s):
+    board = make_board(name)
+    insert(board, Cell.found_at(first_v))
+    start(board, "CHARGE 1")
+    board.run(20)
+    board.slot.remove()
+    board.run(gap_s)
+    dead = insert(board, Cell.found_at(0.8))
+    assert not board.run(10, lambda: board.slot.switched_on) and dead.charged_mah < 0.1
+    assert "full_by" not in board.usb.results()[-1]
+
+
+def test_a_cell_that_collapses_is_not_charged_on_or_after_a_reset(board):
+    cell = insert(board, Cell.found_at(2.0))
+    start(board, "CHARGE")
+    board.run(2)
+    cell.soc = Cell.found_at(0.8).soc
+    board.power_cycle()
+    assert finish(board, hours=0.01)["end"] == "interrupted"

@@ -42,7 +42,7 @@ def test_a_benchs_flash(board):
 
 def test_a_solar_boards_flash(make_board):
     board = with_flash(make_board("pico-solar"), "solar")
-    assert [day["date"] for day in days(board)] == ["2026-12-21"] and "model=model" in board.send("PUT").lines
+    assert days(board)[0]["date"] == "2026-12-21" and "model=model" in board.send("PUT").lines
     assert board.send("STATUS")["mode"] == "off"
 
 

@@ -329,3 +329,39 @@ def test_winter_days(hall):
         and not found["errors"]
     )
     assert hall or max(map(abs, found["total_errors"])) <= 0.03
+
+
+@pytest.mark.parametrize("name", ["pico-solar", "pico-solar-1s"])
+def test_a_short_beyond_the_sensors_range_latches_too(light, name):
+    board = light(name, sun=0)
+    board.slot.load_ohm = 0.1
+    assert board.run(2, lambda: switches(board) == "off")
+    assert (
+        not board.run(300, lambda: switches(board) != "off")
+        and board.send("STATUS")["fault"] == "over_current"
+    )
+
+
+@pytest.mark.parametrize("name", ["pico-solar", "pico-solar-1s"])
+def test_a_stuck_charge_switch_is_found_at_sunrise(light, name):
+    board = light(name, sun=0)
+    ok(board, "OFF")
+    cause(board, "charger stuck on")
+    for step in range(30):
+        board.slot.sun = step / 100
+        board.run(120)
+    assert board.send("STATUS")["fault"] == "charger_stuck"
+
+
+def test_resistance_does_not_depend_on_what_was_flowing(light):
+    values = [int(run(light(sun=sun), "IR")["mohm"]) for sun in (0, 0.9)]
+    assert values[0] == pytest.approx(values[1], rel=0.05)
+
+
+def test_an_esp32_sleeps_with_its_radio_off_and_the_button_brings_it_back(light):
+    board = light("esp32-solar")
+    board.run(200)
+    assert not board.processor.bluetooth.on and board.processor.machine.asleep_us
+    board.press()
+    board.run(3)
+    assert board.processor.bluetooth.connect() and board.ble.send("STATUS").ok

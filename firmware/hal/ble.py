@@ -24,8 +24,21 @@ class Ble:
         self._news = asyncio.ThreadSafeFlag()
         self._advertising = False
         self.hung_up = False  # the session clears this, when it has locked itself again
-        radio = self._radio = bluetooth.BLE()
-        radio.active(True)
+        self._radio = bluetooth.BLE()
+        self._on = False
+        self.power(True)
+
+    def power(self, on: bool) -> None:
+        """It must be off before the board sleeps, and then forgets its set-up."""
+        if on != self._on:
+            self._radio.active(on)
+            self._on, self._phone, self._advertising, self.hung_up = on, None, False, True
+            if on:
+                self._set_up()
+                self._news.set()
+
+    def _set_up(self) -> None:
+        radio = self._radio
         radio.config(gap_name=self._name)
         uuid = bluetooth.UUID
         ends = ((uuid(_TO_PHONE), _NOTIFY), (uuid(_FROM_PHONE), _WRITE | _WRITE_NO_RESPONSE))
@@ -34,13 +47,13 @@ class Ble:
         radio.irq(self._on_event)
 
     def waiting(self) -> bool:
-        self._received = self._received or self._radio.gatts_read(self._in)
+        self._received = self._received or (self._radio.gatts_read(self._in) if self._on else b"")
         return bool(self._received)
 
     async def read(self) -> bytes:
         await asyncio.sleep_ms(0)
         while not self.waiting():
-            if self._phone is None and not self._advertising:
+            if self._on and self._phone is None and not self._advertising:
                 self._advertise()
             await self._news.wait()
         data, self._received = self._received, b""

@@ -1,9 +1,10 @@
 """The board's I2C bus."""
 
 import errno
+import sys
 import time
 
-from machine import I2C, Pin
+from machine import I2C, Pin, SoftI2C
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -54,7 +55,11 @@ class Bus:
 
     def _open(self) -> None:
         sda, scl = Pin(self._sda), Pin(self._scl)
-        self._i2c = I2C(self._id, sda=sda, scl=scl, freq=_HZ, timeout=_TIMEOUT_US)  # type: ignore[call-overload]
+        # The ESP32's own controller can wait for seconds on a stuck bus, whatever its timeout.
+        if sys.platform == "esp32":
+            self._i2c: I2C | SoftI2C = SoftI2C(scl, sda, freq=_HZ, timeout=_TIMEOUT_US)
+        else:
+            self._i2c = I2C(self._id, sda=sda, scl=scl, freq=_HZ, timeout=_TIMEOUT_US)  # type: ignore[call-overload]
 
     def _check(self) -> None:
         if self._stuck is None:

@@ -18,10 +18,13 @@ class Sleep:
         self._usb = Pin(profile["usb_sense"]["pin"], Pin.IN) if "usb_sense" in profile else None
         self._rx = Pin(profile["hc05"]["rx_pin"]) if "hc05" in profile and sys.platform == "rp2" else None
         self._called = False
-        if sys.platform == "esp32" and "button" in profile:
+        self._waking_pin = (
+            profile["button"]["pin"] if sys.platform == "esp32" and "button" in profile else None
+        )
+        if self._waking_pin is not None:
             import esp32
 
-            esp32.wake_on_ext0(Pin(profile["button"]["pin"]), esp32.WAKEUP_ALL_LOW)
+            esp32.wake_on_ext0(Pin(self._waking_pin), esp32.WAKEUP_ALL_LOW)
 
     def on_usb(self) -> bool:
         return self._usb is not None and bool(self._usb.value())
@@ -34,6 +37,8 @@ class Sleep:
         Watchdog(_ASLEEP_TIMEOUT_MS).feed()
         machine.lightsleep(min(ms, LONGEST_MS))
         Watchdog().feed()
+        if self._waking_pin is not None:  # sleep leaves it to the RTC, where it reads as pressed
+            Pin(self._waking_pin, Pin.IN, Pin.PULL_UP)
         if self._rx is not None:
             self._rx.irq(None)
         return self._called

@@ -56,5 +56,8 @@ def off(session: "Session", words: list) -> list:
     for tester in named or testers:  # every switch first: saving a result takes time
         tester.charger.stop()
     for tester in named or testers:
-        tester.stop()
+        try:
+            tester.stop()
+        except Exception:  # one slot's trouble must not leave the next one running
+            tester.channel.bms.trip("crashed")
     return ["OK"] if named or not words else ["ERR no such slot, so every slot was switched off"]

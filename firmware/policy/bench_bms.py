@@ -49,7 +49,7 @@ class BenchBms(Bms):
             self.release()
         self._measure(sample)
         disobeyed = self._response.update(sample)
-        self.no_current = self._response.no_current
+        self.no_current = self.at_zero = self._response.no_current
         cause = self._response.fault if disobeyed else ""
         confirming, index = False, 0
         for limit in self._limits:

@@ -31,6 +31,7 @@ class Bms:
         self.at_fault: tuple = (0, 0, None)  # mV, mA and temperature when the fault came
         self.confirming = False  # a limit is in doubt: sample faster
         self.no_current = False  # the switches are open, and nothing says otherwise
+        self.at_zero = False  # so surely that the sensor's zero may be taken from it
         self.reads_high_mv = 0  # the voltage sensor's known error
         self._wanted = OPEN
         self._latched = self._allowed = False
@@ -102,7 +103,7 @@ class Bms:
         if switch != self.switch:
             self._move(switch)
             self.switch, self.switch_ms = switch, 0
-            self.has_moved, self.no_current = True, False
+            self.has_moved, self.no_current, self.at_zero = True, False, False
             self._moved()
 
     def _moved(self) -> None:

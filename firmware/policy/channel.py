@@ -74,7 +74,7 @@ class Channel:
         sample, bms = self.sample, self.bms
         sample.dt_ms = dt_ms
         self.slot.sensors.read(sample)
-        self.meter.update(sample, bms.switch, bms.no_current)
+        self.meter.update(sample, bms.switch, bms.no_current, bms.at_zero)
         self._follow()
         self.gauge.update(sample)
         bms.update(sample)

@@ -13,6 +13,7 @@ RECOVERED_MV = 3000
 DEEP_MV = 2500
 _TRICKLE_RISE_DC = 50
 _SAME_DC = 20
+_LOW_SLACK_MV = 30
 _TRICKLE_MAX_MA = 500  # far above the TP4056's 130 mA, far below its full current
 _NO_CURRENT_MA = 50
 _PLATEAU_READINGS = 10
@@ -70,6 +71,7 @@ class ChargeRules:
         self.full_by = ""
         self.top_ms = 0
         self._on_ms = 0
+        self._collapsed = Limit(0, 1000)
         self._pins = Limit(0, 2000)
         self._taper = Limit(0, _MINUTE_MS)
         self._plateau = Plateau()
@@ -102,6 +104,8 @@ class ChargeRules:
 
     def _overdue(self, sample: Sample) -> str:
         settings = self._settings
+        if self._collapsed.update(settings["found_min_mv"] - _LOW_SLACK_MV - sample.smooth_mv, sample.dt_ms):
+            return "too_low"
         if self.trickling:
             self.trickling = sample.smooth_mv < RECOVERED_MV
             if self._on_ms > settings["trickle_max_min"] * _MINUTE_MS:

@@ -14,10 +14,12 @@ _PAUSE_EVERY_MS = 300_000
 _PAUSE_MS = 3000
 _STEADY_MS = 10_000
 _FALL_MA = 200
+_JUMP_MV = 200
+_SETTLED_MS = 1000
 
 
 class Charger:
-    """It pauses for three seconds every five minutes, and whenever the current falls abruptly.
+    """It pauses for three seconds every five minutes, and whenever a reading jumps.
 
     With the charger off the sensor's zero is found again, and an empty holder shows itself: under
     power it looks just like a full cell.
@@ -31,7 +33,7 @@ class Charger:
         self._rules: ChargeRules | None = None
         self._paused = False
         self._fell = Limit(0, 250)
-        self._level_ma = 0
+        self._level_ma = self._last_mv = 0
         self.end = ""
 
     def start(self, rules: "ChargeRules") -> None:
@@ -81,6 +83,12 @@ class Charger:
 
     def _wants_pause(self) -> bool:
         sample, on_ms = self._channel.sample, self._channel.bms.switch_ms
+        # In a trickle or a charge's tail, the current is too small to be missed. The voltage jumps, though.
+        jump_mv, self._last_mv = sample.clean_mv - self._last_mv, sample.clean_mv
+        if abs(jump_mv) > _JUMP_MV and on_ms > _SETTLED_MS:
+            if jump_mv < 0 and sample.sensor_ma is not None and self._level_ma < _FALL_MA:
+                self._channel.bms.trip("removed")
+            return True
         if sample.sensor_ma is None:
             return False
         if not self._fell.pending:

@@ -11,6 +11,7 @@ _GONE_MS = 400
 _EXPECTED_MS = 6000  # a cell that was there before a reset shows itself within this
 _RELAXING_MS = 900_000
 _KNEE_MV = 3550  # under this the voltage moves fast, and rebounds far
+_MOST_REBOUND_MV = 600
 _SLACK_MV = 35
 
 
@@ -66,24 +67,24 @@ class Holder:
             self.cell = None
             self._steady_ms = 0
 
-    def describe(self, sample: Sample, switch: int, switch_ms: int) -> list | None:
-        """The cell's id and voltage as found, and the range in which it would rest if the power went."""
+    def describe(self, sample: Sample, switch: int, switch_ms: int, busy: bool) -> list | None:
+        """The cell's id and voltage as found, and the range in which it would rest if the power went.
+
+        `busy`: a switch may close before this is asked again.
+        """
         if not self.cell:
             return self.expected
         mv = sample.smooth_mv
-        slack_mv = _SLACK_MV + max(0, _KNEE_MV - mv)
         drop_mv = self._ma * self._mohm // 1000  # negative on the load
-        if switch != OPEN:
+        if switch != OPEN and switch_ms:
             # The drop across the resistance goes at once, and up to twice as much again in time.
-            near_mv, far_mv = mv - drop_mv // 4, mv - drop_mv * 3
+            near_mv, far_mv, slack_mv = mv - drop_mv // 4, mv - drop_mv * 3, _SLACK_MV
         else:
             near_mv, far_mv = mv, mv - (drop_mv * 2 if switch_ms < _RELAXING_MS else 0)
-        return [
-            self.cell.id,
-            self.cell.found_mv,
-            min(near_mv, far_mv) - slack_mv,
-            max(near_mv, far_mv) + slack_mv,
-        ]
+            slack_mv = _SLACK_MV * (3 if busy else 1)
+        knee_mv = min(max(0, _KNEE_MV - mv), _MOST_REBOUND_MV)
+        lowest_mv = min(near_mv, far_mv) - slack_mv - knee_mv // (4 if drop_mv < 0 else 2)
+        return [self.cell.id, self.cell.found_mv, lowest_mv, max(near_mv, far_mv) + slack_mv + knee_mv]
 
     def _follow(self, sample: Sample, switch: int, switch_ms: int) -> None:
         if self.expected:
@@ -92,7 +93,7 @@ class Holder:
                 self.expected = None
         if switch == OPEN:
             self._open_mv = sample.smooth_mv
-        elif switch_ms:
+        else:
             self._ma = sample.smooth_ma
             if switch_ms <= _SETTLED_MS:
                 self._mohm = max(50, abs(sample.smooth_mv - self._open_mv) * 1000 // max(100, abs(self._ma)))

@@ -37,7 +37,7 @@ class Meter:
         if not self.zero_ma.count and (self._switch == OPEN or self._shunt):
             self.zero_ma = Mean(64, self._calibration.values["zero_ma"])
 
-    def update(self, sample: Sample, switch: int, no_current: bool) -> None:
+    def update(self, sample: Sample, switch: int, no_current: bool, at_zero: bool) -> None:
         """`no_current` is the BMS's word that the switches are open and have obeyed."""
         if switch != self._switch:
             self._switch = switch
@@ -47,7 +47,7 @@ class Meter:
             self._median_ma.restart()
         self._voltage(sample)
         self._temperature(sample)
-        self._current(sample, switch, no_current)
+        self._current(sample, switch, no_current, at_zero)
 
     def _voltage(self, sample: Sample) -> None:
         values, taps_mv = self._calibration.values, self.taps_mv
@@ -79,13 +79,13 @@ class Meter:
         sample.temp_dc += offset_dc
         sample.clean_dc = dc + offset_dc
 
-    def _current(self, sample: Sample, switch: int, no_current: bool) -> None:
+    def _current(self, sample: Sample, switch: int, no_current: bool, at_zero: bool) -> None:
         values = self._calibration.values
         sensor_ma, clean_ma = sample.sensor_ma, 0
         if sensor_ma is not None:
             clean_ma = self._median_ma.add(sensor_ma)
             self.raw_ma.add(clean_ma)
-            if no_current:
+            if at_zero:
                 self.zero_ma.add(clean_ma)
             clean_ma = _scaled(clean_ma - self.zero_ma.value, values["amp_gain"])
             sensor_ma = sample.sensor_ma = _scaled(sensor_ma - self.zero_ma.value, values["amp_gain"])

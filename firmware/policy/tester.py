@@ -88,6 +88,7 @@ class Tester:
             raise ValueError("busy: a program is running. Send OFF first")
 
     def begin(self, result: dict, steps: list, ending: tuple = ("done", "")) -> None:
+        self.channel.bms.release()  # a solar board may have had a switch closed
         self.ending = ending
         self.result, self.steps, self.cell, self.unread = result, steps, None, False
         self.ms = self.resets = self._last_mah = 0
@@ -130,7 +131,9 @@ class Tester:
     def save(self) -> dict:
         """What has to outlast a reset."""
         channel, bms = self.channel, self.channel.bms
-        saved: dict = {"cell": channel.holder.describe(channel.sample, bms.switch, bms.switch_ms)}
+        saved: dict = {
+            "cell": channel.holder.describe(channel.sample, bms.switch, bms.switch_ms, bool(self.step))
+        }
         if bms.latched_fault():
             saved["fault"] = bms.fault
         if self.step and "run" in self.result:

@@ -218,7 +218,8 @@ class Recorder:
         except OSError as error:
             self._failed(error)
         while self._finished:
-            self._tell(self._finished.pop(0))
+            self._tell(self._finished[0])
+            self._finished.pop(0)
 
     def _failed(self, error: OSError) -> None:
         if not self.failing:

@@ -168,6 +168,7 @@ class RTC:
 
 
 class Machine:
+    SoftI2C = None  # only an ESP32 uses it
     Pin, ADC, I2C, PWM, WDT, RTC = Pin, ADC, I2C, PWM, WDT, RTC
 
     @staticmethod

@@ -53,7 +53,9 @@ class Instrument:
         self._sample.dt_ms = dt_ms
         self._sensors.read(self._sample)
         # Never LOAD: the trace's current is not that of the bench's resistor.
-        self._meter.update(self._sample, self._words.OPEN if no_current else self._words.CHARGE, no_current)
+        self._meter.update(
+            self._sample, self._words.OPEN if no_current else self._words.CHARGE, no_current, no_current
+        )
         return self._sample
 
     def _calibrate(self, volts: float, amps: float) -> None:

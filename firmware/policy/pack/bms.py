@@ -17,7 +17,9 @@ _RECOVER_MS = 60_000
 _DISOBEYED_MS = 3000
 _SETTLE_MS = 400
 _WRONG_WAY_MA = 200
-_STRAY_MA = 400  # with both open; the controller's own draw and a Hall sensor's drift are less
+_STRAY_MA = 400  # out of the pack with both open; the controller's own draw is less
+_SHUNT_STRAY_MA, _HALL_STRAY_MA = 60, 250  # into it
+_ZERO_MS = 60_000
 
 
 class _Steady(Limit):
@@ -32,6 +34,7 @@ class PackBms(Bms):
     def __init__(self, settings: dict, move: "Callable[[int], None]", has_shunt: bool) -> None:
         super().__init__(settings, move)
         self._has_shunt = has_shunt
+        self._blind = 0
         self._disobeyed = Limit(0, _DISOBEYED_MS)
         self._disobedience = self._sensor_fault = ""
         self._overload = Limit(100)
@@ -97,9 +100,14 @@ class PackBms(Bms):
         overloaded = self._overload.update(
             abs(ma) - most_ma * 99 // 100, sample.dt_ms
         )  # to reach it is enough
+        # A short is beyond the sensor's range: its reading fails, and is back once the switch is open.
+        overloaded = overloaded or switch == OPEN and self._blind > 1 and sample.sensor_ma is not None
+        self._blind = self._blind + 1 if switch != OPEN and sample.failed == "sensor_current" else 0
         suspect = ""
         if self.switch_ms >= _SETTLE_MS:
-            if switch == OPEN and abs(ma) > _STRAY_MA:
+            if switch == OPEN and not -_STRAY_MA <= ma <= (
+                _SHUNT_STRAY_MA if self._has_shunt else _HALL_STRAY_MA
+            ):
                 suspect = "load_stuck" if ma < 0 else "charger_stuck"
             elif switch != OPEN and (ma if switch == LOAD else -ma) > _WRONG_WAY_MA:
                 suspect = "sensor_reversed"
@@ -108,6 +116,10 @@ class PackBms(Bms):
         # A shunt also sees the controller's own draw, which counts. A Hall sensor needs its zero found.
         self.no_current = (
             switch == OPEN and self.switch_ms >= _SETTLE_MS and not suspect and not self._has_shunt
+        )
+        # But not all day, or it would follow the sunrise through a switch that is stuck.
+        self.at_zero = self.no_current and (
+            self.switch_ms < _ZERO_MS or sample.panel_mv < settings["night_mv"]
         )
         self.confirming = self.confirming or self._overload.pending
         return "over_current" if overloaded else self._disobedience if disobeyed else ""

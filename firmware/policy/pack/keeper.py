@@ -52,8 +52,8 @@ class Keeper(Tester):
         self.mode, self.result = program, {"slot": self.channel.number, "program": program}
 
     def stop(self) -> None:
-        super().stop()
         self.mode = "off"
+        super().stop()
 
     def state(self) -> str:
         switch = self.channel.bms.switch

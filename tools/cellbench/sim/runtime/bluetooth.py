@@ -41,8 +41,8 @@ class Bluetooth:
     def UUID(text: str) -> bytes:
         return uuid.UUID(text).bytes[::-1]
 
-    def active(self, _on: bool) -> None:
-        pass
+    def active(self, on: bool) -> None:
+        self.on, self._connected, self._advertised = on, False, b""
 
     def config(self, gap_name: bytes) -> None:
         self.name = gap_name

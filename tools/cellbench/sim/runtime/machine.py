@@ -32,6 +32,9 @@ class Machine:
         self.WDT, self.mem32 = self.watchdog.arm, self.watchdog
         self._rtc = Rtc(clock, platform)
 
+    def SoftI2C(self, scl: "Pin", sda: "Pin", *, freq: int, timeout: int) -> "I2c":
+        return I2c(self, -1, sda=sda, scl=scl, freq=freq // 2, timeout=timeout)
+
     def RTC(self) -> Rtc:
         return self._rtc
 

@@ -1,9 +1,10 @@
 """Runs the board's tasks on one loop, and sees that every way out of it opens the switches."""
 
 import asyncio
+import gc
 
 from firmware.hal.watchdog import Watchdog
-from firmware.overlay import borrow
+from firmware.overlay import borrow, fit_to
 from firmware.policy.sample import OPEN
 
 TYPE_CHECKING = False
@@ -19,6 +20,8 @@ _FEED_MS = 500
 
 def run() -> None:
     board, tasks = borrow("assembly").assemble()
+    gc.collect()
+    fit_to(gc.mem_free())
     watchdog = None
     try:
         watchdog = Watchdog()

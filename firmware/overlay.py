@@ -9,8 +9,14 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
-_KEPT = 3
+_ROOMY_BYTES = 80_000
+_kept = [1]
 _recent: list = []
+
+
+def fit_to(free_bytes: int) -> None:
+    """With room to spare, the last few stay, and need not be read again."""
+    _kept[0] = 3 if free_bytes > _ROOMY_BYTES else 1
 
 
 def borrow(name: str) -> "Any":
@@ -20,7 +26,8 @@ def borrow(name: str) -> "Any":
             _recent.remove(entry)
             _recent.append(entry)
             return entry[1]
-    del _recent[: 1 - _KEPT]
+    while len(_recent) >= _kept[0]:
+        _recent.pop(0)
     path = "firmware." + name
     if path in sys.modules:
         return sys.modules[path]

@@ -5,8 +5,9 @@ from pathlib import Path
 
 import pytest
 
-from cellbench import oled_driver, profiles
-from cellbench.build import build
+from cellbench import profiles
+from cellbench.building import oled_driver
+from cellbench.building.filesystem import build
 from cellbench.sim.board import SimulatedBoard
 
 pytest.register_assert_rewrite("support")

@@ -1,12 +1,12 @@
 """The rack, the ESP32, and a user's own profile."""
 
 import json
-import shutil
+import subprocess
 
 import pytest
 
 from cellbench import profiles
-from cellbench.build import build
+from cellbench.building.filesystem import build
 from cellbench.errors import Refusal
 from cellbench.sim.models.cell import Cell
 from cellbench.sim.models.parts import Parts
@@ -112,16 +112,15 @@ def test_an_esp32_bench_is_right_once_calibrated_and_speaks_ble(make_board):
     assert board.watchdog_resets == 0
 
 
-@pytest.mark.parametrize("name", [name for name in profiles.names() if name.startswith("pico")])
-def test_every_pico_build_runs_under_real_micropython(name, built, tmp_path):
+@pytest.mark.parametrize("name", profiles.names())
+def test_every_build_runs_under_real_micropython(name, tmp_path):
     if not MICROPYTHON:
         pytest.skip("there is no MicroPython for this platform")
-    tree = shutil.copytree(built, tmp_path / "board") if name == "pico-bench" else tmp_path
-    build(profiles.load(name), tree)
-    with RealBoard(tree, heap="400K") as board:
+    build(profiles.load(name), tmp_path)
+    with RealBoard(tmp_path, heap="300K" if name == "pico-rack" else "250K") as board:
         insert(board, Cell())
         ok(board, "DISCHARGE 1")
-        board.run(70)
+        board.run(30 if name == "pico-rack" else 70)
         assert int(board.send("STATUS 1")["ma"]) < -400
         ok(board, "OFF")
         ok(board, "SELFTEST 1")
@@ -164,3 +163,25 @@ def test_off_stops_every_slot_even_if_one_result_cannot_be_told(rack):
     rack.flash.before_write = fail_once
     ok(rack, "OFF")
     assert not rack.run(10, lambda: any(on(rack))) and len(stored(rack)) == 8
+
+
+def test_every_module_of_a_build_can_be_imported_by_its_own_name(built):
+    if not MICROPYTHON:
+        pytest.skip("there is no MicroPython for this platform")
+    names = [
+        ".".join(path.relative_to(built).with_suffix("").parts)
+        for path in built.glob("firmware/**/[a-z]*.mpy")
+    ]
+    script = f"""
+import sys
+class Anything:
+    def __getattr__(self, name):
+        return self
+sys.modules.update(machine=Anything(), bluetooth=Anything())
+sys.path.append("lib")
+for name in {names}:
+    __import__(name)
+from firmware.numbers import fixed
+print(fixed(-251, 1))
+"""
+    assert subprocess.check_output([MICROPYTHON, "-c", script], cwd=built, text=True).strip() == "-25.1"

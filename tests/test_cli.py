@@ -13,7 +13,7 @@ from prompt_toolkit.application import create_app_session
 from prompt_toolkit.input import create_pipe_input
 from prompt_toolkit.output import DummyOutput
 
-from cellbench import oled_driver
+from cellbench.building import oled_driver
 from cellbench.sim import live
 from cellbench.sim.terminal import Terminal, picture
 from cellbench.sources import ROOT

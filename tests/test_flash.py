@@ -7,7 +7,8 @@ import sys
 
 import pytest
 
-from cellbench import flash, profiles
+from cellbench import profiles
+from cellbench.building import flash
 from cellbench.errors import Refusal
 from support.real import MICROPYTHON
 

@@ -8,9 +8,12 @@ import pytest
 from cellbench import curves, traces
 from cellbench.fit import fit
 from cellbench.sim.models.cell import Cell
+from firmware.policy.pack.gauge import PackGauge
+from firmware.policy.pack.model import generic
 from support import panasonic
 from support.bench import HOUR, insert, ok
 from support.cli import cellbench
+from support.policy import sample
 
 
 @pytest.mark.parametrize(("name", "most"), [("25C_us06", 2), ("10C_us06", 3), ("0C_us06", 3)])
@@ -84,3 +87,16 @@ def test_the_lab_boards_own_traces_make_a_model(make_board):
     random = Random(3)
     cycle = [(random.choice([0.2, 0, -0.1, -0.3, -0.6]), random.randrange(3, 40), 1) for _ in range(900)]
     assert panasonic.rms_joined(*recorded(cycle, **made), fit(found)[0]) <= 2
+
+
+def test_with_no_model_it_learns_the_offset_and_the_capacity_inside_its_window():
+    cell, gauge = Cell(5000, health=0.75, soc=0.68), PackGauge(5000, generic(0), 4150)
+    for _ in range(12):
+        for amps, hours in ((-0.7, 2), (0, 10), (0.35, 4), (0, 8)):
+            for _ in range(hours * 60):
+                cell.step(amps, 60, 25)
+                mv, ma = round((cell.source_v + amps * cell.ohm) * 1000), round(amps * 1000) + 20
+                gauge.update(sample(dt_ms=60_000, ma=ma, smooth_ma=ma, low_mv=mv, high_mv=mv))
+    assert gauge.offset_ma == pytest.approx(20, abs=3)
+    assert gauge.capacity_mah == pytest.approx(3750, rel=0.1)
+    assert gauge.percent() == pytest.approx(cell.soc * 100, abs=4)

@@ -111,9 +111,28 @@ def test_every_piece_of_advice_fits_the_screen():
     assert len(texts) > 10 and [text for text in texts if len(wrap(text)) > 6] == []
 
 
-def test_only_the_hal_imports_machine():
-    for path in (Path(__file__).parents[1] / "firmware").rglob("*.py"):
-        nodes = list(ast.walk(ast.parse(path.read_text())))
+@pytest.mark.parametrize(
+    ("folder", "forbidden"),
+    [
+        ("lib", ("firmware", "cellbench")),
+        ("firmware", ("cellbench",)),
+        (
+            "firmware/policy",
+            ("machine", "firmware.hal", "firmware.link", "firmware.display", "firmware.storage"),
+        ),
+        ("firmware/storage", ("machine", "firmware.hal")),
+        ("firmware/link", ("machine", "firmware.hal")),
+        ("firmware/display", ("machine",)),
+        ("tools/cellbench/sim/models", ("firmware",)),
+    ],
+)
+def test_imports_point_one_way(folder, forbidden):
+    """Those for the type checker aside."""
+    for path in (Path(__file__).parents[1] / folder).rglob("*.py"):
+        body = [
+            node for node in ast.parse(path.read_text(encoding="utf-8")).body if not isinstance(node, ast.If)
+        ]
+        nodes = [node for statement in body for node in ast.walk(statement)]
         names = {node.module for node in nodes if isinstance(node, ast.ImportFrom)}
         names |= {alias.name for node in nodes if isinstance(node, ast.Import) for alias in node.names}
-        assert "machine" not in names or path.parent.name == "hal", path
+        assert not [name for name in names if name.startswith(forbidden)], path

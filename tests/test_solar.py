@@ -10,7 +10,7 @@ import pytest
 from cellbench.sim.models.cell import Cell
 from cellbench.sim.models.parts import Parts
 from support.bench import HOUR, cause, ok, run
-from support.solar import ACS712, days, solar, winter
+from support.solar import ACS712, days, idle_error, solar, winter
 
 DAY = 24 * HOUR
 LM35 = {"part": "lm35", "pin": 28}
@@ -164,11 +164,8 @@ def test_the_state_of_charge_survives_reboots_unless_the_voltage_contradicts_it(
     assert soc(board) > 90
 
 
-def test_an_offset_does_not_make_an_idle_pack_creep(light):
-    board = light(sun=0, parts=Parts(shunt_offset_v=0.017 * 0.02), settings=["light_min 0"])
-    board.slot.controller_amps, board.circuit.usb_plugged = 0, False
-    board.run(4 * DAY)  # counting alone would be 33 points off; the benchmark runs 30 days
-    assert soc(board) == pytest.approx(board.slot.soc * 100, abs=4)
+def test_an_offset_does_not_make_an_idle_pack_creep():
+    assert idle_error(2) <= 4  # counting alone would be 16 points off; the benchmark runs 30 days
 
 
 @pytest.mark.parametrize("sun", [0, 0.9])

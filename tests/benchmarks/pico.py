@@ -8,7 +8,7 @@ from pathlib import Path
 
 from benchmarks import needs, on_all_cores
 from cellbench import profiles
-from cellbench.build import build
+from cellbench.building.filesystem import build
 from firmware.policy.channel import PERIOD_MS
 from support.emulated import I2C_BYTE_S, EmulatedBench
 
@@ -102,4 +102,4 @@ def _one(which):
 
 def measure():
     needs("PICO_UF2")
-    yield from on_all_cores(_one, (8, 1, 4, solar, small_heap))
+    yield from on_all_cores(_one, (8, small_heap, solar, 4, 1))

@@ -2,7 +2,7 @@
 
 import time
 
-from cellbench import oled_driver
+from cellbench.building import oled_driver
 from cellbench.sim.board import SimulatedBoard
 from cellbench.sim.models.cell import Cell
 from support.bench import HOUR, insert, start

@@ -111,7 +111,9 @@ class Pin:
 
 
 class ADC:
-    def __init__(self, pin):
+    ATTN_11DB = 3
+
+    def __init__(self, pin, atten=None):
         self.number, self.words, self.at = pin.number, [], -1
 
     def read_u16(self):
@@ -119,9 +121,11 @@ class ADC:
             self.words, self.at = ask("adc", self.number), Time.now
         return self.words.pop()
 
+    read_uv = read_u16
+
 
 class I2C:
-    def __init__(self, _id, **_):
+    def __init__(self, *_, **__):
         pass
 
     def writeto(self, address, data):
@@ -168,7 +172,7 @@ class RTC:
 
 
 class Machine:
-    SoftI2C = None  # only an ESP32 uses it
+    SoftI2C = I2C
     Pin, ADC, I2C, PWM, WDT, RTC = Pin, ADC, I2C, PWM, WDT, RTC
 
     @staticmethod
@@ -176,13 +180,21 @@ class Machine:
         return radio
 
 
+class Esp32:
+    WAKEUP_ALL_LOW = False
+
+    @staticmethod
+    def wake_on_ext0(_pin, _level):
+        pass
+
+
 class Sys:
     stdin = stdout = usb
-    modules, platform = sys.modules, "rp2"
+    modules, platform = sys.modules, sys.argv[3]
 
 
 sys.path[:] = ["", ".frozen", "lib"]
-sys.modules.update(time=Time, select=Select, machine=Machine)
+sys.modules.update(time=Time, select=Select, machine=Machine, esp32=Esp32)
 __import__("asyncio.stream")  # while `sys` is still the real one
 sys.modules["sys"] = Sys
 Time.sleep_ms(0)

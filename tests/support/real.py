@@ -20,7 +20,7 @@ class RealProcessor:
     """The other end of tests/micropython/bridge.py."""
 
     def __init__(self, board, tree, heap):
-        self.machine = Machine(board.circuit, board.clock, board.radio.serial)
+        self.machine = Machine(board.circuit, board.clock, board.radio.serial, board.platform)
         self.running = True
         self._clock = board.clock
         self._ports = {"usb": board.usb.serial, "radio": board.radio.serial}
@@ -28,7 +28,7 @@ class RealProcessor:
         self._wake_us = None
         requests, answers = os.pipe(), os.pipe()
         theirs = (requests[1], answers[0])
-        command = [MICROPYTHON, "-X", "heapsize=" + heap, str(BRIDGE), *map(str, theirs)]
+        command = [MICROPYTHON, "-X", "heapsize=" + heap, str(BRIDGE), *map(str, theirs), board.platform]
         self._process = subprocess.Popen(command, cwd=tree, pass_fds=theirs, stdin=subprocess.DEVNULL)
         for end in theirs:
             os.close(end)
@@ -101,8 +101,11 @@ class RealProcessor:
 
     def _adc(self, number):
         if number not in self._adcs:
-            self._adcs[number] = self.machine.ADC(self._pins[number])
-        self._answer([self._adcs[number].read_u16() for _ in range(16)])
+            make, pin = self.machine.ADC, self._pins[number]
+            self._adcs[number] = (
+                make(pin).read_u16 if self.machine.platform == "rp2" else make(pin, atten=3).read_uv
+            )
+        self._answer([self._adcs[number]() for _ in range(16)])
 
     def _i2c(self, address, data, count):
         self.machine.sync()

@@ -54,3 +54,15 @@ def winter(count, seed, hall):
             "asleep": board.processor.machine.asleep_us / board.clock.us,
             "errors": [line for line in board.usb.announcements if line.startswith("! error")],
         }
+
+
+def idle_error(count):
+    """The worst error of SoC, on a pack that does nothing while its sensor says 17 mA."""
+    with SimulatedBoard("pico-solar", Parts(shunt_offset_v=0.017 * 0.02)) as board:
+        slot, errors = board.slot, []
+        slot.sun = slot.controller_amps = board.circuit.usb_plugged = 0
+        ok(board, "SET light_min 0")
+        for _ in range(count * 2):
+            board.run(12 * HOUR)
+            errors.append(abs(int(board.send("STATUS")["soc"]) - slot.soc * 100))
+        return max(errors)

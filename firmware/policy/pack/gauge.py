@@ -125,7 +125,7 @@ class PackGauge(Gauge):
     def _by_model(self, sample: "Sample", seconds: float, mean_ma: float) -> None:
         curve, kalman, soc = self._curve, self._filter, self.percent() / 100
         scale = curve["capacity_mah"] / self.rated_mah / 1000  # to the amps of one cell like the model's
-        mohms = models.mohms(curve, soc, sample.temp_dc)
+        mohms = models.resistances(curve, soc, sample.temp_dc)
         # What flowed before the gauge joined is unknown: the best guess is what has flowed since.
         self._joined_s = min(self._joined_s + seconds, 1e5)
         slow_mv = 0.0

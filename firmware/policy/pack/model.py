@@ -56,7 +56,7 @@ def soc_at(rest_mv: list, mv: float) -> float:
     return (low + (mv - rest_mv[low]) / (rest_mv[high] - rest_mv[low])) / (len(rest_mv) - 1)
 
 
-def mohms(model: dict, soc: float, dc: int | None) -> list:
+def resistances(model: dict, soc: float, dc: int | None) -> list:
     """The ohmic resistance and that of each RC pair."""
     colder = 0 if dc is None else model["at_c"] - dc / 10
     return [at(table, soc) * math.exp(per_c * colder) for table, per_c in zip(model["mohm"], model["per_c"])]

@@ -13,7 +13,7 @@ from cellbench.cli import options
 def build(board: str, out: Path) -> None:
     """Make a board's whole filesystem."""
     from cellbench import profiles
-    from cellbench.build import build
+    from cellbench.building.filesystem import build
 
     files = build(profiles.load(board), out)
     click.echo(f"{out}: {len(files)} files, {sum(file.stat().st_size for file in files) / 1024:.0f} KiB")
@@ -26,8 +26,8 @@ def build(board: str, out: Path) -> None:
 def flash(board: str, port: str | None, force: bool) -> None:
     """Install the firmware on a board that has MicroPython."""
     from cellbench import profiles
+    from cellbench.building.flash import flash
     from cellbench.connection import find_port
-    from cellbench.flash import flash
 
     flash(profiles.load(board), port or find_port(), force, click.echo)
 

@@ -32,7 +32,7 @@ def demo(out: Path) -> None:
 @click.option("--cell", type=click.Choice([*KINDS, "none"]), default="healthy", help="What is in each slot.")
 def sim(board: str, listen: int | None, speed: float, cell: str) -> None:
     """Run a simulated board, with its OLED and button."""
-    from cellbench import oled_driver
+    from cellbench.building import oled_driver
     from cellbench.sim import live
 
     if not 0 < speed < math.inf:

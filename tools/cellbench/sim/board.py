@@ -49,6 +49,7 @@ class SimulatedBoard:
         libraries: tuple[Path, ...] = (),
     ) -> None:
         self.profile = profiles.load(profile) if isinstance(profile, str) else profile
+        self.platform = "esp32" if self.profile.get("chip") == "esp32" else "rp2"
         self.clock = Clock()
         self.circuit = Circuit(self.profile, parts or Parts(), seed)
         self.slot = self.circuit.slots[0]
@@ -112,7 +113,7 @@ class SimulatedBoard:
             self.circuit,
             self.clock,
             self.radio.serial,
-            "esp32" if self.profile.get("chip") == "esp32" else "rp2",
+            self.platform,
         )
         return Processor(machine, self.flash, self.usb.serial, self.ble.serial, self._libraries)
 

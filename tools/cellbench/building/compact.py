@@ -17,9 +17,8 @@ _SHORT_TEXT = 10  # mpy-cross stores longer strings once for each use
 Constants = dict[str, int | str]
 
 
-def compact(sources: dict[str, str]) -> dict[str, str]:
-    """Both are source text by dotted module name."""
-    trees = {name: ast.parse(text) for name, text in sources.items()}
+def compact(trees: dict[str, ast.Module]) -> None:
+    """In place. The trees are by dotted module name."""
     constants: dict[str, Constants] = {}
     for name in trees:
         _inline(name, trees, constants)
@@ -27,7 +26,19 @@ def compact(sources: dict[str, str]) -> dict[str, str]:
         short: dict[str, str] = {}
         for name in family:
             _shorten(trees[name], short)
-    return {name: ast.unparse(tree) for name, tree in trees.items()}
+
+
+def as_source(tree: ast.Module) -> str:
+    """`a, b = x, y` makes no tuple in MicroPython, but with the brackets that Python would add it does."""
+    for node in ast.walk(tree):
+        if isinstance(node, ast.Assign) and all(
+            isinstance(side, ast.Tuple) for side in (*node.targets, node.value)
+        ):
+            target, node.value = (
+                ast.Name(ast.unparse(side)[1:-1], ast.Load()) for side in (*node.targets, node.value)
+            )
+            node.targets = [target]
+    return ast.unparse(ast.fix_missing_locations(tree))
 
 
 class _Inliner(ast.NodeTransformer):

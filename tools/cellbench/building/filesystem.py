@@ -1,5 +1,6 @@
 """Makes a board's whole filesystem."""
 
+import ast
 import json
 import shutil
 import subprocess
@@ -8,8 +9,8 @@ from pathlib import Path
 
 import mpy_cross
 
-from cellbench import oled_driver
-from cellbench.compact import compact
+from cellbench.building import linker, oled_driver
+from cellbench.building.compact import as_source, compact
 from cellbench.errors import Refusal
 from cellbench.profiles import ON_BOARD, Profile
 from cellbench.sources import ROOT
@@ -24,24 +25,27 @@ def build(profile: Profile, out: Path) -> list[Path]:
     """Returns the files. An earlier build in `out` is replaced; anything else there is refused."""
     earlier = _earlier_build(out)
     paths = {_module(path): path.relative_to(ROOT) for top in _FOLDERS for path in (ROOT / top).rglob("*.py")}
-    texts = compact({module: (ROOT / path).read_text(encoding="utf-8") for module, path in paths.items()})
-    sources = {paths[module]: text for module, text in texts.items()}
+    trees = {module: ast.parse((ROOT / path).read_text(encoding="utf-8")) for module, path in paths.items()}
+    compact(trees)
+    linker.link(trees, linker.resident(profile))
+    paths[linker.CORE] = Path(*linker.CORE.split(".")).with_suffix(".py")
+    sources = {paths[module]: as_source(tree) for module, tree in trees.items()}
     if "oled" in profile:
         sources[Path("lib/ssd1306.py")] = oled_driver.fetch().read_text(encoding="utf-8")
     with tempfile.TemporaryDirectory() as scratch:
-        tree = Path(scratch)
+        folder = Path(scratch)
         for name, text in sources.items():
-            _compile(text, name, tree)
+            _compile(text, name, folder)
         for script in _SCRIPTS:
-            shutil.copyfile(ROOT / script, tree / script)
+            shutil.copyfile(ROOT / script, folder / script)
         for path_on_board in ON_BOARD:
-            (tree / path_on_board).write_text(json.dumps(profile), encoding="ascii")
-        libraries = sorted(f"lib/{path.name}" for path in (tree / "lib").iterdir())
-        (tree / LIBRARY_LIST).write_text(" ".join(libraries), encoding="ascii")
+            (folder / path_on_board).write_text(json.dumps(profile), encoding="ascii")
+        libraries = sorted(f"lib/{path.name}" for path in (folder / "lib").iterdir())
+        (folder / LIBRARY_LIST).write_text(" ".join(libraries), encoding="ascii")
         for path in earlier:
             path.unlink()
         out.mkdir(parents=True, exist_ok=True)
-        for entry in tree.iterdir():
+        for entry in folder.iterdir():
             if entry.is_dir():
                 shutil.copytree(entry, out / entry.name, dirs_exist_ok=True)
             else:

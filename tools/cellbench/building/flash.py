@@ -13,7 +13,7 @@ from collections.abc import Callable
 from pathlib import Path, PurePosixPath
 from typing import Any
 
-from cellbench.build import LIBRARY_LIST, build
+from cellbench.building.filesystem import LIBRARY_LIST, build
 from cellbench.connection import Connection, Silent
 from cellbench.errors import Refusal
 from cellbench.profiles import Profile

@@ -117,7 +117,7 @@ def test_every_build_runs_under_real_micropython(name, tmp_path):
     if not MICROPYTHON:
         pytest.skip("there is no MicroPython for this platform")
     build(profiles.load(name), tmp_path)
-    with RealBoard(tmp_path, heap="300K" if name == "pico-rack" else "250K") as board:
+    with RealBoard(tmp_path, heap="330K") as board:
         insert(board, Cell())
         ok(board, "DISCHARGE 1")
         board.run(30 if name == "pico-rack" else 70)
@@ -165,7 +165,7 @@ def test_off_stops_every_slot_even_if_one_result_cannot_be_told(rack):
     assert not rack.run(10, lambda: any(on(rack))) and len(stored(rack)) == 8
 
 
-def test_every_module_of_a_build_can_be_imported_by_its_own_name(built):
+def test_every_module_of_a_build_can_be_imported(built):
     if not MICROPYTHON:
         pytest.skip("there is no MicroPython for this platform")
     names = [

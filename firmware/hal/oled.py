@@ -1,6 +1,7 @@
 """A 128 x 64 SSD1306. It may be missing or flaky: nothing here raises or holds up the loop."""
 
 import asyncio
+import binascii
 import time
 
 TYPE_CHECKING = False
@@ -51,12 +52,13 @@ class Oled:
                 raise OSError  # it lost power for a moment, and with that its set-up
             for page in range(HEIGHT // 8):
                 pixels = driver.buffer[page * WIDTH : (page + 1) * WIDTH]
-                if pixels != self._shown[page]:
+                checksum = binascii.crc32(pixels)  # a copy of the page would cost a kilobyte
+                if checksum != self._shown[page]:
                     await asyncio.sleep_ms(0)
                     self._window[5] = self._window[6] = page
                     self._i2c.writeto(self._address, self._window)
                     driver.write_data(pixels)
-                    self._shown[page] = pixels
+                    self._shown[page] = checksum
             if not self.lit:
                 driver.poweron()
                 self.lit = True

@@ -137,6 +137,7 @@ class Session:
         row = commands.find(self.command)
         if self.locked() and commands.changes(row, words):
             raise ValueError("locked: send UNLOCK and the PIN first")
+        del commands  # so that a small heap has room for the handler
         module, handler = row[2].split(".")
         return getattr(borrow("link." + module), handler)(self, words)
 

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import mpy_cross
 
-from cellbench.building import linker, oled_driver
+from cellbench.building import oled_driver
 from cellbench.building.compact import as_source, compact
 from cellbench.errors import Refusal
 from cellbench.profiles import ON_BOARD, Profile
@@ -27,8 +27,6 @@ def build(profile: Profile, out: Path) -> list[Path]:
     paths = {_module(path): path.relative_to(ROOT) for top in _FOLDERS for path in (ROOT / top).rglob("*.py")}
     trees = {module: ast.parse((ROOT / path).read_text(encoding="utf-8")) for module, path in paths.items()}
     compact(trees)
-    linker.link(trees, linker.resident(profile))
-    paths[linker.CORE] = Path(*linker.CORE.split(".")).with_suffix(".py")
     sources = {paths[module]: as_source(tree) for module, tree in trees.items()}
     if "oled" in profile:
         sources[Path("lib/ssd1306.py")] = oled_driver.fetch().read_text(encoding="utf-8")

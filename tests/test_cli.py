@@ -184,3 +184,11 @@ def test_the_terminal_takes_keys_and_commands_and_shows_the_oled():
         assert board.slot.cell.health == pytest.approx(0.58) and running.speed == 1000
         assert b'"rest_min": 7' in board.flash.files["data/settings"]
         assert "█" in picture(board.circuit.oled, large=True)
+
+
+def test_a_packs_settings_go_only_onto_a_board_for_that_pack(served, tmp_path):
+    cellbench("pack", "laptop-cells", "--series", 3, "--parallel", 2, "--settings", tmp_path / "bms.txt")
+    assert "chemistry" not in (tmp_path / "bms.txt").read_text()
+    assert (
+        "solar board with a 3S pack" in cellbench("restore", tmp_path / "bms.txt", "--port", served[0]).stderr
+    )

@@ -8,7 +8,8 @@ import pytest
 
 from cellbench.errors import Refusal
 from cellbench.lists import reading
-from support.cli import PUBLISHED, cellbench
+from cellbench.lists.reading import PUBLISHED
+from support.cli import cellbench
 
 AS_PRINTED = Path(__file__).parent / "data" / "laptop_cells_as_printed.tsv"
 
@@ -65,6 +66,9 @@ def test_a_list_reads_the_same_however_it_was_kept(tmp_path, content):
     [
         ("", "no cell with a capacity"),
         ("1,2418\n2,3250\n", "--columns"),
+        ("Cell,SoH\n1,81\n2,79\n", "line 1: no column is a capacity"),
+        ("id,Capacity (%)\n1,81\n2,79\n", "line 1: no column is a capacity"),
+        ("Voltage\n3.71\n3.65\n", "line 1: no column is a capacity"),
         ("a;3,7;2200\nb;3,6;1850\n", "--columns"),
         ("id,capacity 1,capacity 2\n1,2200,2100\n", "could both be the capacity"),
         ("id,capacity\n1,2.2\n2,1850\n", "line 3: .* cannot be in one unit"),
@@ -130,3 +134,31 @@ def test_an_export_reads_back_and_holds_no_formula(tmp_path, monkeypatch, name):
     monkeypatch.setenv("CELLBENCH_HOME", str(tmp_path / "other"))
     assert cellbench("import", tmp_path / name).exit_code == 0
     assert listed() == before
+
+
+def test_what_a_list_says_against_a_cell_keeps_it_out_of_packs(tmp_path):
+    rows = [
+        "1,2100,,,,hot pink wrap",
+        "2,2100,,,,bulging",
+        "3,2100,x,,,",
+        "4,2100,no,IFR18650,,",
+        "5,21000,,,2200,",
+        "Count,5",
+    ]
+    cells = read(tmp_path, "\n".join(["id,capacity,heater,model,rated,notes", *rows])).cells
+    assert [cell.unfit() for cell in cells] == [
+        "",
+        "damaged",
+        "heater",
+        "not Li-ion",
+        "over twice its rating",
+    ]
+
+
+@pytest.mark.parametrize("command", ["export", "report --out", "labels --out"])
+def test_only_an_earlier_output_is_written_over(tmp_path, command):
+    cellbench("import", "laptop-cells")
+    (tmp_path / "mine.csv").write_text("id,mAh\n1,2200\n")
+    assert "is something else" in cellbench(*command.split(), tmp_path / "mine.csv").stderr
+    for name in ("new.csv", "new.csv", "new.xlsx", "new.xlsx"):
+        assert cellbench(*command.split(), tmp_path / name).exit_code == 0

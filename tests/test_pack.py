@@ -9,8 +9,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from cellbench.cell import Cell
+from cellbench.lists.reading import PUBLISHED
 from cellbench.pack import builder
-from support.cli import PUBLISHED, cellbench
+from support.cli import cellbench
 
 SIZE = "size --load-w 10 --hours 2 --sun-hours 2.73 --series 4 --days 2".split()
 

@@ -91,3 +91,9 @@ def test_a_trace_reads_the_same_however_it_was_saved(tmp_path, content):
 def test_what_cannot_be_read_gets_its_line_and_cause(tmp_path, content, message):
     with pytest.raises(Refusal, match=message):
         read(tmp_path, content)
+
+
+def test_a_trace_that_stops_just_above_the_cutoff_has_reached_it():
+    assert replay(
+        traces.Trace([0, 900, 901, 950], [4.0, 2.803, 3.1, 3.2], [-2, -2, 0, 0])
+    ).cutoff_s == pytest.approx(900, abs=1)

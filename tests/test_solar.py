@@ -362,3 +362,12 @@ def test_an_esp32_sleeps_with_its_radio_off_and_the_button_brings_it_back(light)
     board.press()
     board.run(3)
     assert board.processor.bluetooth.connect() and board.ble.send("STATUS").ok
+
+
+def test_a_2s_pack_needs_only_a_shorter_list_of_taps(light):
+    voltage = solar()["slots"][0]["voltage"]
+    board = light(solar(voltage=voltage | {"taps": voltage["taps"][:2]}))
+    assert len(run(board, "IR")["cells_mohm"].split("/")) == 2
+    ok(board, "AUTO")
+    board.run(10)
+    assert switches(board) == "charge"

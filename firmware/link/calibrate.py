@@ -46,7 +46,7 @@ def enter(board: "Board", channel: "Channel", what: str, words: list) -> dict:
     try:
         channel.calibration.check(changes)
     except ValueError as error:
-        raise ValueError(f"implausible: {error}. Check the reading, its unit and the wiring") from None
+        raise ValueError(f"implausible: check the reading, its unit and the wiring ({error})") from None
     board.config.change_calibration(channel, dict(channel.calibration.measured, **changes) if changes else {})
     return changes
 

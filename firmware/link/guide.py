@@ -23,7 +23,7 @@ _STEPS = (
         "discharge",
         "The load is on. Wait a minute. Measure the voltage on the cell's own ends.",
     ),
-    ("", "", "", "All is off. Put the meter, on its 10 A range, in series with the cell."),
+    ("", "", "", "All is off. Put the meter, on its 10 A range, in series, at the fuse."),
     ("AMPS", "amps", "discharge", "The load is on. Wait 10 s. Read the current."),
     ("AMPS", "amps", "charge", "The charger is on. Wait 10 s. Read the current."),
 )

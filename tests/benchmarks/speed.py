@@ -5,13 +5,18 @@ import time
 from cellbench.building import oled_driver
 from cellbench.sim.board import SimulatedBoard
 from cellbench.sim.models.cell import Cell
-from support.bench import HOUR, insert, start
+from support.bench import ok
+
+SECONDS = 1800
 
 
 def measure():
-    with SimulatedBoard(libraries=(oled_driver.fetch().parent,)) as board:
-        insert(board, Cell(soc=1))
-        start(board, "DISCHARGE")
-        began = time.perf_counter()
-        board.run(HOUR)
-        yield f"1 slot: {HOUR / (time.perf_counter() - began):.0f} times real time"
+    for name in ("pico-bench", "pico-rack"):
+        with SimulatedBoard(name, libraries=(oled_driver.fetch().parent,)) as board:
+            for number, slot in enumerate(board.circuit.slots, 1):
+                slot.insert(Cell(soc=1))
+                board.run(3)
+                ok(board, f"DISCHARGE {number}")
+            began = time.perf_counter()
+            board.run(SECONDS)
+            yield f"{name}: {SECONDS / (time.perf_counter() - began):.0f} times real time"

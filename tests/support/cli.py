@@ -1,9 +1,6 @@
 from click.testing import CliRunner
 
 from cellbench.cli import main
-from cellbench.sources import ROOT
-
-PUBLISHED = ROOT / "tools" / "cellbench" / "data" / "laptop_cells.csv"
 
 
 def cellbench(*arguments, typed=None):

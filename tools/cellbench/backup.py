@@ -35,10 +35,19 @@ def restore(board: Connection, path: Path, settings_only: bool) -> int:
     """All or nothing. Returns the number of values."""
     made_on, commands = _read(path)
     before = board.ask("BACKUP")
-    if settings_only:
+    if made_on.startswith("pack-"):
+        cells = values(board.send("STATUS 1").text).get("cells_mv")
+        if not cells or made_on != f"pack-{cells.count('/') + 1}s":
+            raise Refusal(
+                f"{path} is for a solar board with a {made_on[5:].upper()} pack, and this is not one."
+            )
+    elif settings_only:
         commands = {number: line for number, line in commands.items() if line.upper().startswith("SET")}
-    elif made_on != before["board"] and not (made_on == "pack" and "soc_min=" in board.ask("GET").text):
+    elif made_on != before["board"]:
         raise Refusal(f"{path} is from a {made_on}, and this is a {before['board']}. Use --settings-only.")
+    chemistry = board.ask("GET chemistry")["chemistry"]
+    if any(re.match(rf"SET chemistry (?!{chemistry}$)", line, re.IGNORECASE) for line in commands.values()):
+        raise Refusal(f"{path} is for another chemistry. If the pack really is, send SET chemistry first.")
     for slot in range(1, int(board.ask("INFO")["slots"]) + 1):
         if "program=" in board.ask(f"STATUS {slot}").text:
             raise Refusal(f"A program is running in slot {slot}. Wait for it, or send OFF.")

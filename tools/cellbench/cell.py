@@ -4,10 +4,11 @@ import re
 from dataclasses import dataclass, field
 from typing import Any
 
-UNSAFE = ("rusted", "dead", "heater", "leaking")
+UNSAFE = ("rusted", "damaged", "dead", "heater", "leaking")
 FLAGS = (*UNSAFE, "revived")
 REVIVED_UNDER_MV = 1500
 DEAD_UNDER_MV = 500
+_OTHER_CHEMISTRY = re.compile(r"lfp|lifepo|\bifr|\blto|ni-?(mh|cd)", re.IGNORECASE)
 
 
 @dataclass
@@ -37,6 +38,10 @@ class Cell:
                 return flag
         if self.pack:
             return "in a pack"
+        if _OTHER_CHEMISTRY.search(self.model):
+            return "not Li-ion"
+        if (self.soh_pct or 0) > 200:
+            return "over twice its rating"
         if not self.capacity_mah:
             return "not tested"
         return "revived" if "revived" in self.flags and not include_revived else ""

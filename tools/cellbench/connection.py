@@ -1,5 +1,6 @@
 """A link to a board, real or simulated, over anything that pyserial opens."""
 
+import re
 import time
 from collections.abc import Callable
 
@@ -60,9 +61,12 @@ class Connection:
                 self.port, _BAUD, timeout=_POLL_S, write_timeout=_QUIET_S, exclusive=True
             )
         except (OSError, ValueError, TypeError, KeyError) as error:
-            raise Refusal(
-                f"Cannot open {self.port} ({error}). Check the port, and what else uses it."
-            ) from None
+            cure = (
+                f"Write socket://{self.port}"
+                if re.fullmatch(r"[\w.]+:\d+", self.port)
+                else "Check the port, and what else uses it"
+            )
+            raise Refusal(f"Cannot open {self.port} ({error}). {cure}.") from None
 
     def __enter__(self) -> "Connection":
         return self

@@ -115,7 +115,7 @@ def demo(out: Path, console: Console) -> None:
 
 
 def _published_pack(catalogue: store.Catalogue, out: Path) -> builder.Pack:
-    cells = reading.read(Path(__file__).parent / "data" / "laptop_cells.csv").cells
+    cells = reading.read(reading.PUBLISHED).cells
     editing.add(catalogue, [replace(cell, lot="Lucietto 2023") for cell in cells], update=False)
     pack = builder.build(cells, 3, 5, include_revived=True)
     printed.drawing(out / "pack.html", pack)

@@ -12,6 +12,7 @@ from cellbench.traces import Trace
 
 _MAX_SAMPLES_PER_ROW = 64
 _CONFIRMING_SAMPLES = 3
+_NEARLY_MV, _NOISE_MV = 15, 3
 _LOADED_MA = -20  # a cut-off ends a discharge, not the rest or the charge before it
 
 
@@ -59,6 +60,13 @@ def _samples(
         yield len(trace.seconds) - 1, trace.seconds[-1], trace.volts[-1], trace.amps[-1], 0
 
 
+def _reachable_mv(trace: Trace, cutoff_mv: int) -> int:
+    """A tester that stops at the cut-off may leave its last row just above it. That counts as reached."""
+    loaded = [volts for volts, amps in zip(trace.volts, trace.amps, strict=True) if amps * 1000 < _LOADED_MA]
+    lowest_mv = round(min(loaded, default=0) * 1000)
+    return lowest_mv + _NOISE_MV if -_NOISE_MV < lowest_mv - cutoff_mv <= _NEARLY_MV else cutoff_mv
+
+
 def _gauge(instrument: Instrument, rated_mah: int, belief: Belief | None) -> Any:
     if belief is None:
         return instrument.firmware("firmware.policy.gauge").Gauge(rated_mah)
@@ -82,7 +90,7 @@ def replay(
     offset_a = offset_ma / 1000
     instrument = Instrument(sensor, max(3.7, *trace.volts), max(map(abs, trace.amps)) + abs(offset_a), seed)
     gauge = _gauge(instrument, rated_mah, belief)
-    cutoff = instrument.firmware("firmware.policy.steps.discharge").Cutoff(cutoff_mv)
+    cutoff = instrument.firmware("firmware.policy.steps.discharge").Cutoff(_reachable_mv(trace, cutoff_mv))
     period_ms = instrument.firmware("firmware.policy.channel").PERIOD_MS
     cutoff_s, out = None, (0, 0)
     soc_pct: list[float] = []

@@ -50,6 +50,7 @@ class Keeper(Tester):
         if program == "discharge" and self.empty or program == "charge" and self.topped:
             raise Refused("pack_empty" if program == "discharge" else "pack_full")
         self.mode, self.result = program, {"slot": self.channel.number, "program": program}
+        self.unread = False
 
     def stop(self) -> None:
         self.mode = "off"

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from cellbench.catalogue.store import Catalogue
-from cellbench.cell import FLAGS, Cell
+from cellbench.cell import FLAGS, REVIVED_UNDER_MV, Cell
 from cellbench.errors import Refusal
 from cellbench.lists.quantities import CAPACITY, RESISTANCE, VOLTAGE
 
@@ -60,6 +60,8 @@ def correct(catalogue: Catalogue, cell_id: str, changes: list[str]) -> str:
                 setattr(cell, name, text)
             else:
                 setattr(cell if name in ("rated_mah", "found_mv") else measured, name, _number(name, text))
+                if name == "found_mv" and (cell.found_mv or 0) < REVIVED_UNDER_MV:
+                    cell.flags.add("revived")
         catalogue.save(cell)
         catalogue.note_values(measured, "correction")
         if new_id != cell_id:

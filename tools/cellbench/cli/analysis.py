@@ -45,6 +45,7 @@ def replay(
     from cellbench.replay import Belief, replay
 
     options.spare_inputs(out, trace, model)
+    options.claim(out, b"State of Charge")
     recorded = traces.read(trace)
     fitted = curves.load(model, "model") if model else None
     health_curve = curves.load(curve, "curve") if curve else None
@@ -88,7 +89,7 @@ def fit(trace: tuple[Path, ...], out: Path) -> None:
     from cellbench import curves, traces
     from cellbench.fit import fit
 
-    options.spare_inputs(out, *trace)
+    options.claim(out, options.JSON)
     model, error_mv = fit([traces.read(path) for path in trace])
     curves.save(model, out)
     click.echo(
@@ -113,7 +114,7 @@ def learn(
     """
     from cellbench import curves, learn
 
-    options.spare_inputs(out, *trace)
+    options.claim(out, options.JSON)
     if not trace:
         from cellbench.catalogue.examples import examples
 
@@ -121,7 +122,10 @@ def learn(
     elif not rated_mah:
         raise Refusal("Give the cells' capacity when new with --rated-mah.")
     else:
-        known, left_out = learn.from_traces(trace, rated_mah, cutoff_mv or 2800)
+        files = [
+            file for path in trace for file in (sorted(path.rglob("*.csv")) if path.is_dir() else [path])
+        ]
+        known, left_out = learn.from_traces(files, rated_mah, cutoff_mv or 2800)
         for why in left_out:
             click.echo(f"Left out {why}.", err=True)
     results = {name: learn.learn(name, known) for name in ("quick", "resistance", "gitt")}

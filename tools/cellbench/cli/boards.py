@@ -54,6 +54,7 @@ def calibrate(port: str | None, slot: int) -> None:
     from cellbench.connection import Connection
 
     with Connection(port) as board:
+        was_automatic = "mode=auto" in board.ask(f"STATUS {slot}").text
         step = board.ask(f"CAL {slot} GUIDE")
         try:
             while step["done"] == "0":
@@ -71,7 +72,9 @@ def calibrate(port: str | None, slot: int) -> None:
                     click.echo(reply.text.removeprefix("ERR "))
         finally:
             board.send(f"OFF {slot}")
-    click.echo("\n" + step.lines[0])
+            if was_automatic:
+                board.send("AUTO")
+    click.echo("\nDone. Take the meter out.")
     if step["calibrated"] == "0":
         click.echo("With the steps that were skipped, results will still say calibrated=0.")
 
@@ -129,6 +132,7 @@ def trace(number: int, out: Path, port: str | None) -> None:
     from cellbench import traces
     from cellbench.connection import Connection
 
+    options.claim(out, options.TRACE)
     with Connection(port) as board:
         recorded = traces.from_board(board.ask(f"TRACE {number}").lines[1:-1])
     traces.write(out, recorded)

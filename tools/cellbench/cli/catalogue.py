@@ -1,6 +1,7 @@
 """The commands that fill and read the catalogue."""
 
 import json
+from collections import Counter
 from pathlib import Path
 from typing import Any
 
@@ -60,7 +61,10 @@ def sync(ports: tuple[str, ...], erase: bool, as_json: bool) -> None:
 def import_(
     file: Path, lot: str, rated_mah: int | None, prefix: str, update: bool, as_json: bool, **form: Any
 ) -> None:
-    """Add a list of cells: CSV, TSV, xlsx or a column of numbers."""
+    """Add a list of cells: CSV, TSV, xlsx or a column of numbers.
+
+    As FILE, laptop-cells is a published list of 63 cells to try.
+    """
     from cellbench.catalogue import editing, store
 
     cells = options.read_list(file, **form)
@@ -69,7 +73,11 @@ def import_(
     with store.opened() as catalogue:
         new, changed = editing.add(catalogue, cells, update)
     counts = {"read": len(cells), "new": new, "changed": changed}
-    click.echo(json.dumps(counts) if as_json else f"{_summary(cells)}. {new} new, {changed} changed.")
+    unfit = Counter(why for each in cells if (why := each.unfit()))
+    aside = (
+        f" Not for a pack: {', '.join(f'{count} {why}' for why, count in unfit.items())}." if unfit else ""
+    )
+    click.echo(json.dumps(counts) if as_json else f"{_summary(cells)}. {new} new, {changed} changed.{aside}")
 
 
 def _summary(cells: list[Cell]) -> str:
@@ -85,7 +93,6 @@ def _summary(cells: list[Cell]) -> str:
 @click.option("--traces", "all_traces", is_flag=True, help="FILE is a folder, and gets every trace.")
 def export(file: Path, cell_id: str | None, all_traces: bool) -> None:
     """Write the cells as .csv or .xlsx, or traces in the Battery Data Format."""
-    from collections import Counter
     from urllib.parse import quote
 
     from cellbench import traces
@@ -93,7 +100,7 @@ def export(file: Path, cell_id: str | None, all_traces: bool) -> None:
     from cellbench.lists import writing
 
     with store.opened() as catalogue:
-        options.spare_inputs(file, store.default_path())
+        options.claim(file, options.TRACE if file.name.lower().endswith(".bdf.csv") else options.LIST)
         if not all_traces and not file.name.lower().endswith(".bdf.csv"):
             cells = [catalogue.cell(cell_id)] if cell_id else catalogue.cells()
             writing.write(file, cells)
@@ -106,8 +113,10 @@ def export(file: Path, cell_id: str | None, all_traces: bool) -> None:
         )
     if all_traces:
         counts: Counter[str] = Counter()
+        numbers: dict[str, int] = {}
         for test in tests:  # a folder for each cell, as `cellbench learn` takes them
-            folder = file / ("cell-" + quote(test.cell, safe=""))
+            # Some disks do not tell A from a.
+            folder = file / f"{numbers.setdefault(test.cell, len(numbers) + 1)}-{quote(test.cell, safe='')}"
             folder.mkdir(parents=True, exist_ok=True)
             counts[test.cell] += 1
             traces.write(folder / f"{counts[test.cell]:03}.bdf.csv", test.trace)
@@ -218,7 +227,7 @@ def report(out: Path) -> None:
     from cellbench.pages import report
 
     with store.opened() as catalogue:
-        options.spare_inputs(out, store.default_path())
+        options.claim(out, options.PAGE)
         if not catalogue.db.execute("SELECT 1 FROM cells UNION ALL SELECT 1 FROM days").fetchone():
             raise Refusal("The catalogue is empty. Fill it with `cellbench sync` or `cellbench import`.")
         report.write(out, catalogue)
@@ -231,11 +240,10 @@ def report(out: Path) -> None:
 @click.option("--out", type=Path, default="labels.html", metavar="FILE")
 def labels(ids: tuple[str, ...], out: Path, **filters: Any) -> None:
     """Write a sheet of labels with QR codes, to print from a browser."""
-    from cellbench.catalogue import store
     from cellbench.pages import printed
 
     found = _chosen(ids, **filters)
-    options.spare_inputs(out, store.default_path())
+    options.claim(out, options.PAGE)
     if not found:
         raise Refusal("No cell matches. `cellbench cells` lists them.")
     printed.labels(out, found)

@@ -1,5 +1,6 @@
 """Options that several commands share."""
 
+import zipfile
 from pathlib import Path
 from typing import Any
 
@@ -8,6 +9,7 @@ import click
 from cellbench.cell import Cell, printable
 from cellbench.errors import Refusal
 
+PAGE, TRACE, LIST, JSON = b"<!doctype html>", b"Test Time / s,Voltage / V", b"resistance_mohm", b'"version"'
 BOARD_HELP = "A board's name, such as pico-bench, or the path of a profile."
 board = click.option("--board", required=True, metavar="NAME", help=BOARD_HELP)
 port = click.option(
@@ -35,6 +37,23 @@ def spare_inputs(out: Path | None, *inputs: Path | None) -> None:
         raise Refusal(f"{out} is an input, and would be overwritten. Choose another name.")
 
 
+def claim(out: Path | None, mark: bytes) -> None:
+    """Only an earlier output of the same kind may be written over: one with `mark` near its start."""
+    if out and mark == PAGE and out.suffix.lower() in (".pdf", ".png", ".svg"):
+        raise Refusal(f"{out}: it writes HTML. Name it .html, and print that from a browser.")
+    if out and out.is_file() and out.stat().st_size:
+        if zipfile.is_zipfile(out):
+            with zipfile.ZipFile(out) as archive:
+                ours = mark == LIST and b"cellbench" in b"".join(
+                    archive.read(n) for n in archive.namelist() if n == "docProps/core.xml"
+                )
+        else:
+            with out.open("rb") as file:
+                ours = mark in file.read(200)
+        if not ours:
+            raise Refusal(f"{out} exists, and is something else. Choose another name, or delete it first.")
+
+
 def list_format(command: Any) -> Any:
     for option in (
         click.option("--sheet", metavar="NAME", help="Of a workbook with several."),
@@ -48,6 +67,8 @@ def list_format(command: Any) -> Any:
 def read_list(file: Path, columns: str | None, encoding: str | None, sheet: str | None) -> list[Cell]:
     from cellbench.lists import reading
 
+    if str(file) == "laptop-cells" and not file.exists():
+        file = reading.PUBLISHED
     found = reading.read(file, columns, encoding, sheet)
     for notice in found.notices[:20] + [f"and {len(found.notices) - 20} more such"] * (
         len(found.notices) > 20

@@ -54,6 +54,7 @@ def pack(
         )
     for out in (drawing, settings):
         options.spare_inputs(out, file, store.default_path())
+    options.claim(drawing, options.PAGE)
     with store.opened(":memory:" if file else None) as catalogue:
         cells = options.read_list(file, **form) if file else catalogue.cells()
         made = builder.build(cells, series, parallel, include_revived, slack_mah)
@@ -62,7 +63,11 @@ def pack(
 
             printed.drawing(drawing, made)
         if settings:
-            backup.write(settings, "pack", [f"SET {name} {value}" for name, value in made.settings().items()])
+            backup.write(
+                settings,
+                f"pack-{series}s",
+                [f"SET {name} {value}" for name, value in made.settings().items()],
+            )
         if reserve is not None:
             editing.reserve(catalogue, [cell.id for group in made.groups for cell in group], reserve)
     click.echo(json.dumps(made.as_json(load_w)) if as_json else in_words(made, load_w))

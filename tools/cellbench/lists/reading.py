@@ -10,6 +10,7 @@ from cellbench.lists import columns, quantities, tables
 from cellbench.lists.columns import QUANTITIES, ROLES, Column
 from cellbench.lists.tables import Row, words
 
+PUBLISHED = Path(__file__).parents[1] / "data" / "laptop_cells.csv"  # Lucietto's 63 cells
 MAX_BYTES = 20_000_000
 _LONGEST_ID = 40
 _FIELDS = {
@@ -18,15 +19,9 @@ _FIELDS = {
     "voltage": "found_mv",
     "resistance": "resistance_mohm",
 }
-_FLAG_WORDS = {
-    "rusted": r"rust\w*|corro\w*|enferrujad\w|ferrugem|oxidad\w",
-    "dead": r"dead|mort[ao]|reject\w*|rejeitad\w|descartad\w|bad|ruim",
-    "heater": r"heater|heats|hot|aquece\w*|esquenta\w*|quente",
-    "leaking": r"leak\w*|vaza\w*|self discharg\w*|auto ?descarga",
-    "revived": r"revived|revivid\w|recuperad\w",
-}
 _SUMMARY = re.compile(
-    r"((grand|sub) )?(totals?|sum|soma|mean|average|avg|media|median|mediana|min|max|minim\w+|maxim\w+)\b"
+    r"((grand|sub) )?(totals?|sum|soma|count|mean|average|avg|media|median|mediana|min|max|minim\w+|maxim\w+"
+    r"|best|worst|melhor|pior|std ?dev|stdev|standard deviation|desvio)\b"
 )
 _HOW = (
     f"Name the columns in order, such as --columns id,-,capacity. "
@@ -105,6 +100,8 @@ class _Reader:
                 titles = [f"{title} {unit}".strip() for title, unit in zip(titles, units, strict=False)]
         else:
             titles, skipped, rows = [], rows[:first_value], rows[first_value:]
+            if skipped and not names and columns.is_a_header(skipped[-1][1]):
+                raise Refusal(f"{self._path}, line {skipped[-1][0]}: no column is a capacity. {_HOW}")
             self.result.notices += [
                 f"line {number}: took {' '.join(row)[:40]!r} for a title" for number, row in skipped
             ]
@@ -190,6 +187,9 @@ class _Reader:
                 self._quantity(number, cell, column, text)
             elif column.role in ("note", "flags"):
                 _remark(cell, _unguarded(text), keep=column.role == "note")
+            elif column.role == "mark":
+                if " ".join(words(text)) not in ("no", "n", "nao", "false", "0", "0 0") and text != "-":
+                    _remark(cell, column.title, keep=False)
             elif column.role != "id":
                 setattr(cell, column.role, _unguarded(text))
         _judge(cell)
@@ -224,7 +224,7 @@ def _remark(cell: Cell, text: str, keep: bool) -> None:
     # "No rust" is no flag; any other mention is, since a wrong flag only keeps a cell out of a pack.
     flags = {
         flag
-        for flag, said in _FLAG_WORDS.items()
+        for flag, said in columns.FLAG_WORDS.items()
         if re.search(rf"(?<!\bno )(?<!\bnot )(?<!\bsem )(?<!\bnao )\b({said})\b", plain)
     }
     cell.flags |= flags

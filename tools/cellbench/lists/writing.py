@@ -45,6 +45,7 @@ def _guarded(value: object) -> object:
 def _workbook(path: Path, rows: list[list[object]]) -> None:
     openpyxl = need("openpyxl", "sheets")
     book = openpyxl.Workbook(write_only=True)
+    book.properties.creator = "cellbench"
     sheet = book.create_sheet("Cells")
 
     def text(value: str) -> object:

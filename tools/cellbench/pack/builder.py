@@ -31,9 +31,9 @@ class Pack:
         return self.capacity_mah / 1000 * len(self.groups) * NOMINAL_V
 
     def settings(self) -> dict[str, int]:
-        """For a solar board, within its bounds."""
+        """For a solar board, within its bounds. The chemistry is for its owner to set."""
         table = firmware_module("settings")
-        wanted = {"chemistry": 0, "rated_mah": self.capacity_mah, "discharge_max_ma": self.capacity_mah}
+        wanted = {"rated_mah": self.capacity_mah, "discharge_max_ma": self.capacity_mah}
         wanted["charge_max_ma"] = round(self.capacity_mah * _CHARGE_C)
         bounds = {row[0]: row[3:5] for row in table.rows(table.PACK, {})}
         return {name: min(max(value, bounds[name][0]), bounds[name][1]) for name, value in wanted.items()}

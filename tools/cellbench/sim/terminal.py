@@ -160,7 +160,7 @@ class Terminal:
         ]
         mark = "x" if (fault, self._slot) in self._mends else " "
         return (
-            f" x{self._live.speed:g}  slot {self._slot + 1}: {slot.volts:.2f} V {slot.amps:+.2f} A "
+            f" x{self._live.speed:g}  slot {self._slot + 1}: {slot.volts:.3f} V {slot.amps:+.3f} A "
             f"{slot.temp_c:.0f} C  [{mark}] {fault}  {' '.join(lit).upper()}"
         )
 

@@ -66,7 +66,7 @@ class Link:
         line, reply = as_line(command), Future[Reply]()
         with self._writing:
             if not self._connection:
-                raise Refusal(f"{self.port} is not connected.")
+                raise Refusal(f"Not connected to {self.port}.")
             if not self._waiting:
                 self._heard_s = time.monotonic()
             self._waiting.append(reply)

@@ -72,7 +72,7 @@ class Card {
     this.title.textContent = solar ? `Pack at ${status.soc} %` : names.filter(Boolean).join(" · ") || "No cell";
     this.state.textContent = this.stateName(status, finished);
     this.state.className = `state ${faulty ? "bad" : finished?.soh ? "good" : ""}`;
-    const values = { volts: (status.mv / 1000).toFixed(2), amps: (status.ma / 1000).toFixed(2), "°C": status.temp_c, mAh: status.mah };
+    const values = { volts: (status.mv / 1000).toFixed(2), amps: (status.ma / 1000).toFixed(2), "°C": status.temp_c, mAh: finished?.mah ?? status.mah };
     fillReadings(this.readings, Object.entries(values));
     this.cells.hidden = !status.cells_mv?.includes("/");
     fillReadings(this.cells, (status.cells_mv ?? "").split("/").map((mv, index) => [`cell ${index + 1}`, (mv / 1000).toFixed(2)]));

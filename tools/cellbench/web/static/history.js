@@ -38,8 +38,8 @@ async function historyView(board) {
     mAh: (result) => result.mah,
     Outcome: (result) => (result.damaged ? "damaged" : result.grade === "none" ? result.end : result.grade),
     mΩ: (result) => result.mohm,
-    Program: (result) => result.program,
     Date: when,
+    Program: (result) => result.program,
   };
   const faultColumns = { Slot: (fault) => fault.slot, Fault: (fault) => wordsFor(fault.fault), Date: when };
   return [

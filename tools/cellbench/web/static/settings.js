@@ -2,7 +2,8 @@
 
 async function settingsView(board) {
   await board.loadSettings();
-  return [board.cards.length && carePanel(board), el("div.panel", el("h2", "Settings"), board.settings.map((row) => settingForm(board, row)))];
+  const changeable = board.settings.filter((row) => row.lowest !== row.highest);
+  return [board.cards.length && carePanel(board), el("div.panel", el("h2", "Settings"), changeable.map((row) => settingForm(board, row)))];
 }
 
 function settingForm(board, { name, value, unit, usual, lowest, highest, meaning }) {

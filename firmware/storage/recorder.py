@@ -25,6 +25,7 @@ _KEPT_DAYS = 1000
 _TICK_MS = 1000
 _TENSE_MS = 250
 _BUSY_SAVE_S = 25  # the most counting that a power cut can lose
+_MOVED_MV = 250
 _IDLE_SAVE_S = 3600
 _FAULT_AGAIN_S = 600  # a loose wire must not wear the flash out
 
@@ -44,6 +45,7 @@ class Recorder:
         self._finished: list[dict] = []  # not yet announced
         self._traces: dict = {}
         self._logged: dict = {}
+        self._saved_mv: dict = {}
         self._latched: dict = {}
         self._saved_s = 0
         self._changed = False
@@ -160,6 +162,10 @@ class Recorder:
                 if tester.step and "run" in tester.result:
                     due_s = _BUSY_SAVE_S
                     self._trace(tester)
+                    # A nearly empty cell moves so fast that it would not be known again after a reset.
+                    channel = tester.channel
+                    if abs(channel.sample.smooth_mv - self._saved_mv.get(channel.number, 0)) > _MOVED_MV:
+                        self._changed = True
             if self.has_news() or self._board.clock.run_s() - self._saved_s >= due_s:
                 self.save_now()
 
@@ -196,6 +202,7 @@ class Recorder:
 
     def _slot_state(self, tester: "Tester") -> dict:
         state = tester.save()
+        self._saved_mv[tester.channel.number] = tester.channel.sample.smooth_mv
         if "result" in state:
             state["result"] = rows.pack(rows.RESULT, state["result"])
         return state

@@ -12,7 +12,7 @@ from cellbench.building.filesystem import build
 from firmware.policy.channel import PERIOD_MS
 from support.emulated import I2C_BYTE_S, EmulatedBench
 
-SMALL_HEAP = 130 * 1024  # it does not run in 100 KiB
+SMALL_HEAP = 120 * 1024  # it does not run in 100 KiB
 # Put before main.py: on a pulse at the ADC's spare pin it prints how much has been allocated.
 METER = """
 import gc, machine
@@ -50,8 +50,9 @@ def testers(slots):
         for number in range(slots, 1, -1):
             bench.send(f"DISCHARGE {number}")
         switch = bench.start("DISCHARGE 1")
-        pico.run(1)
-        free, busy = int(bench.send("INFO")["free_bytes"]), bench.busy_share(2)
+        free = int(bench.send("INFO")["free_bytes"])
+        pico.run(1.5)  # past the saves that follow a start
+        busy = bench.busy_share(2)
         allocated, count = allocated_per_sample(bench, slots), len(bench.samples)
         pico.send("TRACE 1\n" * 8)
         pico.run(0.3)
@@ -82,7 +83,8 @@ def solar():
 def small_heap():
     ballast = f"import gc; gc.collect(); ballast = bytearray(gc.mem_free() - {SMALL_HEAP})\n"
     with booted(profiles.load("pico-bench"), before_boot=ballast) as bench:
-        bench.start("TEST")
+        assert bench.send("TEST").ok
+        bench.pico.run(3)
         replies = [
             bench.send(command) for command in ("GET", "HELP CAL", "OFF", "RESULTS", "TRACE 1", "TEST")
         ]

@@ -11,7 +11,6 @@ from cellbench.sim.models.cell import Cell
 from cellbench.sim.models.parts import Parts
 
 PROGRAMS = ["TEST", "TEST", "CHARGE", "DISCHARGE", "DISCHARGE", "STORE", "IR", "QUICK"]
-HARMLESS = {"spikes", "OLED unplugged", "flash fails", "flash full", "phone stops reading"}
 GOOD_ENDS = {"done", "full", "cutoff", "stored", "stopped", "flat", "too_weak"}
 LOST_PER_RESET_S = 30
 
@@ -32,6 +31,7 @@ class Program:
 class Run:
     BOARDS = ["pico-bench"] * 5 + ["esp32-bench", "pico-lab", "pico-lab", "pico-rack"]
     REACTION_S = 0.3
+    HARMLESS = {"spikes", "OLED unplugged", "flash fails", "flash full", "phone stops reading"}
 
     def __init__(self, seed, random, faults):
         self.faults = faults or list(FAULTS)
@@ -173,7 +173,7 @@ class Run:
         self.outcome.tally["faults"] += 1
         if name.startswith("flash"):
             self.excuse(name)
-        if name not in HARMLESS:
+        if name not in self.HARMLESS:
             self.sick.update(self.slots if name == "I2C bus stuck" else [slot])
 
     def mend(self, _slot):

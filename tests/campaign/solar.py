@@ -7,6 +7,8 @@ from cellbench.sim.models.solar import Winter
 class Run(bench.Run):
     BOARDS = ["pico-solar", "pico-solar", "pico-solar-1s", "esp32-solar"]
     REACTION_S = 2.0
+    # With seconds between samples, a spike every few seconds spoils nearly all of them.
+    HARMLESS = bench.Run.HARMLESS - {"spikes"}
 
     def beyond(self, slot):
         """While no current flows, the board sleeps for 8 s at a time and no harm is done."""

@@ -86,7 +86,9 @@ def test_the_lab_boards_own_traces_make_a_model(make_board):
         found.append(traces.from_board(ok(board, f"TRACE {len(found) + 1}").lines[1:-1]))
     random = Random(3)
     cycle = [(random.choice([0.2, 0, -0.1, -0.3, -0.6]), random.randrange(3, 40), 1) for _ in range(900)]
-    assert panasonic.rms_joined(*recorded(cycle, **made), fit(found)[0]) <= 2
+    assert (
+        panasonic.rms_joined(*recorded(cycle, **made), fit(found)[0], offset_ma=6) <= 2
+    )  # C/100, as for the others
 
 
 def test_with_no_model_it_learns_the_offset_and_the_capacity_inside_its_window():

@@ -12,6 +12,7 @@ _EXPECTED_MS = 6000  # a cell that was there before a reset shows itself within 
 _RELAXING_MS = 900_000
 _KNEE_MV = 3550  # under this the voltage moves fast, and rebounds far
 _MOST_REBOUND_MV = 600
+_MOST_DROP_MV = 400
 _SLACK_MV = 35
 
 
@@ -75,10 +76,12 @@ class Holder:
         if not self.cell:
             return self.expected
         mv = sample.smooth_mv
-        drop_mv = self._ma * self._mohm // 1000  # negative on the load
+        drop_mv = max(
+            -_MOST_DROP_MV, min(self._ma * self._mohm // 1000, _MOST_DROP_MV)
+        )  # negative on the load
         if switch != OPEN and switch_ms:
             # The drop across the resistance goes at once, and up to twice as much again in time.
-            near_mv, far_mv, slack_mv = mv - drop_mv // 4, mv - drop_mv * 3, _SLACK_MV
+            near_mv, far_mv, slack_mv = mv - min(0, drop_mv) // 4, mv - drop_mv * 3, _SLACK_MV
         else:
             near_mv, far_mv = mv, mv - (drop_mv * 2 if switch_ms < _RELAXING_MS else 0)
             slack_mv = _SLACK_MV * (3 if busy else 1)

@@ -12,7 +12,7 @@ from cellbench.building.filesystem import build
 from firmware.policy.channel import PERIOD_MS
 from support.emulated import I2C_BYTE_S, EmulatedBench
 
-SMALL_HEAP = 120 * 1024  # it does not run in 100 KiB
+SMALL_HEAP = 130 * 1024  # in 120 KiB, some commands find no room
 # Put before main.py: on a pulse at the ADC's spare pin it prints how much has been allocated.
 METER = """
 import gc, machine

@@ -14,12 +14,12 @@ def model(data, temperatures=("25C", "10C", "0C")):
     return fit([traces.read(data / "panasonic" / name) for name in names])[0]
 
 
-def rms_joined(trace, true_pct, fitted):
+def rms_joined(trace, true_pct, fitted, offset_ma=30):
     first = int(np.argmax(np.array(true_pct) <= 70))
     joined = traces.Trace(
         *(column[first:] for column in (trace.seconds, trace.volts, trace.amps, trace.temps_c))
     )
-    counted = replay(joined, rated_mah=fitted["capacity_mah"], offset_ma=30, belief=Belief(fitted, 50))
+    counted = replay(joined, rated_mah=fitted["capacity_mah"], offset_ma=offset_ma, belief=Belief(fitted, 50))
     return float(np.sqrt(np.mean((np.array(counted.soc_pct) - true_pct[first:]) ** 2)))
 
 

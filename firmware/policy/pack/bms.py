@@ -17,8 +17,10 @@ _RECOVER_MS = 60_000
 _DISOBEYED_MS = 3000
 _SETTLE_MS = 400
 _WRONG_WAY_MA = 200
-_STRAY_MA = 400  # out of the pack with both open; the controller's own draw is less
-_SHUNT_STRAY_MA, _HALL_STRAY_MA = 60, 250  # into it
+# What may seem to flow with both switches open. The controller's own draw is outwards.
+_SHUNT_STRAY_MA = (-400, 60)
+_HALL_STRAY_MA = (-400, 250)
+_UNZEROED_STRAY_MA = (-800, 800)
 _ZERO_MS = 60_000
 
 
@@ -34,6 +36,7 @@ class PackBms(Bms):
     def __init__(self, settings: dict, move: "Callable[[int], None]", has_shunt: bool) -> None:
         super().__init__(settings, move)
         self._has_shunt = has_shunt
+        self._stray_ma = _SHUNT_STRAY_MA if has_shunt else _UNZEROED_STRAY_MA
         self._blind = 0
         self._disobeyed = Limit(0, _DISOBEYED_MS)
         self._disobedience = self._sensor_fault = ""
@@ -105,9 +108,7 @@ class PackBms(Bms):
         self._blind = self._blind + 1 if switch != OPEN and sample.failed == "sensor_current" else 0
         suspect = ""
         if self.switch_ms >= _SETTLE_MS:
-            if switch == OPEN and not -_STRAY_MA <= ma <= (
-                _SHUNT_STRAY_MA if self._has_shunt else _HALL_STRAY_MA
-            ):
+            if switch == OPEN and not self._stray_ma[0] <= ma <= self._stray_ma[1]:
                 suspect = "load_stuck" if ma < 0 else "charger_stuck"
             elif switch != OPEN and (ma if switch == LOAD else -ma) > _WRONG_WAY_MA:
                 suspect = "sensor_reversed"
@@ -117,6 +118,8 @@ class PackBms(Bms):
         self.no_current = (
             switch == OPEN and self.switch_ms >= _SETTLE_MS and not suspect and not self._has_shunt
         )
+        if self.at_zero:
+            self._stray_ma = _HALL_STRAY_MA
         # But not all day, or it would follow the sunrise through a switch that is stuck.
         self.at_zero = self.no_current and (
             self.switch_ms < _ZERO_MS or sample.panel_mv < settings["night_mv"]

@@ -4,6 +4,7 @@ from firmware.numbers import divide
 from firmware.policy.falls import Falls
 from firmware.policy.gauge import rest_permille
 from firmware.policy.limit import Limit
+from firmware.policy.mean import Mean
 from firmware.policy.sample import LOAD, NO_CELL_MV
 from firmware.policy.steps.step import GO_ON, MINUTE_MS, NEXT, Step
 
@@ -14,6 +15,7 @@ if TYPE_CHECKING:
 _PULSE_MS = 20_000
 _END_MS = 600  # the voltage at the end is its mean over this
 _SPIKE_MV = 15
+_TAP_SAMPLES = 8
 _HEADROOM_MA = 150  # between a sink's current and the over-current limit
 
 
@@ -87,7 +89,8 @@ class Resistance(Loaded):
         self._rest_mv = sample.smooth_mv
         self._rest_uv = channel.meter.raw_mv.thousandths()
         self._end_uv = self._end_count = 0
-        self._rest_cells_mv = list(sample.cells_mv)
+        # A tap is noisy, so each cell's voltage is a mean too.
+        self._cells = [(Mean(_TAP_SAMPLES), Mean(_TAP_SAMPLES)) for _ in sample.cells_mv]
         self._soc = channel.gauge.soc()
         self._dc = sample.clean_dc
         self._on_ms = self._ma_ms = 0
@@ -101,6 +104,10 @@ class Resistance(Loaded):
 
     def update(self) -> str:
         bms, sample = self.channel.bms, self.channel.sample
+        for index in range(len(self._cells)):
+            self._cells[index][bms.switch == LOAD].add(sample.cells_mv[index])
+        if self._cells and not self._cells[0][0].settled():
+            return GO_ON
         if bms.switch == LOAD and bms.switch_ms:
             self._on_ms += sample.dt_ms
             self._ma_ms -= sample.ma * sample.dt_ms
@@ -128,8 +135,8 @@ class Resistance(Loaded):
         if self._dc is not None:
             result["ir_dc"] = self._dc
         if sample.cells_mv:
-            falls_mv = [rest - now for rest, now in zip(self._rest_cells_mv, sample.cells_mv)]
-            result["cells_mohm"] = "/".join(str(divide(mv * 1000, ma)) for mv in falls_mv)
+            falls_uv = [rest.thousandths() - loaded.thousandths() for rest, loaded in self._cells]
+            result["cells_mohm"] = "/".join(str(divide(uv, ma)) for uv in falls_uv)
 
 
 class Discharge(Loaded):

@@ -18,6 +18,7 @@ class Store(Charging):
     name = "store"
     _NEAR_MV = 10
     _REST_MS = MINUTE_MS
+    _LAST_REST_MS = 4 * MINUTE_MS  # a worn cell goes on falling back for that long
     _BURST_MIN_MS = 10_000
     _BURST_AT_TOP_MS = MINUTE_MS  # the charger's voltage stops rising, so it may never get there
 
@@ -46,6 +47,8 @@ class Store(Charging):
             if self._resting_ms < self._REST_MS:
                 return GO_ON
             if short_mv <= self._NEAR_MV:
+                if self._burst_ms and self._resting_ms < self._LAST_REST_MS:
+                    return GO_ON
                 self.result["rest_mv"] = sample.smooth_mv
                 return NEXT
             self._beyond_mv = (self._ended_mv - sample.smooth_mv) * self._sign

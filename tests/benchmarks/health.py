@@ -24,7 +24,7 @@ def measure():
         )
     from support import physics
 
-    for soc in (0.01, 0.03, 0.06):
+    for soc in (0.03, 0.05, 0.07):
         yield "Dap at {:.0%}: PyBaMM {:.3f}, firmware {:.3f}".format(soc, *physics.dap_by_both(soc))
     paths = [
         path for cell in CORE for path in (Path(needs("CELLBENCH_DATA")) / "nasa" / cell).glob("*discharge*")

@@ -12,6 +12,7 @@ from cellbench.building.filesystem import build
 from firmware.policy.channel import PERIOD_MS
 from support.emulated import I2C_BYTE_S, EmulatedBench
 
+LONG_TRACE = Path(__file__).parents[1] / "data" / "formats" / "bench" / "data" / "traces" / "1"
 SMALL_HEAP = 130 * 1024  # in 120 KiB, some commands find no room
 # Put before main.py: on a pulse at the ADC's spare pin it prints how much has been allocated.
 METER = """
@@ -21,11 +22,13 @@ machine.Pin(29, machine.Pin.IN).irq(lambda _: print("allocated", gc.mem_alloc())
 
 
 @contextlib.contextmanager
-def booted(profile, before_main="", before_boot=""):
+def booted(profile, before_main="", before_boot="", copies=0):
     with tempfile.TemporaryDirectory() as tree:
         build(profile, Path(tree))
         for name, text in (("main.py", before_main), ("boot.py", before_boot)):
             (Path(tree) / name).write_text(text + (Path(tree) / name).read_text())
+        (Path(tree) / "data" / "traces").mkdir(parents=True)
+        (Path(tree) / "data" / "traces" / "1").write_bytes(LONG_TRACE.read_bytes() * copies)
         yield EmulatedBench(needs("PICO_UF2"), tree)
 
 
@@ -42,11 +45,11 @@ def allocated_per_sample(bench, slots):
 
 def testers(slots):
     profile = profiles.load("pico-rack" if slots > 1 else "pico-bench")
-    with booted(profile | {"slots": profile["slots"][:slots]}, METER) as bench:
+    with booted(profile | {"slots": profile["slots"][:slots]}, METER, copies=20) as bench:
         pico = bench.pico
         bench.start("DISCHARGE 1")
         pico.run(1.1)
-        bench.send("OFF")  # which leaves a trace to download
+        bench.send("OFF")  # which leaves a result, for that long trace
         for number in range(slots, 1, -1):
             bench.send(f"DISCHARGE {number}")
         switch = bench.start("DISCHARGE 1")
@@ -54,9 +57,11 @@ def testers(slots):
         pico.run(1.5)  # past the saves that follow a start
         busy = bench.busy_share(2)
         allocated, count = allocated_per_sample(bench, slots), len(bench.samples)
-        pico.send("TRACE 1\n" * 8)
+        pico.uart_text = ""
+        pico.send("TRACE 1\n")
         pico.run(0.3)
         took_s = bench.seconds_to_open(switch, lambda: setattr(bench.slot.cell, "temp_c", 60))
+        assert pico.uart_text.count("\n") > 5 and "OK" not in pico.uart_text, "no download was running"
         gaps_s = (b[0] - a[0] + (b[1] - a[1]) * I2C_BYTE_S for a, b in pairwise(bench.samples[count:]))
         return (
             f"{slots} slots: reaction {took_s * 1000:.0f} ms, worst "

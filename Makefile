@@ -3,12 +3,13 @@ PYTHON ?= python3
 RUNS ?= 1000
 SEED ?= 0
 BIN := .venv/bin
+MICROPYTHON := .venv/micropython/bin/micropython
 
 .PHONY: demo test lint benchmark campaign docs
 demo: .venv/base
 	$(BIN)/cellbench demo
 
-test: .venv/all
+test: .venv/all $(MICROPYTHON)
 	$(BIN)/pytest -q -n auto --dist loadgroup
 
 lint: .venv/all .typings/rp2 .typings/esp32
@@ -26,7 +27,7 @@ benchmark: .venv/all
 campaign: .venv/all
 	PYTHONPATH=tests $(BIN)/python -m campaign --runs $(RUNS) --seed $(SEED)
 
-docs: .venv/all
+docs: .venv/all $(MICROPYTHON)
 	$(BIN)/python -m cellbench.reference
 	$(BIN)/python docs/source/schematics.py
 	PYTHONPATH=tests $(BIN)/python docs/source/screens.py
@@ -42,6 +43,9 @@ $(BIN)/python:
 .venv/all: pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --editable '.[all]'
 	touch $@ .venv/base
+
+$(MICROPYTHON): | .venv/all
+	$(BIN)/python tests/support/get_micropython.py
 
 # Outside the environment: these stubs would hide the PC's own standard library from mypy.
 .typings/%: | $(BIN)/python

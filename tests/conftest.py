@@ -12,7 +12,7 @@ from cellbench.sim.board import SimulatedBoard
 
 pytest.register_assert_rewrite("support")
 
-from support.real import MICROPYTHON, RealBoard  # noqa: E402
+from support.real import RealBoard  # noqa: E402
 from support.screen import ScreenReader  # noqa: E402
 
 
@@ -81,8 +81,6 @@ def screen(monkeypatch):
 
 @pytest.fixture
 def real_board(built, tmp_path, cleanup):
-    if not MICROPYTHON:
-        pytest.skip("there is no MicroPython for this platform")
     board = cleanup.enter_context(RealBoard(shutil.copytree(built, tmp_path / "board")))
     board.run(1)
     yield board

@@ -12,7 +12,8 @@ from cellbench.sim.models.cell import Cell
 from cellbench.sim.models.parts import Parts
 from cellbench.sim.multimeter import calibrate
 from support.bench import HOUR, cause, insert, ok, quick_settings, run, small, stored, tiny
-from support.real import MICROPYTHON, RealBoard
+from support.installed import micropython
+from support.real import RealBoard
 
 
 @pytest.fixture
@@ -114,8 +115,6 @@ def test_an_esp32_bench_is_right_once_calibrated_and_speaks_ble(make_board):
 
 @pytest.mark.parametrize("name", profiles.names())
 def test_every_build_runs_under_real_micropython(name, tmp_path):
-    if not MICROPYTHON:
-        pytest.skip("there is no MicroPython for this platform")
     build(profiles.load(name), tmp_path)
     with RealBoard(tmp_path, heap="330K") as board:
         insert(board, Cell())
@@ -166,8 +165,6 @@ def test_off_stops_every_slot_even_if_one_result_cannot_be_told(rack):
 
 
 def test_every_module_of_a_build_can_be_imported(built):
-    if not MICROPYTHON:
-        pytest.skip("there is no MicroPython for this platform")
     names = [
         ".".join(path.relative_to(built).with_suffix("").parts)
         for path in built.glob("firmware/**/[a-z]*.mpy")
@@ -184,4 +181,4 @@ for name in {names}:
 from firmware.numbers import fixed
 print(fixed(-251, 1))
 """
-    assert subprocess.check_output([MICROPYTHON, "-c", script], cwd=built, text=True).strip() == "-25.1"
+    assert subprocess.check_output([micropython(), "-c", script], cwd=built, text=True).strip() == "-25.1"

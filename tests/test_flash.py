@@ -10,7 +10,7 @@ import pytest
 from cellbench import profiles
 from cellbench.building import flash
 from cellbench.errors import Refusal
-from support.real import MICROPYTHON
+from support.installed import micropython
 
 
 def files_in(tree):
@@ -29,7 +29,7 @@ class FolderBoard:
 
     def mpremote(self, _port, *arguments, cwd=None):
         if "exec" in arguments:
-            return subprocess.check_output([MICROPYTHON, "-c", arguments[-1]], cwd=self.folder, text=True)
+            return subprocess.check_output([micropython(), "-c", arguments[-1]], cwd=self.folder, text=True)
         for name, content in files_in(cwd).items():
             if "-r" in arguments or name in arguments:
                 self.copies_left -= 1
@@ -44,8 +44,6 @@ class FolderBoard:
 
 @pytest.fixture
 def folder_board(tmp_path, monkeypatch):
-    if not MICROPYTHON:
-        pytest.skip("there is no MicroPython for this platform")
     return FolderBoard(tmp_path, monkeypatch)
 
 

@@ -12,7 +12,8 @@ from cellbench.catalogue import store
 from cellbench.sim.models.cell import Cell
 from support.bench import cause, insert, ok
 from support.cli import cellbench
-from support.web import Running, eventually, free_port, program, serving
+from support.installed import program
+from support.web import Running, eventually, free_port, serving
 
 pytestmark = pytest.mark.xdist_group("browser")
 expect.set_options(timeout=60_000)

@@ -18,7 +18,8 @@ from cellbench.web.hub import Hub
 from cellbench.web.server import Server
 from support.bench import cause, tiny
 from support.cli import cellbench
-from support.web import Running, eventually, free_port, program, serving
+from support.installed import program
+from support.web import Running, eventually, free_port, serving
 
 
 @pytest.mark.parametrize(

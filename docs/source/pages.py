@@ -10,7 +10,8 @@ from playwright.sync_api import sync_playwright
 
 from cellbench.sim.cells import KINDS
 from support.bench import insert, ok, run
-from support.web import Running, program, serving
+from support.installed import program
+from support.web import Running, serving
 
 IMAGES = Path(__file__).parents[1] / "images"
 

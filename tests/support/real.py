@@ -2,15 +2,13 @@
 
 import json
 import os
-import shutil
 import subprocess
-import sys
 from pathlib import Path
 
 from cellbench.sim.board import SimulatedBoard
 from cellbench.sim.runtime.machine import Machine
+from support.installed import micropython
 
-MICROPYTHON = shutil.which("micropython", path=str(Path(sys.executable).parent))
 BRIDGE = Path(__file__).parents[1] / "micropython" / "bridge.py"
 # A Pico has 240 KB, and every pointer here is twice as large.
 HEAP = "240K"
@@ -28,7 +26,7 @@ class RealProcessor:
         self._wake_us = None
         requests, answers = os.pipe(), os.pipe()
         theirs = (requests[1], answers[0])
-        command = [MICROPYTHON, "-X", "heapsize=" + heap, str(BRIDGE), *map(str, theirs), board.platform]
+        command = [micropython(), "-X", "heapsize=" + heap, str(BRIDGE), *map(str, theirs), board.platform]
         self._process = subprocess.Popen(command, cwd=tree, pass_fds=theirs, stdin=subprocess.DEVNULL)
         for end in theirs:
             os.close(end)

@@ -1,29 +1,13 @@
 """Simulated boards on loopback, a real `cellbench serve`, and the programs that the web tests drive."""
 
 import contextlib
-import os
-import shutil
 import socket
 import subprocess
 import sys
 import threading
 import time
 
-import pytest
-
 from cellbench.sim import live
-
-
-def program(*names):
-    path = next(
-        filter(
-            None, (shutil.which(name, path=os.environ["PATH"] + os.pathsep + "/usr/sbin") for name in names)
-        ),
-        None,
-    )
-    if not path:
-        (pytest.fail if os.environ.get("CI") else pytest.skip)(names[0] + " is not installed")
-    return path
 
 
 def free_port():

@@ -8,6 +8,7 @@ import tempfile
 from pathlib import Path
 
 import platformdirs
+from filelock import FileLock
 
 from cellbench.errors import Refusal
 
@@ -39,7 +40,8 @@ def fetch() -> Path:
     path = _folder() / _FILE
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
-        with tempfile.TemporaryDirectory(dir=path.parent) as scratch:
+        # Two first runs of pipkin at once spoil each other's set-up.
+        with FileLock(path.with_suffix(".lock")), tempfile.TemporaryDirectory(dir=path.parent) as scratch:
             command = [sys.executable, "-m", "pipkin", "--dir", scratch, "install", "--no-mp-org", _PACKAGE]
             done = subprocess.run(command, capture_output=True, text=True, timeout=_TIMEOUT_S)
             fetched = Path(scratch) / _FILE

@@ -28,7 +28,7 @@ campaign: .venv/all
 	PYTHONPATH=tests $(BIN)/python -m campaign --runs $(RUNS) --seed $(SEED)
 
 docs: .venv/all $(MICROPYTHON)
-	$(BIN)/python -m cellbench.reference
+	$(BIN)/python -m cellbench.pages.reference
 	$(BIN)/python docs/source/schematics.py
 	PYTHONPATH=tests $(BIN)/python docs/source/screens.py
 	PYTHONPATH=tests $(BIN)/python docs/source/pages.py

@@ -5,9 +5,9 @@ from pathlib import Path
 
 import pytest
 
-from cellbench import profiles
 from cellbench.building import oled_driver
 from cellbench.building.filesystem import build
+from cellbench.device import profiles
 from cellbench.sim.board import SimulatedBoard
 
 pytest.register_assert_rewrite("support")

@@ -5,8 +5,8 @@ import subprocess
 
 import pytest
 
-from cellbench import profiles
 from cellbench.building.filesystem import build
+from cellbench.device import profiles
 from cellbench.errors import Refusal
 from cellbench.sim.models.cell import Cell
 from cellbench.sim.models.parts import Parts

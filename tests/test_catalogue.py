@@ -10,7 +10,7 @@ import pytest
 from cellbench.catalogue import store
 from cellbench.catalogue.sync import sync
 from cellbench.errors import Refusal
-from cellbench.lists.reading import PUBLISHED
+from cellbench.files.lists.reading import PUBLISHED
 from cellbench.sim.models.cell import Cell
 from support.bench import HOUR, cause, insert, ok, quick_settings, run, tiny
 from support.cli import cellbench

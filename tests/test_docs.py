@@ -6,8 +6,9 @@ import shlex
 
 import pytest
 
-from cellbench import profiles, reference, wiring
 from cellbench.cli import main
+from cellbench.device import profiles, wiring
+from cellbench.pages import reference
 from cellbench.sources import ROOT
 
 DOCS = ROOT / "docs"

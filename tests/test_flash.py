@@ -7,8 +7,8 @@ import sys
 
 import pytest
 
-from cellbench import profiles
 from cellbench.building import flash
+from cellbench.device import profiles
 from cellbench.errors import Refusal
 from support.installed import micropython
 

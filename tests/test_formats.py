@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from cellbench import backup, curves, profiles
+from cellbench.device import backup, curves, profiles
 from cellbench.sim.models.cell import Cell
 from support.bench import ok, stored
 from support.cli import cellbench

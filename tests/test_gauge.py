@@ -5,8 +5,9 @@ from random import Random
 
 import pytest
 
-from cellbench import curves, traces
-from cellbench.fit import fit
+from cellbench.analysis.fit import fit
+from cellbench.device import curves
+from cellbench.files import traces
 from cellbench.sim.models.cell import Cell
 from firmware.policy.pack.gauge import PackGauge
 from firmware.policy.pack.model import generic

@@ -6,7 +6,9 @@ from pathlib import Path
 
 import pytest
 
-from cellbench import curves, learn, traces
+from cellbench.analysis import learn
+from cellbench.device import curves
+from cellbench.files import traces
 from cellbench.sim.models.cell import Cell
 from cellbench.sources import firmware_module
 from support import lab

@@ -7,8 +7,8 @@ import openpyxl
 import pytest
 
 from cellbench.errors import Refusal
-from cellbench.lists import reading
-from cellbench.lists.reading import PUBLISHED
+from cellbench.files.lists import reading
+from cellbench.files.lists.reading import PUBLISHED
 from support.cli import cellbench
 
 AS_PRINTED = Path(__file__).parent / "data" / "laptop_cells_as_printed.tsv"

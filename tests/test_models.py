@@ -5,7 +5,7 @@ from random import Random
 
 import pytest
 
-from cellbench import profiles
+from cellbench.device import profiles
 from cellbench.sim.models.analog import Adc
 from cellbench.sim.models.cell import Cell
 from cellbench.sim.models.circuit import Circuit

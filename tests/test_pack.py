@@ -8,8 +8,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from cellbench.cell import Cell
-from cellbench.lists.reading import PUBLISHED
+from cellbench.files.cell import Cell
+from cellbench.files.lists.reading import PUBLISHED
 from cellbench.pack import builder
 from support.cli import cellbench
 

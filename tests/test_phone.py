@@ -4,7 +4,7 @@ import re
 
 import pytest
 
-from cellbench.protocol import values
+from cellbench.device.protocol import values
 from cellbench.sim.models.cell import Cell
 from support.bench import HOUR, force, insert, ok, start, switched_on, tiny
 

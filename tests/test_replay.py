@@ -4,9 +4,9 @@ import statistics
 
 import pytest
 
-from cellbench import traces
+from cellbench.analysis.replay import replay
 from cellbench.errors import Refusal
-from cellbench.replay import replay
+from cellbench.files import traces
 from support.nasa import errors_percent
 
 HEADER = "Test Time / s,Voltage / V,Current / A\n"

@@ -5,7 +5,7 @@ from typing import Any
 
 from sheet import Sheet, ohms
 
-from cellbench import profiles
+from cellbench.device import profiles
 
 Wiring = dict[str, Any]
 

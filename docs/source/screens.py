@@ -8,8 +8,8 @@ from typing import Any
 
 from matplotlib.figure import Figure
 
-from cellbench import curves, profiles
 from cellbench.building.filesystem import build
+from cellbench.device import curves, profiles
 from cellbench.sim.cells import KINDS
 from cellbench.sim.models.cell import Cell
 from support.bench import cause, finish, insert, ok, reach, tiny

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from benchmarks import needs, on_all_cores
-from cellbench import learn
+from cellbench.analysis import learn
 from support import lab
 
 CORE = ("B0005", "B0006", "B0018", "B0042", "B0043")

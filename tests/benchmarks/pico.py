@@ -7,8 +7,8 @@ from itertools import pairwise
 from pathlib import Path
 
 from benchmarks import needs, on_all_cores
-from cellbench import profiles
 from cellbench.building.filesystem import build
+from cellbench.device import profiles
 from firmware.policy.channel import PERIOD_MS
 from support.emulated import I2C_BYTE_S, EmulatedBench
 

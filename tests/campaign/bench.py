@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from functools import partial
 
 from campaign.judge import WATCHDOG_S, Judge, Outcome
-from cellbench.protocol import values
+from cellbench.device.protocol import values
 from cellbench.sim.board import SimulatedBoard
 from cellbench.sim.faults import FAULTS
 from cellbench.sim.models.cell import Cell

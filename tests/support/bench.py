@@ -1,7 +1,7 @@
 """Short ways to say what happens at a simulated bench."""
 
-from cellbench import profiles
-from cellbench.protocol import values
+from cellbench.device import profiles
+from cellbench.device.protocol import values
 from cellbench.sim.faults import FAULTS
 from cellbench.sim.models.cell import Cell
 

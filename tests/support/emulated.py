@@ -5,7 +5,7 @@ from pathlib import Path
 
 from rp2040py.gpio_pin import GPIOPinState
 
-from cellbench.protocol import Inbox
+from cellbench.device.protocol import Inbox
 from cellbench.sim.models.cell import Cell
 from cellbench.sim.models.circuit import Circuit
 from cellbench.sim.models.parts import Parts

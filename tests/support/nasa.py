@@ -2,8 +2,8 @@
 
 import csv
 
-from cellbench import traces
-from cellbench.replay import replay
+from cellbench.analysis.replay import replay
+from cellbench.files import traces
 
 
 def errors_percent(data, sensor, every=1):

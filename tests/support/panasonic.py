@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from cellbench import traces
-from cellbench.fit import fit
-from cellbench.replay import Belief, replay
+from cellbench.analysis.fit import fit
+from cellbench.analysis.replay import Belief, replay
+from cellbench.files import traces
 
 CAPACITY_AH = 2.9973
 

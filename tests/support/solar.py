@@ -1,7 +1,7 @@
 """A simulated solar light, left to the weather."""
 
-from cellbench import profiles
-from cellbench.protocol import values
+from cellbench.device import profiles
+from cellbench.device.protocol import values
 from cellbench.sim.board import SimulatedBoard
 from cellbench.sim.models.parts import Parts
 from cellbench.sim.models.solar import Winter

@@ -11,8 +11,8 @@ import mpy_cross
 
 from cellbench.building import oled_driver
 from cellbench.building.compact import as_source, compact
+from cellbench.device.profiles import ON_BOARD, Profile
 from cellbench.errors import Refusal
-from cellbench.profiles import ON_BOARD, Profile
 from cellbench.sources import ROOT
 
 LIBRARY_LIST = "firmware/lib.txt"  # so that an update knows which files in lib/ are its own

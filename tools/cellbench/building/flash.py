@@ -14,9 +14,9 @@ from pathlib import Path, PurePosixPath
 from typing import Any
 
 from cellbench.building.filesystem import LIBRARY_LIST, build
-from cellbench.connection import Connection, Silent
+from cellbench.device.connection import Connection, Silent
+from cellbench.device.profiles import Profile
 from cellbench.errors import Refusal
-from cellbench.profiles import Profile
 
 _OLDEST = (1, 25)
 _MPY_VERSION = 6

@@ -3,9 +3,9 @@
 from dataclasses import replace
 
 from cellbench.catalogue.store import Catalogue
-from cellbench.cell import FLAGS, REVIVED_UNDER_MV, Cell
 from cellbench.errors import Refusal
-from cellbench.lists.quantities import CAPACITY, RESISTANCE, VOLTAGE
+from cellbench.files.cell import FLAGS, REVIVED_UNDER_MV, Cell
+from cellbench.files.lists.quantities import CAPACITY, RESISTANCE, VOLTAGE
 
 _NUMBERS = {
     "capacity_mah": CAPACITY,

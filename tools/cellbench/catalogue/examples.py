@@ -2,9 +2,9 @@
 
 from typing import Any
 
+from cellbench.analysis.example import Example
 from cellbench.catalogue import store
 from cellbench.errors import Refusal
-from cellbench.learn import Example
 
 _WHOLE = ("falls_ma", "ir_ma", "ir_mv", "gitt_mv", "dap", "mohm")
 

@@ -12,10 +12,10 @@ from typing import Any
 
 import platformdirs
 
-from cellbench import traces
 from cellbench.catalogue import schema
-from cellbench.cell import Cell, natural
 from cellbench.errors import Refusal
+from cellbench.files import traces
+from cellbench.files.cell import Cell, natural
 
 _WAIT_S = 30
 

@@ -9,11 +9,11 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 
-from cellbench import traces
 from cellbench.catalogue.store import Catalogue
-from cellbench.cell import Cell
+from cellbench.device.protocol import Reply, values
 from cellbench.errors import Refusal
-from cellbench.protocol import Reply, values
+from cellbench.files import traces
+from cellbench.files.cell import Cell
 
 Send = Callable[[str], Reply]
 

@@ -41,8 +41,9 @@ def replay(
     as_json: bool,
 ) -> None:
     """Count a recorded trace with the firmware's own driver and gauge."""
-    from cellbench import curves, traces
-    from cellbench.replay import Belief, replay
+    from cellbench.analysis.replay import Belief, replay
+    from cellbench.device import curves
+    from cellbench.files import traces
 
     options.spare_inputs(out, trace, model)
     options.claim(out, b"State of Charge")
@@ -57,7 +58,7 @@ def replay(
     if out:
         traces.write(out, recorded, counted.soc_pct)
     if health_curve:
-        from cellbench.learn import estimate_trace
+        from cellbench.analysis.learn import estimate_trace
 
         found |= estimate_trace(health_curve, recorded, rated_mah)
     click.echo(json.dumps(found) if as_json else _in_words(found, rating))
@@ -86,8 +87,9 @@ def _in_words(found: dict[str, Any], rated_mah: int) -> str:
 @click.option("--out", required=True, type=Path, metavar="MODEL.json")
 def fit(trace: tuple[Path, ...], out: Path) -> None:
     """Make a gauge model from a slow discharge and a pulse test."""
-    from cellbench import curves, traces
-    from cellbench.fit import fit
+    from cellbench.analysis.fit import fit
+    from cellbench.device import curves
+    from cellbench.files import traces
 
     options.claim(out, options.JSON)
     model, error_mv = fit([traces.read(path) for path in trace])
@@ -112,7 +114,8 @@ def learn(
 
     Traces in one folder are one cell. Without traces, it learns from the catalogue.
     """
-    from cellbench import curves, learn
+    from cellbench.analysis import learn
+    from cellbench.device import curves
 
     options.claim(out, options.JSON)
     if not trace:

@@ -12,8 +12,8 @@ from cellbench.cli import options
 @click.option("--out", required=True, type=Path, metavar="DIR", help="New, empty, or an earlier build.")
 def build(board: str, out: Path) -> None:
     """Make a board's whole filesystem."""
-    from cellbench import profiles
     from cellbench.building.filesystem import build
+    from cellbench.device import profiles
 
     files = build(profiles.load(board), out)
     click.echo(f"{out}: {len(files)} files, {sum(file.stat().st_size for file in files) / 1024:.0f} KiB")
@@ -25,9 +25,9 @@ def build(board: str, out: Path) -> None:
 @click.option("--force", is_flag=True, help="Stop a running program instead of refusing.")
 def flash(board: str, port: str | None, force: bool) -> None:
     """Install the firmware on a board that has MicroPython."""
-    from cellbench import profiles
     from cellbench.building.flash import flash
-    from cellbench.connection import find_port
+    from cellbench.device import profiles
+    from cellbench.device.connection import find_port
 
     flash(profiles.load(board), port or find_port(), force, click.echo)
 
@@ -37,7 +37,7 @@ def flash(board: str, port: str | None, force: bool) -> None:
 @click.argument("command", nargs=-1, required=True)
 def send(port: str | None, command: tuple[str, ...]) -> None:
     """Send one command to a board, and print its reply."""
-    from cellbench.connection import Connection
+    from cellbench.device.connection import Connection
 
     with Connection(port) as connection:
         reply = connection.send(" ".join(command))
@@ -51,7 +51,7 @@ def send(port: str | None, command: tuple[str, ...]) -> None:
 @click.option("--slot", type=click.IntRange(1, 99), default=1, metavar="N")
 def calibrate(port: str | None, slot: int) -> None:
     """Calibrate a slot step by step, with a multimeter."""
-    from cellbench.connection import Connection
+    from cellbench.device.connection import Connection
 
     with Connection(port) as board:
         was_automatic = "mode=auto" in board.ask(f"STATUS {slot}").text
@@ -84,8 +84,8 @@ def calibrate(port: str | None, slot: int) -> None:
 @options.port
 def backup(file: Path, port: str | None) -> None:
     """Save a board's settings and calibration to a file."""
-    from cellbench.backup import save
-    from cellbench.connection import Connection
+    from cellbench.device.backup import save
+    from cellbench.device.connection import Connection
 
     with Connection(port) as board:
         click.echo(f"{file}: {save(board, file)} values that differ from the defaults.")
@@ -97,8 +97,8 @@ def backup(file: Path, port: str | None) -> None:
 @click.option("--settings-only", is_flag=True, help="Leave the calibration, which belongs to one board.")
 def restore(file: Path, port: str | None, settings_only: bool) -> None:
     """Put a backup's settings and calibration on a board."""
-    from cellbench.backup import restore
-    from cellbench.connection import Connection
+    from cellbench.device.backup import restore
+    from cellbench.device.connection import Connection
 
     with Connection(port) as board:
         click.echo(f"Restored {restore(board, file, settings_only)} values.")
@@ -112,8 +112,8 @@ def put(file: str, port: str | None) -> None:
 
     FILE is from `cellbench learn` or `cellbench fit`, or a published curve: bl-5c or leaf.
     """
-    from cellbench import curves
-    from cellbench.connection import Connection
+    from cellbench.device import curves
+    from cellbench.device.connection import Connection
 
     content = curves.load(file)
     with Connection(port) as board:
@@ -129,8 +129,8 @@ def put(file: str, port: str | None) -> None:
 @options.port
 def trace(number: int, out: Path, port: str | None) -> None:
     """Save the curve of one of a board's results."""
-    from cellbench import traces
-    from cellbench.connection import Connection
+    from cellbench.device.connection import Connection
+    from cellbench.files import traces
 
     options.claim(out, options.TRACE)
     with Connection(port) as board:

@@ -7,9 +7,9 @@ from typing import Any
 
 import click
 
-from cellbench.cell import FLAGS, Cell, printable
 from cellbench.cli import options
 from cellbench.errors import Refusal
+from cellbench.files.cell import FLAGS, Cell, printable
 
 
 @click.command()
@@ -20,7 +20,7 @@ def sync(ports: tuple[str, ...], erase: bool, as_json: bool) -> None:
     """Bring boards' results, traces and daily logs into the catalogue."""
     from cellbench.catalogue import store
     from cellbench.catalogue.sync import sync
-    from cellbench.connection import Connection, find_ports
+    from cellbench.device.connection import Connection, find_ports
 
     boards, failures = [], []
     with store.opened() as catalogue:
@@ -95,9 +95,9 @@ def export(file: Path, cell_id: str | None, all_traces: bool) -> None:
     """Write the cells as .csv or .xlsx, or traces in the Battery Data Format."""
     from urllib.parse import quote
 
-    from cellbench import traces
     from cellbench.catalogue import store
-    from cellbench.lists import writing
+    from cellbench.files import traces
+    from cellbench.files.lists import writing
 
     with store.opened() as catalogue:
         options.claim(file, options.TRACE if file.name.lower().endswith(".bdf.csv") else options.LIST)

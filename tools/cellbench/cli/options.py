@@ -6,8 +6,8 @@ from typing import Any
 
 import click
 
-from cellbench.cell import Cell, printable
 from cellbench.errors import Refusal
+from cellbench.files.cell import Cell, printable
 
 PAGE, TRACE, LIST, JSON = b"<!doctype html>", b"Test Time / s,Voltage / V", b"resistance_mohm", b'"version"'
 BOARD_HELP = "A board's name, such as pico-bench, or the path of a profile."
@@ -65,7 +65,7 @@ def list_format(command: Any) -> Any:
 
 
 def read_list(file: Path, columns: str | None, encoding: str | None, sheet: str | None) -> list[Cell]:
-    from cellbench.lists import reading
+    from cellbench.files.lists import reading
 
     if str(file) == "laptop-cells" and not file.exists():
         file = reading.PUBLISHED

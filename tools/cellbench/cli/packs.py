@@ -43,8 +43,8 @@ def pack(
     **form: Any,
 ) -> None:
     """Pick and group cells for a pack, from a list or the catalogue."""
-    from cellbench import backup
     from cellbench.catalogue import editing, store
+    from cellbench.device import backup
     from cellbench.pack import builder
     from cellbench.pack.summary import in_words
 

@@ -20,7 +20,7 @@ def demo(out: Path) -> None:
     """Test three simulated cells with the real firmware."""
     from rich.console import Console
 
-    from cellbench.demo import demo
+    from cellbench.cli.demo import demo
 
     demo(out, Console(highlight=False))
 

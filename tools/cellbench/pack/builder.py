@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 from typing import Any
 
-from cellbench.cell import Cell, natural
 from cellbench.errors import Refusal
+from cellbench.files.cell import Cell, natural
 from cellbench.pack import grouping
 from cellbench.sources import firmware_module
 

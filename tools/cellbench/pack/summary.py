@@ -2,7 +2,7 @@
 
 import textwrap
 
-from cellbench.cell import printable
+from cellbench.files.cell import printable
 from cellbench.pack.builder import Pack
 
 _SHOWN_IDS = 40

@@ -10,8 +10,8 @@ from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from cellbench.cell import printable
-from cellbench.traces import Trace
+from cellbench.files.cell import printable
+from cellbench.files.traces import Trace
 
 _BLUE, _ORANGE = "#0072b2", "#e69f00"
 _SPARK_POINTS = 80

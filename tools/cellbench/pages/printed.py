@@ -5,7 +5,7 @@ from pathlib import Path
 import segno
 
 from cellbench import pages
-from cellbench.cell import Cell
+from cellbench.files.cell import Cell
 from cellbench.pack.builder import Pack
 
 

@@ -11,7 +11,7 @@ from matplotlib.cbook import boxplot_stats
 
 from cellbench import pages
 from cellbench.catalogue.store import Catalogue
-from cellbench.cell import Cell
+from cellbench.files.cell import Cell
 from cellbench.pages import charts
 
 GOOD_MAH = 1500

@@ -5,8 +5,8 @@ from collections.abc import Callable
 from pathlib import Path
 from random import Random
 
-from cellbench import profiles
-from cellbench.protocol import Inbox, Reply
+from cellbench.device import profiles
+from cellbench.device.protocol import Inbox, Reply
 from cellbench.sim.models.circuit import Circuit
 from cellbench.sim.models.parts import Parts
 from cellbench.sim.runtime.clock import Clock

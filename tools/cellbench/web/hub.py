@@ -5,7 +5,7 @@ import threading
 from pathlib import Path
 from typing import Any
 
-from cellbench.connection import find_ports
+from cellbench.device.connection import find_ports
 from cellbench.errors import Refusal
 from cellbench.web.link import Link, Tell
 

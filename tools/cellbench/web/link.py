@@ -10,9 +10,9 @@ from typing import Any
 
 from cellbench.catalogue import store
 from cellbench.catalogue.sync import sync
-from cellbench.connection import Connection, as_line
+from cellbench.device.connection import Connection, as_line
+from cellbench.device.protocol import Reply, values
 from cellbench.errors import Refusal
-from cellbench.protocol import Reply, values
 
 Tell = Callable[["Link", str, Any], None]  # the kind is "board", "line" or "result"
 

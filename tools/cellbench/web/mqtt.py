@@ -10,8 +10,8 @@ from urllib.parse import unquote, urlsplit
 from paho.mqtt.client import Client, MQTTMessage
 from paho.mqtt.enums import CallbackAPIVersion
 
+from cellbench.device.protocol import values
 from cellbench.errors import Refusal
-from cellbench.protocol import values
 from cellbench.web.hub import Hub
 from cellbench.web.link import Link
 

@@ -5,7 +5,7 @@ from functools import partial
 from random import Random
 from typing import Any, Protocol
 
-from cellbench.profiles import Profile, settings_of
+from cellbench.device.profiles import Profile, settings_of
 from cellbench.sim.models import analog
 from cellbench.sim.models.chips import Ads1115, Ds3231, Listener, Max17043
 from cellbench.sim.models.ina import CHIPS

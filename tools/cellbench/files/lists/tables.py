@@ -9,7 +9,7 @@ from itertools import islice
 from pathlib import Path
 
 from cellbench.errors import Refusal, need
-from cellbench.textfile import read_text, size_checked
+from cellbench.files.textfile import read_text, size_checked
 
 Row = tuple[int, list[str]]  # with its line's number
 

@@ -8,11 +8,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from cellbench import traces
-from cellbench.curves import Curve
+from cellbench.analysis.example import Example
+from cellbench.analysis.features import first_ten_minutes
+from cellbench.analysis.replay import replay
+from cellbench.device.curves import Curve
 from cellbench.errors import Refusal
-from cellbench.features import first_ten_minutes
-from cellbench.replay import replay
+from cellbench.files import traces
 from cellbench.sources import firmware_module
 
 Floats = NDArray[np.float64]
@@ -27,13 +28,6 @@ _CONDITIONS = {
     "resistance": {"rated_mah": (0.05, 0), "ir_ma": (0.15, 0), "ir_dc": (0, 50), "ir_mv": (0, 100)},
     "gitt": {"rated_mah": (0.05, 0), "gitt_dc": (0, 50), "gitt_mv": (0, 50)},
 }
-
-
-@dataclass(frozen=True)
-class Example:
-    cell: str
-    soh: float
-    result: dict[str, Any]  # with the keys of a board's result
 
 
 @dataclass(frozen=True)

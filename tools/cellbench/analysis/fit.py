@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cellbench.errors import Refusal
-from cellbench.traces import Trace
+from cellbench.files.traces import Trace
 
 Floats = NDArray[np.float64]
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from cellbench import profiles, wiring
+from cellbench.device import profiles, wiring
 from cellbench.sources import ROOT, firmware_module
 
 

@@ -4,7 +4,7 @@ from pathlib import Path
 
 from matplotlib.figure import Figure
 
-from cellbench.traces import Trace
+from cellbench.files.traces import Trace
 
 _COLOURS = ("#0072b2", "#e69f00", "#cc3311", "#009e73")  # told apart by colour-blind readers too
 _PANELS = (("volts", "Voltage / V"), ("amps", "Current / A"), ("temps_c", "Temperature / °C"))

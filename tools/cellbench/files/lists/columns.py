@@ -3,8 +3,8 @@
 import re
 from dataclasses import dataclass
 
-from cellbench.lists.quantities import CAPACITY, RESISTANCE, VOLTAGE
-from cellbench.lists.tables import words
+from cellbench.files.lists.quantities import CAPACITY, RESISTANCE, VOLTAGE
+from cellbench.files.lists.tables import words
 
 QUANTITIES = {"capacity": CAPACITY, "rated": CAPACITY, "voltage": VOLTAGE, "resistance": RESISTANCE}
 

@@ -7,11 +7,11 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from cellbench.errors import Refusal
+from cellbench.files.textfile import read_json
 from cellbench.sources import firmware_module
-from cellbench.textfile import read_json
 
 if TYPE_CHECKING:
-    from cellbench.connection import Connection
+    from cellbench.device.connection import Connection
 
 Curve = dict[str, Any]
 

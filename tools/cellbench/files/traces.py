@@ -9,7 +9,7 @@ from itertools import chain, islice
 from pathlib import Path
 
 from cellbench.errors import Refusal
-from cellbench.lists import quantities, tables
+from cellbench.files.lists import quantities, tables
 
 MAX_BYTES = 100_000_000
 _PLAIN = re.compile(r"-?[0-9]+(\.[0-9]+)?")

@@ -3,10 +3,10 @@
 from pathlib import Path
 from typing import Any
 
-from cellbench import wiring
+from cellbench.device import wiring
 from cellbench.errors import Refusal
+from cellbench.files.textfile import read_json
 from cellbench.sources import ROOT, firmware_module
-from cellbench.textfile import read_json
 
 Profile = dict[str, Any]
 

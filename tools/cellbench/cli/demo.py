@@ -8,13 +8,13 @@ from rich.console import Console
 from rich.progress import BarColumn, Progress, TextColumn
 from rich.table import Table
 
-from cellbench import plots, traces
 from cellbench.catalogue import editing, store
 from cellbench.catalogue.sync import sync
-from cellbench.lists import reading
+from cellbench.files import traces
+from cellbench.files.lists import reading
 from cellbench.pack import builder
 from cellbench.pack.summary import in_words
-from cellbench.pages import printed, report
+from cellbench.pages import plots, printed, report
 from cellbench.sim.board import SimulatedBoard
 from cellbench.sim.cells import KINDS
 from cellbench.sim.models.parts import Parts

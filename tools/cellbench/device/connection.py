@@ -7,8 +7,8 @@ from collections.abc import Callable
 import serial
 import serial.tools.list_ports
 
+from cellbench.device.protocol import Inbox, Reply
 from cellbench.errors import Refusal
-from cellbench.protocol import Inbox, Reply
 
 # Raspberry Pi; then Espressif and the serial chips on ESP32 boards, which other devices use too.
 _USB_IDS = ((0x2E8A,), (0x303A, 0x10C4, 0x1A86, 0x0403))

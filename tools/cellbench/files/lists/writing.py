@@ -4,8 +4,8 @@ import csv
 import re
 from pathlib import Path
 
-from cellbench.cell import Cell
 from cellbench.errors import Refusal, need
+from cellbench.files.cell import Cell
 
 _HEADER = (
     "id",

@@ -4,8 +4,8 @@ from bisect import bisect
 from typing import Any
 
 from cellbench.errors import Refusal
+from cellbench.files.traces import Trace
 from cellbench.sources import firmware_module
-from cellbench.traces import Trace
 
 _LEAST_A = 0.05
 _STEP_MS = 250

@@ -3,10 +3,10 @@
 import re
 from pathlib import Path
 
-from cellbench.connection import Connection
+from cellbench.device.connection import Connection
+from cellbench.device.protocol import values
 from cellbench.errors import Refusal
-from cellbench.protocol import values
-from cellbench.textfile import read_text
+from cellbench.files.textfile import read_text
 
 VERSION = 1
 _MAX_BYTES = 100_000

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from itertools import pairwise
 from typing import Any
 
+from cellbench.analysis.instrument import Instrument
 from cellbench.errors import Refusal
-from cellbench.instrument import Instrument
-from cellbench.traces import Trace
+from cellbench.files.traces import Trace
 
 _MAX_SAMPLES_PER_ROW = 64
 _CONFIRMING_SAMPLES = 3

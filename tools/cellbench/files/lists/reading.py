@@ -4,13 +4,13 @@ import re
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from cellbench.cell import DEAD_UNDER_MV, REVIVED_UNDER_MV, Cell
 from cellbench.errors import Refusal
-from cellbench.lists import columns, quantities, tables
-from cellbench.lists.columns import QUANTITIES, ROLES, Column
-from cellbench.lists.tables import Row, words
+from cellbench.files.cell import DEAD_UNDER_MV, REVIVED_UNDER_MV, Cell
+from cellbench.files.lists import columns, quantities, tables
+from cellbench.files.lists.columns import QUANTITIES, ROLES, Column
+from cellbench.files.lists.tables import Row, words
 
-PUBLISHED = Path(__file__).parents[1] / "data" / "laptop_cells.csv"  # Lucietto's 63 cells
+PUBLISHED = Path(__file__).parents[2] / "data" / "laptop_cells.csv"  # Lucietto's 63 cells
 MAX_BYTES = 20_000_000
 _LONGEST_ID = 40
 _FIELDS = {

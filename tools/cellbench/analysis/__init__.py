@@ -1,0 +1,1 @@
+"""Recorded traces: replaying them, and making curves and cell models from them."""

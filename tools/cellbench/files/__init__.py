@@ -1,0 +1,1 @@
+"""Users' files: cell lists and traces."""

@@ -1,0 +1,54 @@
+"""Keeps each module importable under every name that a release has given it."""
+
+import sys
+from importlib import import_module
+from importlib.abc import Loader, MetaPathFinder
+from importlib.machinery import ModuleSpec
+from importlib.util import find_spec
+from types import CodeType, ModuleType
+
+# Within `cellbench`: the name that still works, and where the module is. A package takes its modules along.
+MOVED = {
+    "backup": "device.backup",
+    "cell": "files.cell",
+    "connection": "device.connection",
+    "curves": "device.curves",
+    "demo": "cli.demo",
+    "features": "analysis.features",
+    "fit": "analysis.fit",
+    "instrument": "analysis.instrument",
+    "learn": "analysis.learn",
+    "lists": "files.lists",
+    "plots": "pages.plots",
+    "profiles": "device.profiles",
+    "protocol": "device.protocol",
+    "reference": "pages.reference",
+    "replay": "analysis.replay",
+    "textfile": "files.textfile",
+    "traces": "files.traces",
+    "wiring": "device.wiring",
+}
+
+
+class Finder(MetaPathFinder):
+    def find_spec(self, name: str, path: object = None, target: object = None) -> ModuleSpec | None:
+        for old, new in MOVED.items():
+            if f"{name}.".startswith(f"cellbench.{old}."):
+                real = find_spec(name.replace(f"cellbench.{old}", f"cellbench.{new}", 1))
+                return real and ModuleSpec(name, _Alias(real), origin=real.origin)
+        return None
+
+
+class _Alias(Loader):
+    """Both names give the very same module, so that its classes and its state exist once."""
+
+    def __init__(self, real: ModuleSpec) -> None:
+        self._real = real
+
+    def exec_module(self, module: ModuleType) -> None:
+        sys.modules[module.__name__] = import_module(self._real.name)
+
+    def get_code(self, _name: str) -> CodeType:
+        """For `python -m`."""
+        code: CodeType = self._real.loader.get_code(self._real.name)  # type: ignore[union-attr]
+        return code

@@ -15,6 +15,7 @@ test: .venv/all $(MICROPYTHON)
 lint: .venv/all .typings/rp2 .typings/esp32
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
+	$(BIN)/lint-imports --cache-dir .imports_cache
 	$(BIN)/mypy
 	for port in rp2 esp32; do \
 		MYPYPATH=.typings/$$port $(BIN)/mypy --config-file mypy-board.ini \

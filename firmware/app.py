@@ -3,69 +3,70 @@
 import asyncio
 import gc
 
+from firmware.board import Board
+from firmware.channel.channel import Channel
+from firmware.hal.sample import OPEN
 from firmware.hal.watchdog import Watchdog
-from firmware.overlay import borrow, fit_to
-from firmware.policy.sample import OPEN
+from firmware.overlay import overlay, unload
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Awaitable, Callable
 
-    from firmware.board import Board
-    from firmware.policy.bms import Bms
-
 _RESTART_MS = 1000
-_FEED_MS = 500
+_TICK_MS = 500
 
 
 def run() -> None:
-    board, tasks = borrow("assembly").assemble()
-    gc.collect()
-    fit_to(gc.mem_free())
-    watchdog = None
+    channels: list[Channel] = []
+    watchdog = Watchdog()
     try:
-        watchdog = Watchdog()
-        asyncio.run(_main(board, tasks, watchdog))
+        asyncio.run(_main(channels, watchdog))
     except KeyboardInterrupt:
-        # After any other exit the watchdog bites, and a running test resumes.
-        if watchdog:
-            watchdog.release()
+        watchdog.release()  # after any other exit it bites, and a running test resumes
         raise
     finally:
         # Here and not in a task: Ctrl-C skips the `finally` of every suspended task.
-        for tester in board.testers:
-            tester.channel.slot.switches.move(OPEN)
-
-
-async def _main(board: "Board", tasks: list, watchdog: Watchdog) -> None:
-    while tasks:
-        asyncio.create_task(_keep_running(board, *tasks.pop(0)))
-    channels = [tester.channel for tester in board.testers]
-    while True:
-        await asyncio.sleep_ms(_FEED_MS)
-        # It is fed only when every slot's protection has run since the last time.
         for channel in channels:
-            if not channel.protected:
-                break
-        else:
+            channel.slot.move(OPEN)
+
+
+async def _main(channels: list[Channel], watchdog: Watchdog) -> None:
+    board = await _start(channels)
+    gc.threshold(-1)
+    gc.collect()
+    overlay.fit_to(gc.mem_free())
+    watchdog.arm()
+    while True:
+        await asyncio.sleep_ms(_TICK_MS)
+        board.events.tick()
+        # It is fed only when every slot's limits have been applied since the last time.
+        if all(channel.protected for channel in channels):
             watchdog.feed()
             for channel in channels:
                 channel.protected = False
 
 
-async def _keep_running(board: "Board", task: "Callable[[], Awaitable[None]]", guards: "Bms | None") -> None:
-    """A task that fails is started again. If a cell depends on it, that cell is disconnected first."""
-    told = ""
+async def _start(channels: list[Channel]) -> Board:
+    from firmware import assembly
+
+    board, vital, others = await assembly.assemble()
+    unload(assembly.__name__)
+    channels += [tester.channel for tester in board.testers]
+    for task in vital + others:
+        asyncio.create_task(_keep_running(board, task, channels if task in vital else []))
+    return board
+
+
+async def _keep_running(board: Board, task: "Callable[[], Awaitable[None]]", guarded: list[Channel]) -> None:
+    """A task that fails is started again. The cells that depend on it are disconnected first."""
     while True:
         try:
             await task()
         except Exception as error:
-            if guards:
-                guards.trip("crashed")
-            try:
-                if repr(error) != told:
-                    told = repr(error)
-                    board.announce("error " + told)
-            except MemoryError:
-                pass
+            for channel in guarded:
+                channel.bms.trip("crashed")
+            place = board.crashes.report(error)
+            for channel in guarded:
+                channel.crashed_at = place
         await asyncio.sleep_ms(_RESTART_MS)

@@ -1,54 +1,80 @@
 """Puts together what the profile describes. Parts that are not fitted are never imported."""
 
+from firmware.bench.charger import Charger
+from firmware.bench.tester import Tester
 from firmware.board import Board
+from firmware.channel import limits
+from firmware.channel.bms import Bms
+from firmware.channel.channel import Channel
+from firmware.channel.limit import Limit
+from firmware.channel.patrol import Patrol
 from firmware.clock import Clock
+from firmware.display.alarm import Alarm
+from firmware.display.panel import Panel
+from firmware.events import NOTE
+from firmware.hal import parts
+from firmware.hal.indicator import Indicator
+from firmware.hal.slot import Slot
 from firmware.hal.usb import Usb
+from firmware.link.announcer import Announcer
 from firmware.link.session import Session
-from firmware.overlay import borrow
-from firmware.storage.config import Config
+from firmware.overlay import overlay, unload
+from firmware.storage import recovery
+from firmware.storage.config import Config, learned
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from collections.abc import Awaitable, Callable
+
     from firmware.hal.i2c import Bus
-    from firmware.hal.slot import Slot
-    from firmware.policy.tester import Tester
+
+    Tasks = list[Callable[[], Awaitable[None]]]
 
 _SPARE = "firmware/spare.json"  # the build's own copy of the profile
 
 
-def assemble() -> tuple:
-    """The board, and its tasks, each with the BMS that must trip if it fails."""
-    profile, config, problem = _profile()
-    parts, i2c = borrow("hal.parts"), None
+async def assemble() -> "tuple[Board, Tasks, Tasks]":
+    """The board, the tasks that protect its cells, and the others."""
+    profile, config, problem = await _profile()
+    i2c = None
     if "i2c" in profile:
         from firmware.hal.i2c import Bus
 
         i2c = Bus(profile["i2c"])
-    calendar = parts.part("ds3231")(profile["ds3231"], i2c) if "ds3231" in profile else parts.part("rtc")()
-    board = Board(profile["name"], Clock(calendar), config, problem)
-    mux = parts.part("mux")(profile["mux"]) if "mux" in profile else None
-    tasks: list = []
-    for wiring in profile["slots"]:
-        slot = parts.slot(wiring, i2c, mux)
-        tester = _solar(board, slot, profile) if board.solar else _bench(board, slot)
-        board.add(tester)
-        tester.charger.queue = board.testers[0].charger.queue
-        tasks += [(task, tester.channel.bms) for task in (tester.channel.run, tester.charger.run, tester.run)]
-    borrow("storage.recovery").recover(board)
+    board = Board(profile["name"], _clock(profile, i2c), config)
+    problems = [problem, "" if problem else await recovery.load_settings(config)]
+    tasks = [board.recorder.run] + _links(board, profile)
+    slots = _slots(profile, i2c)
+    if slots and not slots[0].charger_ma:
+        patrol = _solar(board, slots[0], profile)
+    else:
+        patrol = _bench(board, slots, tasks)
+    problems += [recovery.load_calibration(config, channel) for channel in patrol.channels]
+    problem = ([text for text in problems if text] + [""])[0]
+    board.uid = recovery.identity()
+    board.problem = await recovery.load_state(board.recorder, board.register, board.clock, config, problem)
+    if board.problem:
+        board.events.post(NOTE, "setup " + board.problem)
     board.touch()
-    optional = [board.recorder.run] + _links(board, profile) + _panel(board, profile, i2c)
+    tasks += _panel(board, profile, i2c)
     if i2c and "listener" in profile and board.testers:
         from firmware.link.study import offer
 
-        optional.append(offer(board.testers[0], i2c, profile["listener"]["address"]))
-    return board, tasks + [(task, None) for task in optional]
+        tasks.append(offer(board.testers[0].channel, i2c, profile["listener"]["address"]))
+    for needed_only_at_boot in (limits.__name__, parts.__name__, recovery.__name__):
+        unload(needed_only_at_boot)
+    return board, [patrol.guard, patrol.follow], tasks
 
 
-def _profile() -> tuple:
-    load, kind_of = borrow("profile").load, borrow("settings").kind_of
+async def _profile() -> tuple[dict, Config, str]:
+    async with overlay:
+        from firmware.profile import load
+    async with overlay:
+        from firmware.settings import complete, kind_of
     try:
         profile = load("profile.json")
-        return profile, Config(kind_of(profile), profile.get("settings", {})), ""
+        kind, preset = kind_of(profile), profile.get("settings", {})
+        return profile, Config(kind, preset, complete(kind, preset, {})), ""
     except ValueError as error:
         problem = str(error)
     # No slot runs on a guess. The spare only says where the OLED and the radio are.
@@ -56,70 +82,101 @@ def _profile() -> tuple:
         profile = load(_SPARE)
     except ValueError:
         profile = {"name": "unknown", "slots": []}
-    return dict(profile, slots=[]), Config(kind_of(profile), {}), problem
+    kind = kind_of(profile)
+    return dict(profile, slots=[]), Config(kind, {}, complete(kind, {}, {})), problem
 
 
-def _bench(board: Board, slot: "Slot") -> "Tester":
-    from firmware.policy.bench_bms import BenchBms
-    from firmware.policy.channel import Channel
-    from firmware.policy.tester import Tester
+def _clock(profile: dict, i2c: "Bus | None") -> Clock:
+    if i2c and "ds3231" in profile:
+        from firmware.hal.ds3231 import Ds3231
 
-    settings = board.config.settings
-    channel = Channel(
-        len(board.testers) + 1, slot, settings, BenchBms(settings, slot.switches.move, slot.shunt_uohm)
-    )
-    if slot.set_sink_ma:
-        from firmware.policy.regulator import Regulator
+        return Clock(Ds3231(profile["ds3231"], i2c))
+    from firmware.hal.rtc import Rtc
 
-        channel.regulator = Regulator(slot.set_sink_ma)
-    return Tester(channel, board.recorder)
+    return Clock(Rtc())
 
 
-def _solar(board: Board, slot: "Slot", profile: dict) -> "Tester":
+def _slots(profile: dict, i2c: "Bus | None") -> list[Slot]:
+    mux = None
+    if "mux" in profile:
+        from firmware.hal.mux import Mux
+
+        mux = Mux(profile["mux"])
+    return [parts.slot(wiring, i2c, mux) for wiring in profile["slots"]]
+
+
+def _bms(rows: "tuple[limits.Row, ...]", board: Board, slot: Slot) -> Bms:
+    return Bms([Limit(*row) for row in rows], board.config.settings, slot.move)
+
+
+def _bench(board: Board, slots: list[Slot], tasks: "Tasks") -> Patrol:
+    from firmware.bench.attendant import Attendant
+
+    # The steps of a test are loaded now, or one slot's start would hold up the BMS of the others.
+    from firmware.bench.steps import charge, check, discharge, rest, store  # noqa: F401
+    from firmware.channel.witness import BenchWitness
+
+    attendant, settings = Attendant(board.register, board.events), board.config.settings
+    tasks.append(attendant.autostart)
+    queue: list[Charger] = []
+    for number, slot in enumerate(slots, 1):
+        bms, witness = _bms(limits.BENCH, board, slot), BenchWitness(slot.shunt_uohm)
+        channel = Channel(number, slot, settings, bms, witness, board.events)
+        if slot.set_sink_ma:
+            from firmware.channel.regulator import Regulator
+
+            channel.regulator = Regulator(slot.set_sink_ma)
+        tester = Tester(channel, Charger(channel, queue))
+        channel.followers = [tester.charger.update, attendant.follower_for(tester), tester.update]
+        board.testers.append(tester)
+    return Patrol([tester.channel for tester in board.testers], board.crashes)
+
+
+def _solar(board: Board, slot: Slot, profile: dict) -> Patrol:
     from firmware.hal.sleep import Sleep
-    from firmware.policy.pack.channel import PackChannel
-    from firmware.policy.pack.keeper import Keeper
     from firmware.power import Power
+    from firmware.solar.channel import PackChannel
+    from firmware.solar.keeper import Keeper
+    from firmware.solar.patrol import PackPatrol
 
-    channel = PackChannel(1, slot, board.config.settings)
-    channel.use_model(board.config.learned("model"))
-    channel.doze = Power(board, Sleep(profile)).doze
-    return Keeper(channel, board.recorder, board.clock)
+    channel = PackChannel(slot, board.config.settings, _bms(limits.SOLAR, board, slot), board.events)
+    channel.use_model(learned("model"))
+    keeper = board.keeper = board.recorder.state.keeper = Keeper(channel, board.clock)
+    tester = Tester(channel, Charger(channel, []))  # for IR and the self-test
+    channel.followers = [keeper.update, tester.update]
+    board.testers.append(tester)
+    return PackPatrol(channel, board.crashes, Power(board, Sleep(profile)).doze)
 
 
-def _links(board: Board, profile: dict) -> list:
+def _links(board: Board, profile: dict) -> "Tasks":
     sessions = [Session(board, Usb())]
     if "hc05" in profile:
         from firmware.hal.hc05 import Hc05
 
-        sessions.append(Session(board, Hc05(profile["hc05"]), radio=True, has_legacy=True))
+        sessions.append(Session(board, Hc05(profile["hc05"]), radio="hc05"))
     if "ble" in profile:
         try:
             from firmware.hal.ble import Ble
 
             board.ble = Ble(profile["ble"])
-            sessions.append(Session(board, board.ble, radio=True))
+            sessions.append(Session(board, board.ble, radio="ble"))
         except (ImportError, OSError):  # a radio is optional
-            sessions[0].announce("! setup ble: this board has no Bluetooth, or no memory for it")
-    board.sessions = sessions
-    return [task for session in sessions for task in (session.listen, session.speak)] + [board.watch]
+            sessions[0].announce("setup ble: this board has no Bluetooth, or no memory for it")
+    tasks: Tasks = [Announcer(board, sessions).run]
+    for session in sessions:
+        tasks += [session.listen, session.obey, session.speak]
+    return tasks
 
 
-def _panel(board: Board, profile: dict, i2c: "Bus | None") -> list:
-    from firmware.display.alarm import Alarm
-    from firmware.display.panel import Panel
-    from firmware.hal.indicator import Indicator
-
-    panel = Panel(board)
-    tasks = [Alarm(board, Indicator(profile.get("led")), Indicator(profile.get("buzzer"))).run]
+def _panel(board: Board, profile: dict, i2c: "Bus | None") -> "Tasks":
     if i2c and "oled" in profile:
         from firmware.hal.oled import Oled
 
         board.oled = Oled(profile["oled"], i2c)
-        tasks.append(panel.show)
     if "button" in profile:
         from firmware.hal.button import Button
 
         board.button = Button(profile["button"])
-        tasks.append(panel.obey)
-    return tasks
+    panel = Panel(board)
+    tasks: Tasks = [Alarm(board, Indicator(profile.get("led")), Indicator(profile.get("buzzer"))).run]
+    return tasks + [panel.show] * bool(board.oled) + [panel.obey] * bool(board.button)

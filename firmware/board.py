@@ -1,66 +1,78 @@
 """The whole board as the links and the panel see it."""
 
-import asyncio
-
-from firmware.policy.reasons import words
+from firmware.bench.register import Register
+from firmware.bench.result import Result
+from firmware.bench.tester import Tester
+from firmware.clock import Clock
+from firmware.crash import Crashes
+from firmware.events import Events
+from firmware.overlay import overlay
+from firmware.storage.config import Config
 from firmware.storage.recorder import Recorder
+from firmware.storage.state import State
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from firmware.clock import Clock
     from firmware.hal.ble import Ble
     from firmware.hal.button import Button
     from firmware.hal.oled import Oled
-    from firmware.link.session import Session
-    from firmware.policy.tester import Tester
-    from firmware.storage.config import Config
-
-_WATCH_MS = 500
+    from firmware.solar.keeper import Keeper
 
 
 class Board:
     oled: "Oled | None" = None
     button: "Button | None" = None
     ble: "Ble | None" = None
+    keeper: "Keeper | None" = None  # of a solar light
 
-    def __init__(self, name: str, clock: "Clock", config: "Config", problem: str = "") -> None:
+    def __init__(self, name: str, clock: Clock, config: Config) -> None:
         self.name = name
         self.uid = ""
+        self.problem = ""  # a stored file that cannot be used
         self.clock = clock
         self.config = config
-        self.solar = "soc_min" in config.settings
+        self.events = Events()
+        self.crashes = Crashes(self.events)
+        self.register = Register()
+        self.testers: list[Tester] = []  # one for each slot
+        state = State(self.register, self.testers, config.defaults)
+        self.recorder = Recorder(self.events, clock, self.register, state)
+        self.radios_heard: dict[str, bool] = {}  # whether a command has come from each
         self.touched_s = 0  # when somebody last used the button or a link
         self.sounding = False
-        self.sessions: list[Session] = []
-        self.testers: list[Tester] = []
-        self.recorder = Recorder(self)
-        self.problem = problem or self.config.problem  # a stored file that cannot be used
-
-    def add(self, tester: "Tester") -> None:
-        self.testers.append(tester)
-        self.config.attach(tester.channel)
-        self.problem = self.problem or self.config.problem
 
     def touch(self) -> None:
         self.touched_s = self.clock.run_s()
 
-    def announce(self, text: str) -> None:
-        for session in self.sessions:
-            session.announce("! " + text)
+    def switch_off(self, testers: list[Tester]) -> None:
+        for tester in testers:  # every switch first
+            tester.charger.stop()
+        if self.keeper:
+            self.keeper.choose("off")
+        for tester in testers:
+            try:
+                tester.finish("stopped")
+            except Exception:  # one slot's trouble must not leave the next one running
+                tester.channel.bms.trip("crashed")
 
-    async def watch(self) -> None:
-        """Tells of faults as they come, and lets each link send what is due."""
-        if self.problem:
-            self.announce("setup " + self.problem)
-        told = [""] * len(self.testers)
-        while True:
-            for tester in self.testers:
-                number, fault = tester.channel.number, tester.channel.bms.fault
-                if fault != told[number - 1] and not self.recorder.tense():
-                    told[number - 1] = fault
-                    if fault:
-                        self.announce(f"fault slot={number} fault={fault} {words(fault)}")
-                        self.recorder.faulted(tester, fault, tester.channel.bms.at_fault)
-            for session in self.sessions:
-                session.tick()
-            await asyncio.sleep_ms(_WATCH_MS)
+    async def start(
+        self, tester: Tester, program: str, cell_id: str = "", trial: bool = False
+    ) -> Result | None:
+        """Begin a program, or put a solar light in the mode of that name, which has no result.
+
+        Raises ValueError, with the reason, if that cannot be done now.
+        """
+        if self.keeper and program in self.keeper.MODES:
+            tester.need_idle()
+            self.keeper.choose(program)
+            tester.forget_result()
+            return None
+        async with overlay:
+            from firmware.bench import programs
+        return programs.start(tester, None if trial else self.register, program, cell_id)
+
+    def state_of(self, tester: Tester) -> str:
+        return self.keeper and self.keeper.state() or tester.state()
+
+    def moved_mah(self, tester: Tester) -> int:
+        return self.keeper.moved_mah() if self.keeper and not tester.run else tester.moved_mah()

@@ -2,6 +2,8 @@
 
 import time
 
+from firmware.entry import Entry
+
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from firmware.hal.ds3231 import Ds3231
@@ -33,9 +35,5 @@ class Clock:
     def set(self, seconds: int) -> None:
         self._rtc.write(seconds)
 
-    def stamp(self, entry: dict) -> dict:
-        entry["run_s"] = self.run_s()
-        now = self.now()
-        if now:
-            entry["time"] = now
-        return entry
+    def stamp(self, entry: Entry) -> None:
+        entry.run_s, entry.time = self.run_s(), self.now() or None

@@ -1,39 +1,55 @@
-"""Lends out modules that are seldom needed, so that they take RAM only while in use.
+"""Loads a module that is seldom needed, so that it takes RAM only while it is in use.
 
-Protection, counting and OFF never depend on this, since it reads the flash.
+    async with overlay:
+        from firmware.link import history
+
+The block holds one import and nothing else. The module is freed once nothing refers to it, so it must keep
+no state. At its top it imports only what is loaded anyway, since there is time for one module in a turn.
+Protection, counting, saving and OFF never depend on this, since it reads the flash.
 """
 
+import gc
 import sys
 
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from typing import Any
+from firmware.turns import turns
 
-_ROOMY_BYTES = 80_000
-_kept = [1]
-_recent: list = []
+_ROOMY_BYTES = 60_000
+_KEPT_IF_ROOMY = 6
 
 
-def fit_to(free_bytes: int) -> None:
-    """With room to spare, the last few stay, and need not be read again."""
-    _kept[0] = 3 if free_bytes > _ROOMY_BYTES else 1
+class Overlay:
+    def __init__(self) -> None:
+        self._most = 0
+        self._kept: list[str] = []
+        self._before: list[str] = []
+
+    def fit_to(self, free_bytes: int) -> None:
+        """With room to spare, the last few modules stay, and need not be read again."""
+        self._most = _KEPT_IF_ROOMY if free_bytes > _ROOMY_BYTES else 0
+
+    async def __aenter__(self) -> None:
+        await turns.take(garbage_kib=3)
+        if not self._most:
+            gc.collect()  # MicroPython never moves an object: only this keeps a small heap in large pieces
+        self._before = list(sys.modules)
+
+    async def __aexit__(self, *_: object) -> None:
+        before, self._before = self._before, []
+        if len(sys.modules) == len(before):
+            return
+        for name in sys.modules:
+            if name not in before and not hasattr(sys.modules[name], "__path__"):  # a package stays
+                self._kept.append(name)
+        while len(self._kept) > self._most:
+            unload(self._kept.pop(0))
+        await turns.take()  # for whatever is done with the module
 
 
-def borrow(name: str) -> "Any":
-    """The module `firmware.<name>`. It is freed once nothing refers to it, so it must keep no state."""
-    for entry in _recent:
-        if entry[0] == name:
-            _recent.remove(entry)
-            _recent.append(entry)
-            return entry[1]
-    while len(_recent) >= _kept[0]:
-        _recent.pop(0)
-    path = "firmware." + name
-    if path in sys.modules:
-        return sys.modules[path]
-    __import__(path)
-    module = sys.modules.pop(path)
-    package, _, child = path.rpartition(".")
-    delattr(sys.modules[package], child)
-    _recent.append((name, module))
-    return module
+def unload(name: str) -> None:
+    del sys.modules[name]
+    package, _, child = name.rpartition(".")
+    if package:
+        delattr(sys.modules[package], child)
+
+
+overlay = Overlay()

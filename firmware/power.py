@@ -3,10 +3,8 @@
 import asyncio
 import time
 
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from firmware.board import Board
-    from firmware.hal.sleep import Sleep
+from firmware.board import Board
+from firmware.hal.sleep import Sleep
 
 _AWAKE_S = 120  # after boot, the button or a command: time enough for a technician, or for an update
 _AWAKE_SAMPLE_MS = 1000
@@ -15,15 +13,13 @@ _LOOK_MS = 100
 
 
 class Power:
-    def __init__(self, board: "Board", sleep: "Sleep") -> None:
+    def __init__(self, board: Board, sleep: Sleep) -> None:
         self._board = board
         self._sleep = sleep
 
     async def doze(self, ms: int) -> None:
         """Let up to `ms` pass. In light sleep the whole loop stands still."""
         board = self._board
-        if board.recorder.has_news():
-            board.recorder.save_now()
         wanted = self._wanted()
         if board.ble:
             try:
@@ -32,6 +28,9 @@ class Power:
                 pass
         if wanted:
             await asyncio.sleep_ms(min(ms, _AWAKE_SAMPLE_MS))
+            return
+        if board.recorder.changed or not board.events.settled():  # it would not be saved until the next wake
+            await asyncio.sleep_ms(min(ms, _LOOK_MS))
             return
         began = time.ticks_ms()
         if self._sleep.sleep(ms) or board.button and board.button.down():

@@ -1,10 +1,12 @@
 """The one table of settings. Its bounds are the ceilings that keep a cell safe."""
 
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    Row = tuple[str, str, int, int, int, str]
+
 # Which boards have a setting.
 BENCH, LAB, RACK, PACK = 1, 2, 4, 8
 _ALL = BENCH | PACK
-
-CHEMISTRIES = ("li-ion", "lfp")
 
 # name, boards, unit, default, lowest, highest, help
 TABLE = (
@@ -66,7 +68,7 @@ LFP = {
 _ORDERED = (("cutoff_mv", "under_mv", 50), ("over_mv", "full_mv", 30), ("soc_max", "soc_min", 10))
 
 
-def rows(kind: int, preset: dict, chemistry: int = 0) -> list:
+def rows(kind: int, preset: dict[str, int], chemistry: int = 0) -> "list[Row]":
     """Name, unit, default, lowest, highest and help of one board's settings. `preset` is the profile's."""
     found = []
     for name, boards, unit, default, lowest, highest, meaning in TABLE:
@@ -78,7 +80,7 @@ def rows(kind: int, preset: dict, chemistry: int = 0) -> list:
     return found
 
 
-def complete(kind: int, preset: dict, chosen: dict) -> dict:
+def complete(kind: int, preset: dict[str, int], chosen: dict[str, int]) -> dict[str, int]:
     """The defaults with `chosen` over them. Raises ValueError naming what is out of bounds."""
     result = {}
     for name, unit, default, lowest, highest, meaning in rows(
@@ -99,6 +101,16 @@ def complete(kind: int, preset: dict, chosen: dict) -> dict:
     if 0 < result["pin"] < 1000:
         raise ValueError("pin must be 4 to 8 digits that do not begin with 0, or 0 for none")
     return result
+
+
+def changed(chosen: dict[str, int], changes: dict[str, int] | None, chemistry: int) -> dict[str, int]:
+    """What is chosen after these changes. None resets all but the PIN and the chemistry."""
+    if changes is None:
+        return {name: value for name, value in chosen.items() if name in ("pin", "chemistry")}
+    keeps_chemistry = changes.get("chemistry", chemistry) == chemistry
+    kept = {name: value for name, value in chosen.items() if keeps_chemistry or name not in LFP}
+    kept.update(changes)
+    return kept
 
 
 def kind_of(profile: dict) -> int:

@@ -9,5 +9,5 @@ class INA219(INA2xx):
     SHUNT_NV = 10_000
     SHUNT_FULL = 32_000
 
-    def read_uv(self) -> int:
-        return (self.measurement(BUS) >> 3) * 4000
+    def read_uv(self, quick: bool = False) -> int:
+        return (self.measurement(BUS, quick) >> 3) * 4000

@@ -9,5 +9,5 @@ class INA226(INA2xx):
     SHUNT_NV = 2500
     SHUNT_FULL = 32767
 
-    def read_uv(self) -> int:
-        return self.measurement(BUS) * 1250
+    def read_uv(self, quick: bool = False) -> int:
+        return self.measurement(BUS, quick) * 1250

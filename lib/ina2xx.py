@@ -28,20 +28,21 @@ class INA2xx:
         self._shunt_uohm = shunt_uohm
         self._buffer = bytearray(2)
 
-    def read_ma(self) -> int:
+    def read_ma(self, quick: bool = False) -> int:
         """Positive from IN+ to IN-."""
-        counts = self.measurement(_SHUNT)
+        counts = self.measurement(_SHUNT, quick)
         if counts & 0x8000:
             counts -= 0x10000
         if abs(counts) >= self.SHUNT_FULL:
             raise OSError(errno.EINVAL)
         return (counts * self.SHUNT_NV + self._shunt_uohm // 2) // self._shunt_uohm
 
-    def measurement(self, register: int) -> int:
+    def measurement(self, register: int, quick: bool = False) -> int:
+        """`quick` does not make sure that the chip is still set up."""
         # Both chips convert from power-on at the full range, so a value is good even if the
         # configuration has just had to be written again.
         value = self._read(register)
-        if self._read(_CONFIG) != self.CONFIG:
+        if not quick and self._read(_CONFIG) != self.CONFIG:
             self._i2c.writeto_mem(self._address, _CONFIG, self.CONFIG.to_bytes(2, "big"))
             if self._read(_CONFIG) != self.CONFIG:
                 raise OSError(errno.ENODEV)

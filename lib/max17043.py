@@ -13,7 +13,7 @@ class MAX17043:
         self._address = address
         self._buffer = bytearray(2)
 
-    def read_uv(self) -> int:
+    def read_uv(self, _quick: bool = False) -> int:
         return (self._read(_VOLTAGE) >> 4) * 1250
 
     def percent(self) -> int:

@@ -169,6 +169,7 @@ def test_every_module_of_a_build_can_be_imported(built):
         ".".join(path.relative_to(built).with_suffix("").parts)
         for path in built.glob("firmware/**/[a-z]*.mpy")
     ]
+    assert "firmware.core" in names
     script = f"""
 import sys
 class Anything:
@@ -178,7 +179,8 @@ sys.modules.update(machine=Anything(), bluetooth=Anything())
 sys.path.append("lib")
 for name in {names}:
     __import__(name)
-from firmware.numbers import fixed
-print(fixed(-251, 1))
+print(len({names}))
 """
-    assert subprocess.check_output([micropython(), "-c", script], cwd=built, text=True).strip() == "-25.1"
+    assert subprocess.check_output([micropython(), "-c", script], cwd=built, text=True).strip() == str(
+        len(names)
+    )

@@ -17,15 +17,15 @@ def test_no_run_has_a_violation(first):
     ("file", "old", "new", "violation"),
     [
         (
-            "bench_bms.py",
-            "over_current.update(excess_ma",
-            "over_current.update(0",
+            "limits.py",
+            '"discharge_max_ma", 100, _BRIEF',
+            "99_000, 100, _BRIEF",
             "current is too high",
         ),
         (
-            "tester.py",
-            'if "result" in saved:\n            borrow',
-            "if False:\n            borrow",
+            "recovery.py",
+            "if not result or result.run in done:",
+            "if True:",
             "0 results",
         ),
     ],

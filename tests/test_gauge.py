@@ -9,12 +9,12 @@ from cellbench.analysis.fit import fit
 from cellbench.device import curves
 from cellbench.files import traces
 from cellbench.sim.models.cell import Cell
-from firmware.policy.pack.gauge import PackGauge
-from firmware.policy.pack.model import generic
+from firmware.solar.gauge import PackGauge
+from firmware.solar.model import generic
 from support import panasonic
 from support.bench import HOUR, insert, ok
 from support.cli import cellbench
-from support.policy import sample
+from support.rig import sample
 
 
 @pytest.mark.parametrize(("name", "most"), [("25C_us06", 2), ("10C_us06", 3), ("0C_us06", 3)])

@@ -10,7 +10,8 @@ from cellbench.analysis import learn
 from cellbench.device import curves
 from cellbench.files import traces
 from cellbench.sim.models.cell import Cell
-from cellbench.sources import firmware_module
+from firmware.bench import estimate
+from firmware.bench.result import Result
 from support import lab
 from support.bench import finish, insert, ok, reach, run, small, start
 from support.cli import cellbench
@@ -110,10 +111,10 @@ def test_the_firmwares_dap_agrees_with_a_physics_model():
     ("rated_mah", "dap", "expected"), [(850, 500, 73), (850, 800, "other_cell"), (2200, 500, "other_cell")]
 )
 def test_the_bl_5c_curve_holds_only_for_that_cell_and_its_range(rated_mah, dap, expected):
-    found = firmware_module("policy.estimate").estimate(
-        curves.load("bl-5c"), {"dap": dap, "rated_mah": rated_mah}
-    )
-    assert found.get("est_soh", found.get("withheld")) == expected
+    result = Result()
+    result.dap, result.rated_mah = dap, rated_mah
+    estimate.add(curves.load("bl-5c"), result)
+    assert (result.est_soh or result.withheld) == expected
 
 
 def test_the_leaf_line_is_what_its_table_gives():
@@ -214,11 +215,11 @@ def test_ten_minutes_tell_a_nasa_cells_health_and_resistance_does_not(data, tmp_
     said = cellbench("learn", *learned, "--rated-mah", 2000, "--cutoff-mv", 2700, "--out", curve).stdout
     assert "no better than guessing" in said.splitlines()[1]
 
-    def estimate(path):
+    def replayed(path):
         return json.loads(cellbench("replay", path, "--curve", curve, "--cutoff-mv", 2700, "--json").stdout)
 
     for path in sorted((data / "nasa" / CORE[0]).glob("*dis*"))[::4]:
-        whole, trace = estimate(path), traces.read(path)
+        whole, trace = replayed(path), traces.read(path)
         assert whole["estimated_soh_pct"] == pytest.approx(
             whole["discharged_mah"] / 20, abs=2 * whole["estimated_soh_error_pct"]
         )
@@ -226,8 +227,8 @@ def test_ten_minutes_tell_a_nasa_cells_health_and_resistance_does_not(data, tmp_
         traces.write(
             tmp_path / "short.csv", traces.Trace(trace.seconds[:rows], trace.volts[:rows], trace.amps[:rows])
         )
-        assert estimate(tmp_path / "short.csv")["estimated_soh_pct"] == whole["estimated_soh_pct"]
+        assert replayed(tmp_path / "short.csv")["estimated_soh_pct"] == whole["estimated_soh_pct"]
     for cell in ("B0029", "B0046"):  # 4 A at 43 C, and 1 A at 4 C
-        assert estimate(min((data / "nasa" / cell).glob("*dis*")))["estimated_soh_pct"] is None
+        assert replayed(min((data / "nasa" / cell).glob("*dis*")))["estimated_soh_pct"] is None
     too_few = cellbench("learn", *learned[:12], "--rated-mah", 2000, "--out", tmp_path / "no.json")
     assert "too few cells" in too_few.stderr and not (tmp_path / "no.json").exists()

@@ -3,6 +3,7 @@
 import json
 from datetime import datetime, timedelta
 from random import Random
+from types import SimpleNamespace
 
 import pytest
 from hypothesis import HealthCheck, given, settings
@@ -11,14 +12,15 @@ from hypothesis import strategies as st
 from cellbench.sim.models.cell import Cell
 from cellbench.sim.runtime.clock import Clock
 from cellbench.sim.runtime.flash import Flash
+from cellbench.sim.runtime.loop import Loop
 from cellbench.sources import Importer
 from firmware import dates
+from firmware.channel.gauge import Gauge
+from firmware.hal.sample import CHARGE, LOAD, OPEN
 from firmware.link import commands
-from firmware.policy.gauge import Gauge
-from firmware.policy.sample import CHARGE, LOAD, OPEN
 from firmware.storage.sealed import seal
 from support.bench import insert, ok, run, start, switched_on, tiny
-from support.policy import Rig, sample
+from support.rig import Rig, sample
 
 quick = settings(
     derandomize=True, max_examples=60, deadline=None, database=None, suppress_health_check=list(HealthCheck)
@@ -69,13 +71,17 @@ def test_dates_agree_with_pythons(when):
 
 
 def journal_on(flash):
-    module = Importer({"os": flash}, {"open": flash.open}).module
+    """A journal, and a function that reads it: each number with its row, or "" if that is damaged."""
+    clock = Clock()
+    loop = Loop(clock, lambda _: None)
+    gc = SimpleNamespace(collect=lambda: None)
+    importer = Importer({"os": flash, "asyncio": loop, "time": clock, "gc": gc}, {"open": flash.open})
     journal, reader = (
-        module("firmware.storage.journal").Journal("j", "id mah end"),
-        module("firmware.storage.reader"),
+        importer.module("firmware.storage.journal").Journal("j"),
+        importer.module("firmware.storage.reader"),
     )
-    reader.survey(journal)
-    return journal, lambda: [entry for entry in reader.entries(journal, 1, journal.last) if entry]
+    loop.run(reader.survey(journal))
+    return journal, lambda: [entry for entry in reader.rows(journal, 1, journal.last) if entry]
 
 
 _ENTRY = st.fixed_dictionaries(
@@ -90,17 +96,17 @@ _ENTRY = st.fixed_dictionaries(
 def test_a_journal_gives_back_each_entry_or_says_that_it_is_damaged(some, times, at, noise):
     flash = Flash(Clock(), Random(0))
     journal, read = journal_on(flash)
-    written = [dict(entry) for entry in some * times]
-    for entry in written:
-        journal.append(entry)
+    written = [(number, f"{e['id']},{e.get('mah', '')}") for number, e in enumerate(some * times, 1)]
+    for _, row in written:
+        journal.append(SimpleNamespace(row=lambda row=row: row))
     assert read() == written
     content = flash.files["data/j/0"]
     at %= len(content)
     flash.files["data/j/0"] = content[:at] + noise + content[at + len(noise) :]
     found = journal_on(flash)[1]()
-    assert [entry["n"] for entry in found] == list(range(1, len(found) + 1))
-    assert all("damaged" in entry or entry == written[entry["n"] - 1] for entry in found)
-    assert sum("damaged" not in entry for entry in found) >= len(written) - 4
+    assert [number for number, _ in found] == list(range(1, len(found) + 1))
+    assert all(not row or (number, row) == written[number - 1] for number, row in found)
+    assert sum(bool(row) for _, row in found) >= len(written) - 4
 
 
 _WORDS = "1 2 0 -1 7 99999999999 1,5 . = ALL FROM ERASE GUIDE NEXT SKIP VOLT AMPS load_mohm pin 2026-1-1 0:0"

@@ -2,29 +2,27 @@
 
 import asyncio
 
-from firmware.policy.reasons import FINISHED
+from firmware import reasons
+from firmware.board import Board
+from firmware.events import FAULT, FINISHED, TICK
+from firmware.hal.indicator import Indicator
 
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from firmware.board import Board
-    from firmware.hal.indicator import Indicator
-
-_POLL_MS = 250
 _LONG_MS = 500
 _SHORT_MS = 60
-_WINK_EVERY_MS = 2000
+_WINK_EVERY_TICKS = 4
 
 
 class Alarm:
-    def __init__(self, board: "Board", led: "Indicator", buzzer: "Indicator") -> None:
+    def __init__(self, board: Board, led: Indicator, buzzer: Indicator) -> None:
         self._board = board
         self._led = led
         self._buzzer = buzzer
+        self._inbox = board.events.inbox((FAULT, FINISHED, TICK))
 
     async def run(self) -> None:
         testers = self._board.testers
         sounded: list[object] = [None] * len(testers)
-        polls = 0
+        ticks = 0
         while True:
             faulty, done, beep_ms = not testers, False, 0
             for tester in testers:
@@ -35,7 +33,7 @@ class Alarm:
                     # A stuck switch needs someone to come, so that alarm goes on while it is stuck.
                     if news != sounded[index] or bms.cause.endswith("_stuck"):
                         beep_ms = _LONG_MS
-                elif tester.unread and tester.result["end"] in FINISHED:
+                elif tester.unread and tester.result.end in reasons.FINISHED:
                     done, news = True, tester.result
                     if news is not sounded[index]:
                         beep_ms = beep_ms or _SHORT_MS
@@ -45,13 +43,14 @@ class Alarm:
                 self._board.sounding = True  # sleep would leave the buzzer on
                 await _pulse(self._buzzer, beep_ms, 3 if beep_ms == _LONG_MS else 2)
                 self._board.sounding = False
-            polls = (polls + 1) % (_WINK_EVERY_MS // _POLL_MS)
-            if done and not faulty and not polls and not self._board.solar:
+            ticks = (ticks + 1) % _WINK_EVERY_TICKS
+            if done and not faulty and not ticks and not self._board.keeper:
                 await _pulse(self._led, _SHORT_MS, 1)
-            await asyncio.sleep_ms(_POLL_MS)
+            await self._inbox.wait()
+            self._inbox.events.clear()
 
 
-async def _pulse(indicator: "Indicator", ms: int, times: int) -> None:
+async def _pulse(indicator: Indicator, ms: int, times: int) -> None:
     for _ in range(times):
         for on in (True, False):
             indicator.set(on)

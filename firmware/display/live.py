@@ -1,15 +1,13 @@
 """The screen of a running program."""
 
+from framebuf import FrameBuffer
+
+from firmware.bench.result import Result
+from firmware.bench.run import Run
+from firmware.bench.tester import Tester
 from firmware.display.text import FOOT, WIDTH, capital, duration, row
+from firmware.hal.sample import Sample
 from firmware.numbers import divide, fixed
-
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from framebuf import FrameBuffer
-
-    from firmware.policy.sample import Sample
-    from firmware.policy.steps.step import Step
-    from firmware.policy.tester import Tester
 
 _POINTS = 64
 _CURVE_TOP = 34
@@ -20,7 +18,7 @@ _LOW_MV, _HIGH_MV = 2700, 4250
 class Curve:
     """The voltage since the program began. When it is full, every other point goes."""
 
-    def __init__(self, result: dict, from_ms: int) -> None:
+    def __init__(self, result: Result, from_ms: int) -> None:
         self.result = result
         self._heights = bytearray(_POINTS)
         self._count = 0
@@ -39,7 +37,7 @@ class Curve:
         self._heights[self._count] = max(0, min(height, _CURVE_HEIGHT - 3))
         self._count += 1
 
-    def draw(self, screen: "FrameBuffer") -> None:
+    def draw(self, screen: FrameBuffer) -> None:
         bottom = _CURVE_TOP + _CURVE_HEIGHT - 1
         screen.vline(0, _CURVE_TOP, _CURVE_HEIGHT, 1)
         screen.hline(0, bottom, _POINTS + 2, 1)
@@ -50,7 +48,7 @@ class Curve:
             last = height
 
 
-def volts(sample: "Sample") -> str:
+def volts(sample: Sample) -> str:
     return fixed(divide(sample.smooth_mv, 10), 2) + " V"
 
 
@@ -58,16 +56,16 @@ def degrees(dc: int | None) -> str:
     return "" if dc is None else fixed(dc, 1) + " C"
 
 
-def draw(screen: "FrameBuffer", tester: "Tester", step: "Step", curve: Curve | None) -> None:
-    sample, left_s, done_s = tester.channel.sample, step.left_s(), step.ms // 1000
-    row(screen, 0, capital(tester.state()), f"{tester.step_number}/{len(tester.steps)}")
+def draw(screen: FrameBuffer, tester: Tester, state: str, run: Run, curve: Curve | None) -> None:
+    sample, left_s, done_s = tester.channel.sample, run.step.left_s(), run.step.ms // 1000
+    row(screen, 0, capital(state), f"{run.step_number}/{len(run.steps)}")
     screen.rect(0, 9, WIDTH, 5, 1)
     screen.fill_rect(0, 9, WIDTH * done_s // max(1, done_s + left_s), 5, 1)
     row(screen, 16, volts(sample), fixed(divide(sample.smooth_ma, 10), 2) + " A")
-    row(screen, 25, f"{tester.moved_mah()} mAh", degrees(sample.clean_dc))
+    row(screen, 25, f"{run.step.moved_mah()} mAh", degrees(sample.clean_dc))
     row(screen, 36, "", duration(left_s))
     row(screen, 45, "", "left")
     if curve:
         curve.draw(screen)
-    cell_id = tester.result.get("id", "")
+    cell_id = run.result.id
     row(screen, FOOT, "Press: stop", "#" + cell_id if 0 < len(cell_id) <= 3 else "")

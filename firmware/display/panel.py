@@ -1,163 +1,183 @@
 """The front panel: which screen is up, and what the button does on it."""
 
-import asyncio
-
+from firmware.bench.tester import Tester
+from firmware.board import Board
 from firmware.display import live
+from firmware.events import CELL, FAULT, RECORDED, STARTED, TICK
 from firmware.hal.button import DOUBLE, HOLD
-from firmware.overlay import borrow
-from firmware.policy.reasons import Refused, words
+from firmware.overlay import overlay
+from firmware.prose import explain
+from firmware.reasons import Refused
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from typing import Any
+    from firmware.display.page import Draw, Page
 
-    from framebuf import FrameBuffer
-
-    from firmware.board import Board
-    from firmware.policy.tester import Tester
-
-_POLL_MS = 125
-_POLLS_PER_FRAME = 8
 _NOTICE_S = 4
 _GLANCE_S = 15
 _PAGE_S = 60  # a menu that is left alone closes
 
 
 class Panel:
-    def __init__(self, board: "Board") -> None:
+    def __init__(self, board: Board) -> None:
         self.board = board
         self._at = 0
         self._overview = len(board.testers) > 1  # a rack shows all its slots, until one is opened
-        self._page: Any = None  # a menu or the like, over the slot's own screen
+        self._page: Page | None = None
         self._curves: list[live.Curve | None] = [None] * len(board.testers)
         self._seen: list[tuple] = [()] * len(board.testers)
         self._notice = ""
         self._touched_s = self._pressed_s = board.clock.run_s()
         self._redraw = self._is_dark = False
+        self._inbox = board.events.inbox((CELL, STARTED, RECORDED, FAULT, TICK) if board.oled else ())
 
-    @property
-    def tester(self) -> "Tester":
+    def _tester(self) -> Tester:
         return self.board.testers[self._at]
 
     async def show(self) -> None:
-        oled = self.board.oled
+        """A frame every second, and one for each event or gesture."""
+        oled, drawn_s = self.board.oled, -1
         while oled:
-            self._redraw = False
-            self._follow()
-            if hasattr(self._page, "prepare"):
-                await self._page.prepare()
-            self._is_dark = self._dark()
-            await oled.show(None if self._is_dark else self._draw)
-            for _ in range(_POLLS_PER_FRAME):
-                await asyncio.sleep_ms(_POLL_MS)
-                if self._redraw:
-                    break
+            if self._redraw or self._inbox.events or drawn_s != self.board.clock.run_s():
+                self._inbox.events.clear()
+                self._redraw, drawn_s = False, self.board.clock.run_s()
+                self._follow()
+                self._is_dark = self._dark()
+                if await oled.ready():
+                    await oled.show(None if self._is_dark else await self._screen())
+            await self._inbox.wait()
 
     async def obey(self) -> None:
-        button = self.board.button
+        board, button = self.board, self.board.button
         while button:
             gesture = await button.gesture()
             was_dark, self._is_dark, self._notice = self._is_dark, False, ""
-            self._touched_s = self._pressed_s = self.board.clock.run_s()
-            self._redraw = True
-            self.board.touch()
+            self._touched_s = self._pressed_s = board.clock.run_s()
+            board.touch()
             # In the dark a press only wakes the screen, but for a solar light's reset after an overload.
-            if self.board.testers and (not was_dark or self.board.solar and self.tester.channel.bms.fault):
+            if board.testers and (not was_dark or board.keeper and self._tester().channel.bms.fault):
                 try:
-                    self._act(gesture)
+                    await self._act(gesture)
                 except ValueError as error:
                     self._page = None
-                    self._notice = words(error.reason) if isinstance(error, Refused) else str(error)
+                    self._notice = await explain(str(error)) if isinstance(error, Refused) else str(error)
+            self._redraw = True
+            self._inbox.woken.set()
 
     def _dark(self) -> bool:
         board = self.board
-        if not board.testers or any(t.step or t.channel.bms.fault and not board.solar for t in board.testers):
+        if not board.testers or any(t.run or t.channel.bms.fault and not board.keeper for t in board.testers):
             return False
         return board.clock.run_s() - self._touched_s > board.config.settings["blank_s"]
 
     def _follow(self) -> None:
         """Keep the curves, and let any news from a slot wake the screen and take it over."""
-        run_s = self.board.clock.run_s()
+        run_s, is_rack = self.board.clock.run_s(), len(self._seen) > 1
         for index, tester in enumerate(self.board.testers):
-            channel, curve = tester.channel, self._curves[index]
-            if tester.step:
-                if not curve or curve.result is not tester.result:
-                    curve = self._curves[index] = live.Curve(tester.result, tester.ms)
-                curve.add(tester.ms, channel.sample.smooth_mv)
-            seen = (channel.bms.fault, channel.holder.cell, not tester.step)
-            if seen != self._seen[index]:
-                self._seen[index], self._touched_s = seen, run_s
-                if (
-                    len(self._seen) > 1
-                    and run_s - self._pressed_s > _NOTICE_S
-                    and (seen[0] or seen[1] and seen[1].dropped_in and tester.ms < 5000)
-                ):
-                    # A fault, or a new cell's id, is shown for a while.
-                    self._at, self._overview, self._pressed_s = index, False, run_s - _PAGE_S + _GLANCE_S
-                if channel.bms.fault or run_s - self._pressed_s > _NOTICE_S:
-                    self._page = None
+            channel, run, curve = tester.channel, tester.run, self._curves[index]
+            if run:
+                if not curve or curve.result is not run.result:
+                    curve = self._curves[index] = live.Curve(run.result, run.ms)
+                curve.add(run.ms, channel.sample.smooth_mv)
+            fault, cell = channel.bms.fault, channel.holder.cell
+            if (fault, cell, not run) == self._seen[index]:
+                continue
+            self._seen[index], self._touched_s = (fault, cell, not run), run_s
+            left_alone = run_s - self._pressed_s > _NOTICE_S
+            is_new = cell and cell.dropped_in and (run.ms < 5000 if run else cell.id != tester.result.id)
+            if is_rack and left_alone and (fault or is_new):  # the fault or the id is shown for a while
+                self._at, self._overview, self._pressed_s = index, False, run_s - _PAGE_S + _GLANCE_S
+            if fault or left_alone:
+                self._page = None
         if run_s - self._pressed_s > _NOTICE_S:
             self._notice = ""
             if run_s - self._pressed_s > _PAGE_S:
-                self._page, self._overview = None, len(self._seen) > 1
+                self._page, self._overview = None, is_rack
 
     def _shows_fault(self) -> bool:
         """A self-test's findings say more, and a cold night is no news."""
-        tester, fault = self.tester, self.tester.channel.bms.fault
+        tester = self._tester()
+        fault = tester.channel.bms.fault
         return bool(fault) and not (
-            tester.unread and "findings" in tester.result or self.board.solar and fault == "cold"
+            tester.unread and tester.result.findings or self.board.keeper and fault == "cold"
         )
 
     def _program(self) -> str:
         """What a press starts. Pesse's app expects a charge."""
         return "charge" if self.board.config.settings.get("legacy") else "test"
 
-    def _act(self, gesture: str) -> None:
-        tester = self.tester
+    async def _act(self, gesture: str) -> None:
+        board, tester = self.board, self._tester()
         if self._page:
-            self._page = self._page.obey(gesture)
+            self._page = await self._page.obey(gesture)
         elif gesture == DOUBLE and len(self._seen) > 1 and not self._overview:
             self._overview = True
         elif gesture == DOUBLE:
-            self._page = borrow("display.menu").Results(self.board)
+            async with overlay:
+                from firmware.display.results import Results
+            self._page = Results(board)
         elif self._overview:
             self._overview = gesture != HOLD
             self._at = (self._at + self._overview) % len(self._seen)
-        elif tester.step:
-            tester.stop()
+        elif tester.run:
+            board.switch_off([tester])
         elif gesture == HOLD:
-            self._page = borrow("display.menu").Menu(self)
+            async with overlay:
+                from firmware.display.menu import open_menu
+            self._page = await open_menu(board, tester)
         elif self._shows_fault():
             tester.channel.bms.clear()
-        elif tester.unread and tester.result["end"] != "stopped":
+        elif tester.unread and tester.result.end != "stopped":
             tester.unread = False
-        elif not self.board.solar:
-            tester.start(self._program())
-        elif getattr(tester, "mode", "") == "off":
-            tester.start("auto")
+        elif not board.keeper:
+            await board.start(tester, self._program())
+        elif board.keeper.mode == "off":
+            await board.start(tester, "auto")
 
-    def _draw(self, screen: "FrameBuffer") -> None:
-        if not self.board.testers:
-            borrow("display.screens").message(screen, "Bad profile", self.board.problem.split(": ", 1)[-1])
-            return
-        tester, autostart = self.tester, self.board.config.settings.get("autostart")
-        cell, slot = tester.channel.holder.cell, f"slot {self._at + 1}" if len(self._seen) > 1 else ""
+    async def _screen(self) -> "Draw":
+        board, at = self.board, self._at
+        if not board.testers:
+            return await _message("Bad profile", board.problem.split(": ", 1)[-1])
         if self._page:
-            self._page.draw(screen)
-        elif self._overview:
-            borrow("display.overview").draw(screen, self.board.testers, self._at)
-        elif tester.step and not (cell and cell.dropped_in and autostart and tester.ms < _GLANCE_S * 1000):
-            live.draw(screen, tester, tester.step, self._curves[self._at])
-        elif self._notice:
-            borrow("display.screens").message(screen, "Not started", self._notice)
-        elif self._shows_fault():
-            borrow("display.screens").fault(screen, tester, self.board.problem, slot)
-        elif tester.unread:
-            foot = "Press: " + (self._program() if tester.result["end"] == "stopped" else "OK")
-            borrow("display.screens").outcome(screen, tester.result, foot)
-        elif self.board.solar:
-            borrow("display.solar").draw(screen, tester)
-        else:
-            borrow("display.screens").idle(
-                screen, tester, slot or "cellbench", "stop" if tester.step else self._program()
-            )
+            return await self._page.screen()
+        if self._overview:
+            async with overlay:
+                from firmware.display import overview
+            return lambda screen: overview.draw(screen, board.testers, at)
+        tester = self._tester()
+        run, cell = tester.run, tester.channel.holder.cell
+        began_unasked = cell and cell.dropped_in and board.config.settings.get("autostart")
+        if run and not (began_unasked and run.ms < _GLANCE_S * 1000):  # until then, its id is shown
+            return lambda screen: live.draw(screen, tester, board.state_of(tester), run, self._curves[at])
+        if self._notice:
+            return await _message("Not started", self._notice)
+        return await self._resting_screen(tester, f"slot {at + 1}" if len(self._seen) > 1 else "")
+
+    async def _resting_screen(self, tester: Tester, slot: str) -> "Draw":
+        bms, result, keeper = tester.channel.bms, tester.result, self.board.keeper
+        fault, unread, words = bms.fault if self._shows_fault() else "", tester.unread, ""
+        if fault == "hot" and unread and result.end == "heater":
+            fault = "heater"  # a cell that made itself too hot is a reject, which matters more than the heat
+        if fault == "setup":
+            words = self.board.problem
+        elif fault or unread:
+            words = await explain(fault or result.withheld or result.end)
+        elif keeper:
+            async with overlay:
+                from firmware.display import solar
+            return lambda screen: solar.draw(screen, keeper)
+        async with overlay:
+            from firmware.display import screens
+        if fault:
+            return lambda screen: screens.fault(screen, fault, words, bool(bms.cause), slot)
+        if unread:
+            foot = "Press: " + (self._program() if result.end == "stopped" else "OK")
+            return lambda screen: screens.outcome(screen, result, words, foot)
+        press = "stop" if tester.run else self._program()
+        return lambda screen: screens.idle(screen, tester, slot or "cellbench", press)
+
+
+async def _message(title: str, text: str) -> "Draw":
+    async with overlay:
+        from firmware.display.screens import message
+    return lambda screen: message(screen, title, text)

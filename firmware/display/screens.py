@@ -2,14 +2,13 @@
 
 import framebuf
 
+from firmware.bench.result import Result
+from firmware.bench.tester import Tester
 from firmware.display.live import degrees, volts
-from firmware.display.text import FOOT, LINE, WIDTH, body, capital, heading, row, wrap
+from firmware.display.text import FOOT, LINE, WIDTH, body, capital, heading, row
 from firmware.numbers import fixed
-from firmware.policy.reasons import REJECTED, words
-
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from firmware.policy.tester import Tester
+from firmware.prose import wrap
+from firmware.reasons import REJECTED
 
 _LARGE_TOP = 11
 _LARGE_HEIGHT = 24
@@ -31,7 +30,7 @@ def _large(screen: framebuf.FrameBuffer, text: str) -> None:
         x += scale
 
 
-def idle(screen: framebuf.FrameBuffer, tester: "Tester", title: str, program: str) -> None:
+def idle(screen: framebuf.FrameBuffer, tester: Tester, title: str, program: str) -> None:
     channel = tester.channel
     cell, calibrated = channel.holder.cell, channel.calibration.calibrated()
     if cell:
@@ -39,7 +38,7 @@ def idle(screen: framebuf.FrameBuffer, tester: "Tester", title: str, program: st
         _large(screen, "#" + cell.id)
         row(screen, 37, f"About {channel.gauge.soc()}% full" if calibrated else "Not calibrated")
         row(screen, FOOT - LINE, "Press: " + program)
-        if tester.step:
+        if tester.run:
             return
     else:
         heading(screen, title)
@@ -56,75 +55,67 @@ def message(screen: framebuf.FrameBuffer, title: str, text: str, foot: str = "",
     row(screen, FOOT, foot)
 
 
-def fault(screen: framebuf.FrameBuffer, tester: "Tester", problem: str, corner: str) -> None:
-    bms = tester.channel.bms
-    # A cell that made itself too hot is a reject, which matters more than the heat.
-    code = (
-        "heater" if bms.fault == "hot" and tester.unread and tester.result["end"] == "heater" else bms.fault
-    )
-    text = problem if code == "setup" else words(code)
-    foot = "Switches open" if bms.cause else "Press: clear"
-    title = "REJECTED" if code in REJECTED else "FAULT"
-    message(screen, title, text, "" if code.endswith("_stuck") and bms.cause else foot, corner)
+def fault(screen: framebuf.FrameBuffer, code: str, words: str, lasting: bool, corner: str) -> None:
+    """`lasting`: its cause is still there."""
+    foot = "Press: clear" if not lasting else "" if code.endswith("_stuck") else "Switches open"
+    message(screen, "REJECTED" if code in REJECTED else "FAULT", words, foot, corner)
 
 
-def _short_program(result: dict) -> tuple:
-    if result["program"] == "check":
-        return "No leak", [f"{max(0, result['lost_mv'])} mV lower"] + (
-            [f"in {result['days']} days"] if "days" in result else []
-        )
-    lines = [f"{result['mohm']} milliohm"] if "mohm" in result else []
-    if "dap" in result:
-        lines.append("Dap " + fixed(result["dap"], 3))
-    if "est_soh" in result:
-        error = "error unknown" if result["est_error"] == "unmeasured" else f"+-{result['est_error']} points"
-        return "Estimate", [f"About {result['est_soh']}%", error, capital(result["est_grade"])] + lines
-    if result["program"] != "ir":
-        lines += ["No estimate:"] + wrap(words(result["withheld"]))
-    return "Measured", lines + wrap(result.get("cells_mohm", "").replace("/", " "))
-
-
-def outcome(screen: framebuf.FrameBuffer, result: dict, foot: str) -> None:
-    name = "#" + result["id"] if "id" in result else ""
-    if "findings" in result:
-        failed = [finding for finding in result["findings"] if finding[1] == "FAIL"]
-        skipped = [finding[0] for finding in result["findings"] if finding[1] == "skipped"]
-        if failed:
-            message(screen, "Check " + failed[0][0][:10], failed[0][2])
-        else:
-            untried = " Not tried: " + ", ".join(skipped).replace("_", " ") if skipped else ""
-            message(
-                screen,
-                "Self-test",
-                ("No fault found." if result["end"] == "done" else "Stopped.") + untried,
-                foot,
-            )
+def outcome(screen: framebuf.FrameBuffer, result: Result, words: str, foot: str) -> None:
+    """`words` are those for why an estimate is withheld, or else for how it ended."""
+    if result.findings:
+        _self_test(screen, result.findings, result.end, foot)
         return
-    if "damaged" in result:
-        message(screen, f"Result {result['n']}", "It is damaged, and cannot be read.", foot)
-        return
-    if "soh" in result and result["grade"] != "reject":
-        title = capital(result["grade"])
-        lines = [f"{result['mah']} mAh, {result['soh']}%", f"{result['mwh']} mWh"]
-        if "mohm" in result:
-            lines.append(f"{result['mohm']} milliohm")
-        if "peak_dc" in result:
-            lines.append("Peak " + degrees(result["peak_dc"]))
-        if result["end"] != "done":
-            lines.append("Not stored")
-    elif result["end"] == "done":
-        title, lines = _short_program(result)
+    if result.soh is not None and result.grade != "reject":
+        title, lines = capital(result.grade), _capacity(result)
+    elif result.end == "done":
+        title, lines = _short_program(result, words)
     else:
-        title = "Rejected" if result["grade"] == "reject" else capital(result["program"])
-        lines = wrap(words(result["end"]))
-        if result["mah"]:
-            lines.append(f"{result['mah']} mAh")
-    if result.get("leaking") and result["end"] != "leaking":
+        title = "Rejected" if result.grade == "reject" else capital(result.program)
+        lines = wrap(words) + ([f"{result.mah} mAh"] if result.mah else [])
+    if result.leaking and result.end != "leaking":
         lines.insert(0, "LOSES CHARGE")
-    if result["mah"] and not result["calibrated"]:
+    if result.mah and not result.calibrated:
         lines.append("Not calibrated")
+    name = "#" + result.id if result.id else ""
     if len(title + name) >= 16:  # a long id gets a line of its own
         lines.insert(0, name)
     heading(screen, title, name)
     body(screen, lines)
     row(screen, FOOT, foot)
+
+
+def _capacity(result: Result) -> list[str]:
+    lines = [f"{result.mah} mAh, {result.soh}%", f"{result.mwh} mWh"]
+    if result.mohm is not None:
+        lines.append(f"{result.mohm} milliohm")
+    if result.peak_dc is not None:
+        lines.append("Peak " + degrees(result.peak_dc))
+    return lines if result.end == "done" else lines + ["Not stored"]
+
+
+def _short_program(result: Result, words: str) -> tuple[str, list[str]]:
+    if result.program == "check":
+        lines = [f"{max(0, result.lost_mv or 0)} mV lower"]
+        return "No leak", lines if result.days is None else lines + [f"in {result.days} days"]
+    lines = [] if result.mohm is None else [f"{result.mohm} milliohm"]
+    if result.dap is not None:
+        lines.append("Dap " + fixed(result.dap, 3))
+    if result.est_soh is not None:
+        error = "error unknown" if result.est_error == "unmeasured" else f"+-{result.est_error} points"
+        return "Estimate", [f"About {result.est_soh}%", error, capital(result.est_grade)] + lines
+    if result.withheld and result.program != "ir":
+        lines += ["No estimate:"] + wrap(words)
+    return "Measured", lines + wrap(result.cells_mohm.replace("/", " "))
+
+
+def _self_test(
+    screen: framebuf.FrameBuffer, findings: list[tuple[str, str, str]], end: str, foot: str
+) -> None:
+    for part, verdict, advice in findings:
+        if verdict == "FAIL":
+            message(screen, "Check " + part[:10], advice)
+            return
+    skipped = [part.replace("_", " ") for part, verdict, _ in findings if verdict == "skipped"]
+    untried = " Not tried: " + ", ".join(skipped) if skipped else ""
+    message(screen, "Self-test", ("No fault found." if end == "done" else "Stopped.") + untried, foot)

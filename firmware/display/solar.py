@@ -1,21 +1,19 @@
-"""The screen of a solar light, and what its button does."""
+"""The screen of a solar light."""
+
+from framebuf import FrameBuffer
 
 from firmware.display.live import degrees
 from firmware.display.text import FOOT, WIDTH, duration, row
 from firmware.numbers import divide, fixed
+from firmware.solar.keeper import Keeper
 
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from framebuf import FrameBuffer
-
-    from firmware.policy.pack.keeper import Keeper
-
-_STATES = {"charge": "Charging", "discharge": "Lamp on", "idle": "Waiting"}
+_STATES = {"charge": "Charging", "discharge": "Lamp on"}
 
 
-def draw(screen: "FrameBuffer", keeper: "Keeper") -> None:
+def draw(screen: FrameBuffer, keeper: Keeper) -> None:
     sample, soc, minutes = keeper.channel.sample, keeper.channel.gauge.soc(), keeper.light_left_min()
-    row(screen, 0, "Off" if keeper.mode == "off" else _STATES.get(keeper.state(), "Fault"), f"{soc}%")
+    resting = "Fault" if keeper.channel.bms.fault else "Waiting"
+    row(screen, 0, "Off" if keeper.mode == "off" else _STATES.get(keeper.state(), resting), f"{soc}%")
     screen.rect(0, 9, WIDTH, 5, 1)
     screen.fill_rect(0, 9, WIDTH * soc // 100, 5, 1)
     row(screen, 17, fixed(divide(sample.smooth_ma, 10), 2) + " A", degrees(sample.clean_dc))

@@ -1,8 +1,6 @@
 """Lays out text in MicroPython's built-in font: 16 columns of 8 x 8 pixels."""
 
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from framebuf import FrameBuffer
+from framebuf import FrameBuffer
 
 COLUMNS = 16
 WIDTH = COLUMNS * 8
@@ -10,28 +8,18 @@ LINE = 9  # from one line's top to the next
 FOOT = 56  # the last line, which says what the button does
 
 
-def row(screen: "FrameBuffer", y: int, left: str, right: str = "") -> None:
+def row(screen: FrameBuffer, y: int, left: str, right: str = "") -> None:
     screen.text(left, 0, y, 1)
     if right:
         screen.text(right, WIDTH - 8 * len(right), y, 1)
 
 
-def heading(screen: "FrameBuffer", left: str, right: str = "") -> None:
+def heading(screen: FrameBuffer, left: str, right: str = "") -> None:
     row(screen, 0, left, right if len(left) + len(right) < COLUMNS else "")
     screen.hline(0, 9, WIDTH, 1)
 
 
-def wrap(text: str, columns: int = COLUMNS) -> list:
-    lines: list[str] = []
-    for word in text.split():
-        if lines and len(lines[-1]) + 1 + len(word) <= columns:
-            lines[-1] += " " + word
-        else:
-            lines += [word[at : at + columns] for at in range(0, len(word), columns)]
-    return lines
-
-
-def body(screen: "FrameBuffer", lines: list) -> None:
+def body(screen: FrameBuffer, lines: list) -> None:
     """Up to five lines, between the heading and the foot."""
     for number, line in enumerate(lines[:5]):
         screen.text(line, 0, 12 + number * (LINE if len(lines) < 5 else 8), 1)

@@ -12,9 +12,9 @@ class Acs712:
         self._divider = Divider(wiring)
         self._uv_per_ma = _UV_PER_MA[wiring["range_a"]]
 
-    def read_ma(self) -> int | None:
+    def read_ma(self, quick: bool) -> int | None:
         """Current from the nominal zero; the real zero is the meter's business."""
-        uv = self._divider.read_uv()
+        uv = self._divider.read_uv(quick)
         if uv is None or abs(uv - _ZERO_UV) > _SWING_UV:
             return None
         return (uv - _ZERO_UV + self._uv_per_ma // 2) // self._uv_per_ma

@@ -11,52 +11,46 @@ _ESP32_LOWEST_UV = 150_000  # it gives more than 0 for ground
 _ESP32_HIGHEST_UV = 2_600_000
 
 
-class _PicoAdc:
-    """The RP2040's codes 512, 1536, 2560 and 3584 are each about nine steps wide (erratum E11).
-
-    One of them lies at 4.09 V of a cell, and would take 13 mV out of a resistance pulse.
-    """
-
+class Adc:
     def __init__(self, pin: int) -> None:
-        # By Pin, not by channel number: only this form removes the pin's pull-down.
-        self._read = ADC(Pin(pin)).read_u16
+        if sys.platform == "esp32":
+            self._read = ADC(Pin(pin), atten=ADC.ATTN_11DB).read_uv  # type: ignore[attr-defined,call-arg]
+            self.read_uv = self._on_esp32
+        else:
+            # By Pin, not by channel number: only this form removes the pin's pull-down.
+            self._read = ADC(Pin(pin)).read_u16
+            self.read_uv = self._on_pico
 
-    def read_uv(self) -> int | None:
-        read = self._read
-        steps = 0
-        for _ in range(_READS):
+    def _on_pico(self, quick: bool) -> int | None:
+        """The RP2040's codes 512, 1536, 2560 and 3584 are each about nine steps wide (erratum E11).
+
+        One of them lies at 4.09 V of a cell, and would take 13 mV out of a resistance pulse.
+        """
+        read, steps = self._read, 0
+        for _ in range(1 if quick else _READS):
             code = read() >> 4
             steps += code + (((code + 511 >> 10) + (code + 512 >> 10)) << 2)
-        uv = steps * _PICO_UV_PER_256_STEPS >> 8
+        uv = (steps * _READS if quick else steps) * _PICO_UV_PER_256_STEPS >> 8
         return uv if uv < _PICO_RAIL_UV else None
 
-
-class _Esp32Adc:
-    def __init__(self, pin: int) -> None:
-        self._read = ADC(Pin(pin), atten=ADC.ATTN_11DB).read_uv  # type: ignore[attr-defined,call-arg]
-
-    def read_uv(self) -> int | None:
-        read = self._read
+    def _on_esp32(self, quick: bool) -> int | None:
+        read, reads = self._read, 1 if quick else _READS
         total = 0
-        for _ in range(_READS):
+        for _ in range(reads):
             total += read()
-        uv = total // _READS
+        uv = total // reads
         return None if uv > _ESP32_HIGHEST_UV else uv if uv >= _ESP32_LOWEST_UV else 0
 
 
 class Divider:
     def __init__(self, wiring: dict) -> None:
-        self._adc = (_Esp32Adc if sys.platform == "esp32" else _PicoAdc)(wiring["pin"])
+        self._read_uv = Adc(wiring["pin"]).read_uv
         self._ratio_4096 = ratio_4096(wiring)
 
-    def read_uv(self) -> int | None:
+    def read_uv(self, quick: bool) -> int | None:
         """The voltage at the top; None at the end of the range, where it could be anything."""
-        uv = self._adc.read_uv()
+        uv = self._read_uv(quick)
         return None if uv is None else multiplied(uv, self._ratio_4096)
-
-
-def direct(pin: int) -> Divider:
-    return Divider({"pin": pin, "top_ohm": 0, "bottom_ohm": 1})
 
 
 def ratio_4096(wiring: dict) -> int:

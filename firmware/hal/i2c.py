@@ -27,7 +27,9 @@ class Bus:
         self._open()
 
     def readfrom_mem_into(self, address: int, register: int, buffer: bytearray) -> None:
-        self._check()
+        """Every sensor is read this way, so it is spelled out for speed."""
+        if self._stuck is not None:
+            self._check()
         try:
             self._i2c.readfrom_mem_into(address, register, buffer)
         except OSError as error:

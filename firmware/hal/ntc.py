@@ -2,7 +2,7 @@
 
 import math
 
-from firmware.hal.adc import direct
+from firmware.hal.adc import Adc
 
 _SUPPLY_UV = 3_300_000
 _COLDEST_C, _HOTTEST_C, _STEP_C = -40, 120, 5
@@ -10,16 +10,16 @@ _COLDEST_C, _HOTTEST_C, _STEP_C = -40, 120, 5
 
 class Ntc:
     def __init__(self, wiring: dict) -> None:
-        self._adc = direct(wiring["pin"])
+        self._adc = Adc(wiring["pin"])
         # Worked out once, since every float costs heap.
         self._uv = []
         for celsius in range(_COLDEST_C, _HOTTEST_C + 1, _STEP_C):
             ohm = wiring["ohm_at_25c"] * math.exp(wiring["beta"] * (1 / (celsius + 273.15) - 1 / 298.15))
             self._uv.append(int(_SUPPLY_UV * ohm / (ohm + wiring["top_ohm"])))
 
-    def read_dc(self) -> int | None:
+    def read_dc(self, quick: bool) -> int | None:
         """None when it is open or shorted."""
-        uv, table = self._adc.read_uv(), self._uv
+        uv, table = self._adc.read_uv(quick), self._uv
         if uv is None or not table[-1] < uv <= table[0]:
             return None
         index = 0

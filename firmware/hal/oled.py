@@ -4,13 +4,15 @@ import asyncio
 import binascii
 import time
 
+from framebuf import MONO_VLSB, FrameBuffer
+
+from firmware.hal.i2c import Bus
+from firmware.overlay import overlay
+from firmware.turns import turns
+
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
-
-    from framebuf import FrameBuffer
-
-    from firmware.hal.i2c import Bus
 
 WIDTH = 128
 HEIGHT = 64
@@ -19,66 +21,74 @@ _FRAMES_PER_CHECK = 10
 _IS_OFF = 0x40  # in the status byte
 _SET_COLUMNS = 0x21
 _SET_PAGES = 0x22
+_OFF, _ON = 0xAE, 0xAF
 _NOTHING = 0xE3
 _COMMANDS_FOLLOW = 0x00
+_PIXELS_FOLLOW = b"\x40"
 
 
 class Oled:
-    def __init__(self, wiring: dict, i2c: "Bus") -> None:
+    def __init__(self, wiring: dict, i2c: Bus) -> None:
         self._i2c = i2c
         self._address = wiring["address"]
-        self._driver = None
-        self._shown: list = []
+        self._pixels = bytearray(WIDTH * HEIGHT // 8)
+        self._screen = FrameBuffer(self._pixels, WIDTH, HEIGHT, MONO_VLSB)
+        self._shown: list[int] = []  # a checksum of each page; none until it is set up
         self.lit = False
         self._frames = 0
         self._tried = time.ticks_add(time.ticks_ms(), -_RETRY_MS)
-        self._window = bytearray((_COMMANDS_FOLLOW, _SET_COLUMNS, 0, WIDTH - 1, _SET_PAGES, 0, 0))
+
+    async def ready(self) -> bool:
+        """Set it up, unless it is already, or was missing a moment ago. Only this needs the driver."""
+        if not self._shown and not 0 <= time.ticks_diff(time.ticks_ms(), self._tried) < _RETRY_MS:
+            try:
+                self._command(_NOTHING)
+                async with overlay:
+                    from ssd1306 import SSD1306_I2C
+                SSD1306_I2C(WIDTH, HEIGHT, self._i2c, self._address)
+                self._shown, self.lit = [-1] * (HEIGHT // 8), True
+            except (OSError, ImportError):
+                self._lost()
+        return bool(self._shown)
 
     async def show(self, draw: "Callable[[FrameBuffer], None] | None") -> None:
-        """Send what `draw` makes: only the pages that changed, 3 ms each. None switches it off."""
+        """Once it is ready: send what `draw` makes, if only the pages that changed. None switches it off."""
         try:
-            driver = self._driver or self._connect()
-            if driver is None:
-                return
-            if draw is None:
-                if self.lit:
-                    driver.poweroff()
-                    self.lit = False
-                return
-            driver.fill(0)
-            draw(driver)
-            self._frames = (self._frames + 1) % _FRAMES_PER_CHECK
-            if not self._frames and self.lit and self._i2c.readfrom(self._address, 1)[0] & _IS_OFF:
-                raise OSError  # it lost power for a moment, and with that its set-up
-            for page in range(HEIGHT // 8):
-                pixels = driver.buffer[page * WIDTH : (page + 1) * WIDTH]
-                checksum = binascii.crc32(pixels)  # a copy of the page would cost a kilobyte
-                if checksum != self._shown[page]:
-                    await asyncio.sleep_ms(0)
-                    self._window[5] = self._window[6] = page
-                    self._i2c.writeto(self._address, self._window)
-                    driver.write_data(pixels)
-                    self._shown[page] = checksum
-            if not self.lit:
-                driver.poweron()
-                self.lit = True
-        except (OSError, ImportError):
-            # It may have lost power too, so it is set up from scratch when it answers again.
-            self._driver, self.lit = None, False
-            self._tried = time.ticks_ms()
+            if draw:
+                await turns.take(garbage_kib=3)
+                self._screen.fill(0)
+                draw(self._screen)
+                await self._send()
+            if self.lit != bool(draw):
+                self._command(_ON if draw else _OFF)
+                self.lit = bool(draw)
+        except OSError:
+            self._lost()
 
     def answers(self) -> bool:
         try:
-            self._i2c.writeto(self._address, bytes((_COMMANDS_FOLLOW, _NOTHING)))
+            self._command(_NOTHING)
         except OSError:
             return False
         return True
 
-    def _connect(self):  # type: ignore[no-untyped-def]  # the driver has no types
-        if not 0 <= time.ticks_diff(time.ticks_ms(), self._tried) < _RETRY_MS:
-            from ssd1306 import SSD1306_I2C
+    def _lost(self) -> None:
+        """It may have lost power too, so it is set up from scratch when it answers again."""
+        self._shown, self.lit = [], False
+        self._tried = time.ticks_ms()
 
-            self._driver = SSD1306_I2C(WIDTH, HEIGHT, self._i2c, self._address)
-            self.lit = True
-            self._shown = [None] * (HEIGHT // 8)
-        return self._driver
+    async def _send(self) -> None:
+        self._frames = (self._frames + 1) % _FRAMES_PER_CHECK
+        if not self._frames and self.lit and self._i2c.readfrom(self._address, 1)[0] & _IS_OFF:
+            raise OSError  # it lost power for a moment, and with that its set-up
+        for page in range(HEIGHT // 8):
+            pixels = self._pixels[page * WIDTH : (page + 1) * WIDTH]
+            checksum = binascii.crc32(pixels)  # a copy of the page would cost a kilobyte
+            if checksum != self._shown[page]:
+                await asyncio.sleep_ms(0)
+                self._command(_SET_COLUMNS, 0, WIDTH - 1, _SET_PAGES, page, page)
+                self._i2c.writevto(self._address, [_PIXELS_FOLLOW, pixels])
+                self._shown[page] = checksum
+
+    def _command(self, *codes: int) -> None:
+        self._i2c.writeto(self._address, bytes((_COMMANDS_FOLLOW,) + codes))

@@ -2,81 +2,118 @@
 
 import sys
 
-from firmware.hal import adc
+from firmware.hal.adc import Adc, Divider
 from firmware.hal.mosfet import Mosfet
+from firmware.hal.sample import CHARGE, LOAD, SOURCE
 from firmware.hal.sensors import Sensors
 from firmware.hal.slot import Slot
-from firmware.hal.switches import Switches
-from firmware.policy.sample import CHARGE, LOAD, SOURCE
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from typing import Any
-
     from firmware.hal.i2c import Bus
+    from firmware.hal.mux import Mux
+    from firmware.hal.sensors import Reader
+    from ina219 import INA219
+    from ina226 import INA226
 
 # The Pico's reference is about 30 mV low, so until calibration a full cell reads 38 mV high.
-# The over-voltage limit allows for most of that, or a sound charger would often trip it.
+# A bench's over-voltage limit allows for most of that, or a sound charger would often trip it.
 _PICO_READS_HIGH_MV = 30
 
 
-def part(module: str) -> "Any":
-    """The class that a module of the HAL is named after."""
-    __import__("firmware.hal." + module)
-    return getattr(sys.modules["firmware.hal." + module], module[0].upper() + module[1:])
+def slot(wiring: dict, i2c: "Bus | None", mux: "Mux | None") -> Slot:
+    load, made = wiring["load"], Slot(sensors(wiring, i2c, mux))
+    made.switches[CHARGE] = Mosfet(wiring["charger"])
+    if load["part"] == "relay":
+        from firmware.hal.relay import Relay
 
+        made.switches[LOAD] = Relay(load)
+    elif load["part"] == "sink":
+        from firmware.hal.sink import Sink
 
-def _chip(wiring: dict, i2c: "Bus | None") -> "Any":
-    driver = getattr(__import__(wiring["part"]), wiring["part"].upper())
-    return driver(i2c, *[wiring[key] for key in ("address", "shunt_uohm") if key in wiring])
-
-
-def sensors(wiring: dict, i2c: "Bus | None", mux: "Any" = None) -> Sensors:
-    voltage, current, temperature = wiring["voltage"], wiring.get("current"), wiring.get("temperature")
-    if "taps" in voltage:
-        meter = part("taps")(voltage, i2c)
+        sink = made.switches[LOAD] = Sink(load)
+        made.sink_ma, made.set_sink_ma = load["max_ma"], sink.set_ma
     else:
-        meter = _chip(voltage, i2c) if "address" in voltage else adc.Divider(voltage)
-    made = Sensors(meter.read_uv)
-    made.taps_mv = getattr(meter, "mv", [])
-    made.chip_percent = getattr(meter, "percent", None)
-    if current:
-        ammeter = (
-            meter
-            if current == voltage
-            else _chip(current, i2c)
-            if "address" in current
-            else part("acs712")(current)
-        )
-        made.current_ma = ammeter.read_ma
-    if temperature and temperature["part"] == "ntc":
-        made.temp_dc = part("ntc")(temperature).read_dc
-    elif temperature and "channel" in temperature:
-        from firmware.hal.mux import Input
-
-        made.temp_dc = part("lm35")(Input(mux, temperature["channel"])).read_dc
-    elif temperature:
-        made.temp_dc = part("lm35")(adc.direct(temperature["pin"])).read_dc
-    if "panel" in wiring:
-        made.panel_uv = adc.Divider(wiring["panel"]).read_uv
-    if "charger_status" in wiring:
-        made.charger_status = part("tp4056")(wiring["charger_status"]).read
-    return made
-
-
-def slot(wiring: dict, i2c: "Bus | None", mux: "Any") -> Slot:
-    load = wiring["load"]
-    switches = {CHARGE: Mosfet(wiring["charger"]), LOAD: part(load["part"].replace("lamp", "mosfet"))(load)}
+        made.switches[LOAD] = Mosfet(load)
     if "source" in wiring:
-        switches[SOURCE] = Mosfet(wiring["source"])
-    made = Slot(Switches(switches), sensors(wiring, i2c, mux))
+        made.switches[SOURCE] = Mosfet(wiring["source"])
     made.resistor_mohm = load.get("resistor_mohm", 0)
-    made.sink_ma = load.get("max_ma", 0)
-    made.set_sink_ma = getattr(switches[LOAD], "set_ma", None)
     made.charger_ma = wiring["charger"].get("current_ma", 0)
-    made.has_source = "source" in wiring
     made.shunt_uohm = wiring.get("current", {}).get("shunt_uohm", 0)
     made.fine_voltage = wiring["voltage"]["part"] == "ina226"
-    if wiring["voltage"]["part"] == "divider" and sys.platform == "rp2":
+    if wiring["voltage"]["part"] == "divider" and sys.platform == "rp2" and made.charger_ma:
         made.reads_high_mv = _PICO_READS_HIGH_MV
     return made
+
+
+def sensors(wiring: dict, i2c: "Bus | None", mux: "Mux | None" = None) -> Sensors:
+    made = _with_voltmeter(wiring["voltage"], i2c)
+    if "current" in wiring:
+        read_ma = made.current_ma = _ammeter(wiring["current"], i2c)
+        if wiring["current"] == wiring["voltage"]:  # one chip, which reading the voltage checks
+            made.current_ma = lambda _: read_ma(True)
+    if "temperature" in wiring:
+        made.temp_dc = _thermometer(wiring["temperature"], mux)
+    if "panel" in wiring:
+        made.panel_uv = Divider(wiring["panel"]).read_uv
+    if "charger_status" in wiring:
+        from firmware.hal.tp4056 import Tp4056
+
+        made.charger_status = Tp4056(wiring["charger_status"]).read
+    return made
+
+
+def _with_voltmeter(wiring: dict, i2c: "Bus | None") -> Sensors:
+    if wiring["part"] == "divider":
+        return Sensors(Divider(wiring).read_uv)
+    assert i2c  # the profile has been checked
+    if wiring["part"] == "ads1115":
+        from firmware.hal.taps import Taps
+
+        taps = Taps(wiring, i2c)
+        made = Sensors(taps.read_uv)
+        made.taps_mv = taps.mv
+        return made
+    if wiring["part"] == "max17043":
+        from max17043 import MAX17043
+
+        chip = MAX17043(i2c, wiring["address"])  # type: ignore[arg-type]
+        made = Sensors(chip.read_uv)
+        made.chip_percent = chip.percent
+        return made
+    return Sensors(_ina(wiring, i2c).read_uv)
+
+
+def _ammeter(wiring: dict, i2c: "Bus | None") -> "Reader":
+    if wiring["part"] == "acs712":
+        from firmware.hal.acs712 import Acs712
+
+        return Acs712(wiring).read_ma
+    assert i2c
+    return _ina(wiring, i2c).read_ma
+
+
+def _ina(wiring: dict, i2c: "Bus") -> "INA219 | INA226":
+    arguments = i2c, wiring["address"], wiring["shunt_uohm"]
+    if wiring["part"] == "ina219":
+        from ina219 import INA219
+
+        return INA219(*arguments)  # type: ignore[arg-type]
+    from ina226 import INA226
+
+    return INA226(*arguments)  # type: ignore[arg-type]
+
+
+def _thermometer(wiring: dict, mux: "Mux | None") -> "Reader":
+    if wiring["part"] == "ntc":
+        from firmware.hal.ntc import Ntc
+
+        return Ntc(wiring).read_dc
+    from firmware.hal.lm35 import Lm35
+
+    if wiring["part"] == "lm35":
+        return Lm35(Adc(wiring["pin"]).read_uv).read_dc
+    from firmware.hal.mux import Input
+
+    assert mux
+    return Lm35(Input(mux, wiring["channel"]).read_uv).read_dc

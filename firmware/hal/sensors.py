@@ -1,58 +1,61 @@
 """A slot's sensors, read together into one sample."""
 
-from firmware.policy.sample import BELOW_RANGE
+from firmware.hal.sample import BELOW_RANGE, Sample
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
 
-    from firmware.policy.sample import Sample
-
-    Reader = Callable[[], int | None] | None
-
-
-def _reading(read: "Callable[[], int | None]") -> int | None:
-    try:
-        return read()
-    except OSError:
-        return None
+    # It gives a value, or fails with None or OSError. When told to be quick it may skip its averaging
+    # and its checks: such a value only decides whether to read again properly.
+    Reader = Callable[[bool], int | None]
 
 
 class Sensors:
-    """Each reader gives a value, or fails with None or OSError. All but the voltage's may be absent."""
+    """All but the voltage's reader may be absent."""
 
-    current_ma: "Reader" = None
-    temp_dc: "Reader" = None
-    panel_uv: "Reader" = None
-    chip_percent: "Reader" = None
-    charger_status: "Callable[[], int] | None" = None
-
-    def __init__(self, voltage_uv: "Callable[[], int | None]") -> None:
+    def __init__(self, voltage_uv: "Reader") -> None:
         self._voltage_uv = voltage_uv
+        self.current_ma: Reader | None = None
+        self.temp_dc: Reader | None = None
+        self.panel_uv: Reader | None = None
+        self.chip_percent: Callable[[], int] | None = None
+        self.charger_status: Callable[[], int] | None = None
         self.taps_mv: list[int] = []  # filled by reading the voltage
 
-    def read(self, sample: "Sample") -> None:
+    def read(self, sample: Sample, quick: bool = False) -> None:
+        """`quick` reads only what the limits need."""
         failed = ""
         if self.temp_dc:
-            dc = self.temp_dc()
+            try:
+                dc = self.temp_dc(quick)
+            except OSError:
+                dc = None
             sample.below_range = dc == BELOW_RANGE
-            sample.temp_dc = None if sample.below_range else dc
-            if sample.temp_dc is None:
-                failed = "sensor_temp"
+            if dc is None or dc == BELOW_RANGE:
+                dc, failed = None, "sensor_temp"
+            sample.raw_dc = dc
         if self.current_ma:
-            sample.sensor_ma = _reading(self.current_ma)
-            if sample.sensor_ma is None:
+            try:
+                ma = self.current_ma(quick)
+            except OSError:
+                ma = None
+            if ma is None:
                 failed = "sensor_current"
-        uv = _reading(self._voltage_uv)
+            sample.raw_ma = ma
+        try:
+            uv = self._voltage_uv(quick)
+        except OSError:
+            uv = None
         if uv is None:
-            # The last voltage stands in only while the BMS confirms the fault, 100 ms at most.
-            failed = "sensor_voltage"
+            failed = "sensor_voltage"  # the last voltage stands in while the BMS confirms that
         else:
             sample.uv = uv
-        sample.mv = (sample.uv + 500) // 1000
+        sample.failed = failed
+        if quick:
+            return
         if self.panel_uv:
-            uv = self.panel_uv()
+            uv = self.panel_uv(False)
             sample.panel_mv = 99_000 if uv is None else uv // 1000
         if self.charger_status:
             sample.charger = self.charger_status()
-        sample.failed = failed

@@ -34,9 +34,9 @@ class Sleep:
         self._called = False
         if self._rx is not None:
             self._rx.irq(self._on_call, Pin.IRQ_FALLING)
-        Watchdog(_ASLEEP_TIMEOUT_MS).feed()
+        Watchdog().arm(_ASLEEP_TIMEOUT_MS)
         machine.lightsleep(min(ms, LONGEST_MS))
-        Watchdog().feed()
+        Watchdog().arm()
         if self._waking_pin is not None:  # sleep leaves it to the RTC, where it reads as pressed
             Pin(self._waking_pin, Pin.IN, Pin.PULL_UP)
         if self._rx is not None:

@@ -1,11 +1,11 @@
-"""One slot's hardware, as policy sees it."""
+"""One slot's hardware, as its channel sees it."""
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
 
+    from firmware.hal.mosfet import Mosfet
     from firmware.hal.sensors import Sensors
-    from firmware.hal.switches import Switches
 
 
 class Slot:
@@ -13,11 +13,18 @@ class Slot:
     sink_ma = 0  # the most that a sink may draw
     set_sink_ma: "Callable[[int], None] | None" = None
     charger_ma = 0
-    has_source = False
     shunt_uohm = 0
     fine_voltage = False  # it can resolve a GITT pulse
     reads_high_mv = 0  # until the voltage is calibrated
 
-    def __init__(self, switches: "Switches", sensors: "Sensors") -> None:
-        self.switches = switches
+    def __init__(self, sensors: "Sensors") -> None:
         self.sensors = sensors
+        self.switches: dict[int, Mosfet] = {}  # by what each does
+
+    def move(self, state: int) -> None:
+        """Open every switch, and then close the one for `state`, if there is one."""
+        switches = self.switches
+        for each in switches:
+            switches[each].open()
+        if state in switches:
+            switches[state].close()

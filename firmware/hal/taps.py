@@ -14,7 +14,7 @@ class Taps:
         self._ratios = [ratio_4096(tap) for tap in wiring["taps"]]
         self.mv = [0] * len(self._ratios)  # each from the pack's negative end
 
-    def read_uv(self) -> int:
+    def read_uv(self, _quick: bool) -> int:
         """Reads every tap, and returns the top one."""
         uv = 0
         for index in range(len(self._ratios)):

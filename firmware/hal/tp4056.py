@@ -2,7 +2,7 @@
 
 from machine import Pin
 
-from firmware.policy.sample import CHARGING, FULL, SILENT
+from firmware.hal.sample import CHARGING, FULL, SILENT
 
 
 class Tp4056:

@@ -11,8 +11,9 @@ _DAY_MS = 86_400_000
 
 
 class Watchdog:
-    def __init__(self, timeout_ms: int = TIMEOUT_MS) -> None:
+    def arm(self, timeout_ms: int = TIMEOUT_MS) -> None:
         self.feed = machine.WDT(timeout=timeout_ms).feed
+        self.feed()
 
     def release(self) -> None:
         """For when the switches are open for good. Otherwise it would reset the board in mid-update."""

@@ -3,40 +3,42 @@
 import gc
 
 from firmware import VERSION, dates
-from firmware.display.text import wrap
 from firmware.link.arguments import NARROW, finish
-from firmware.overlay import borrow
-
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from firmware.link.session import Session
+from firmware.link.caller import Caller
+from firmware.overlay import overlay
+from firmware.prose import wrap
 
 
-def explain(session: "Session", words: list) -> list:
-    commands = borrow("link.commands")
+async def explain(caller: Caller, words: list[str]) -> list[str]:
+    async with overlay:
+        from firmware.link import commands
     if not words:
         return [(row[0] + " " + row[1]).strip() for row in commands.TABLE] + ["OK HELP <command> says more"]
-    name, usage, _, _, meaning = commands.find(words.pop(0))
+    name, usage, _, meaning = commands.find(words.pop(0))
     finish(words)
     lines = [(name + " " + usage).strip()] + wrap(meaning, NARROW)
-    for entry in borrow("link.calibrate").usage() if name == "CAL" else ():
-        lines += wrap(entry, NARROW)
+    if name == "CAL":
+        del commands  # so that a small heap has room
+        async with overlay:
+            from firmware.link import corrections
+        for entry in corrections.usage():
+            lines += wrap(entry, NARROW)
     return lines + ["OK"]
 
 
-def info(session: "Session", words: list) -> list:
+async def info(caller: Caller, words: list[str]) -> list[str]:
     finish(words)
-    board = session.board
+    board = caller.board
     calibrated = bool(board.testers) and all(t.channel.calibration.calibrated() for t in board.testers)
     gc.collect()
     line = f"OK version={VERSION} board={board.name} slots={len(board.testers)} free_bytes={gc.mem_free()}"
     line += f" calibrated={int(calibrated)} uid={board.uid} results={max(0, board.recorder.results.last)}"
-    line += f" flash={'failing' if board.recorder.failing else 'ok'} locked={int(session.locked())}"
+    line += f" flash={'failing' if board.recorder.failing else 'ok'} locked={int(caller.locked())}"
     return (["setup: " + board.problem] if board.problem else []) + [line]
 
 
-def time(session: "Session", words: list) -> list:
-    clock = session.board.clock
+async def time(caller: Caller, words: list[str]) -> list[str]:
+    clock = caller.board.clock
     if words:
         fields = "".join(" " if c in "-:/Tt" else c for c in " ".join(words)).split()
         if len(fields) not in (5, 6) or not "".join(fields).isdigit():

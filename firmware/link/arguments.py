@@ -1,15 +1,20 @@
 """Reads the words after a command. Each function takes the words that it uses off the list."""
 
+from firmware.bench.tester import Tester
+from firmware.board import Board
+
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from firmware.board import Board
-    from firmware.policy.tester import Tester
+    from collections.abc import Iterable
+
+    # Its lines. "" asks for a turn before the next, and None for a wait.
+    Reply = Iterable[str | None]
 
 MAX_ID = 12
 NARROW = 36  # columns of prose, for a phone
 
 
-def take_slot(board: "Board", words: list, id_follows: bool = False) -> "Tester":
+def take_slot(board: Board, words: list[str], id_follows: bool = False) -> Tester:
     """On a one-slot board the slot may be left out, and there `TEST 7` means the cell with id 7."""
     testers = board.testers
     if not testers:
@@ -23,19 +28,19 @@ def take_slot(board: "Board", words: list, id_follows: bool = False) -> "Tester"
     return testers[int(words.pop(0)) - 1]
 
 
-def take_id(words: list) -> str:
+def take_id(words: list[str]) -> str:
     cell_id = words.pop(0) if words else ""
     if len(cell_id) > MAX_ID or not all(c.isalpha() or c.isdigit() or c in "-_." for c in cell_id):
         raise ValueError(f"an id has up to {MAX_ID} letters, digits, - _ or .")
     return cell_id
 
 
-def take_number(words: list, what: str, lowest: int, highest: int) -> int:
+def take_number(words: list[str], what: str, lowest: int, highest: int) -> int:
     if not words or not words[0].isdigit() or not lowest <= int(words[0]) <= highest:
         raise ValueError(f"give {what}" + (f", {lowest} to {highest}" if highest < 100_000 else ""))
     return int(words.pop(0))
 
 
-def finish(words: list) -> None:
+def finish(words: list[str]) -> None:
     if words:
         raise ValueError("did not expect " + words[0] + ": see HELP")

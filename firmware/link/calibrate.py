@@ -1,159 +1,24 @@
-"""The CAL command: turns multimeter readings into a slot's corrections."""
+"""The CAL command."""
 
-from firmware.link.arguments import finish, take_slot
-from firmware.numbers import divide, parse
-from firmware.overlay import borrow
-from firmware.policy.calibration import TAP_GAINS, UNITY, gain
-from firmware.policy.sample import CHARGE, LOAD, NO_CELL_MV, OPEN
-
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from firmware.board import Board
-    from firmware.link.session import Session
-    from firmware.policy.channel import Channel
-    from firmware.policy.mean import Mean
-
-_LEAST_MA = 300  # under this, noise would spoil a gain
+from firmware.link.arguments import take_slot
+from firmware.link.caller import Caller
+from firmware.overlay import overlay
 
 
-def command(session: "Session", words: list) -> list:
-    board = session.board
+async def command(caller: Caller, words: list[str]) -> list[str]:
+    board = caller.board
     tester = take_slot(board, words)
     calibration = tester.channel.calibration
     if not words:
         lines = [f"{name}={calibration.values[name]}" for name in sorted(calibration.values)]
         return lines + [f"OK calibrated={int(calibration.calibrated())}"]
-    if tester.step and tester.result["program"] not in ("charge", "discharge"):
-        raise ValueError("busy: a test keeps one calibration throughout. Send OFF first")
     what = words.pop(0).upper()
     if what in ("GUIDE", "NEXT", "SKIP"):
-        return borrow("link.guide").guide(board, tester, what, words)
-    changes = enter(board, tester.channel, what, words)
+        async with overlay:
+            from firmware.link.guide import guide
+        return await guide(board, tester, what, words)
+    async with overlay:
+        from firmware.link.corrections import enter
+    changes = enter(board.config, tester, what, words)
     pairs = "".join(f"{key}={changes[key]} " for key in sorted(changes))
     return [f"OK {pairs}calibrated={int(calibration.calibrated())}"]
-
-
-def enter(board: "Board", channel: "Channel", what: str, words: list) -> dict:
-    """Take one reading, or one value from a backup. Returns what changed."""
-    if what.lower() in channel.calibration.values:
-        changes = {what.lower(): _value(what, "value", 0, words)}
-    else:
-        entries = [entry for entry in _ENTRIES if entry[0] == what]
-        if not entries:
-            raise ValueError("no calibration step " + what[:16] + ": see HELP CAL")
-        _, unit, places, _, work_out = entries[0]
-        changes = work_out(channel, _value(what, unit, places, words))
-    try:
-        channel.calibration.check(changes)
-    except ValueError as error:
-        raise ValueError(f"implausible: check the reading, its unit and the wiring ({error})") from None
-    board.config.change_calibration(channel, dict(channel.calibration.measured, **changes) if changes else {})
-    return changes
-
-
-def _value(what: str, unit: str, places: int, words: list) -> int:
-    if unit and not words:
-        raise ValueError(f"give the reading: CAL {what} <{unit}>")
-    value = parse(words.pop(0), places) if unit else 0
-    finish(words)
-    return value
-
-
-def usage() -> list:
-    return [f"CAL {name}{' <' + unit + '>' if unit else ''}: {how}" for name, unit, _, how, _ in _ENTRIES]
-
-
-def _steady(mean: "Mean") -> int:
-    if not mean.settled():
-        raise ValueError("the reading is still settling: try again in 10 s")
-    return mean.value
-
-
-def _cell_mv(channel: "Channel") -> int:
-    if channel.sample.mv < NO_CELL_MV:
-        raise ValueError("put a cell in first")
-    return _steady(channel.meter.raw_mv)
-
-
-def _load_mv(channel: "Channel") -> int:
-    if channel.bms.switch != LOAD:
-        raise ValueError("send DISCHARGE first")
-    return divide(_cell_mv(channel) * channel.calibration.values["volt_gain"], UNITY)
-
-
-def _need_idle(channel: "Channel") -> None:
-    if channel.bms.switch != OPEN or channel.bms.cause.endswith("_stuck") or channel.bms.switch_ms < 1000:
-        raise ValueError("no current may flow: send OFF first")
-
-
-def _volt(channel: "Channel", mv: int) -> dict:
-    if channel.meter.taps_mv:
-        raise ValueError("a pack is calibrated tap by tap: see HELP CAL")
-    _need_idle(channel)
-    return {"volt_gain": gain(mv, _cell_mv(channel))}
-
-
-def _tap(channel: "Channel", mv: int) -> dict:
-    """The reading itself tells which tap it is."""
-    _need_idle(channel)
-    taps_mv = channel.meter.taps_mv
-    if not taps_mv:
-        raise ValueError("this board has no taps")
-    index = min(range(len(taps_mv)), key=lambda tap: abs(taps_mv[tap] - mv))
-    return {TAP_GAINS[index]: gain(mv, taps_mv[index])}
-
-
-def _temp(channel: "Channel", dc: int) -> dict:
-    if channel.sample.temp_dc is None:
-        raise ValueError("there is no temperature reading to correct")
-    return {"temp_offset_dc": dc - _steady(channel.meter.raw_dc)}
-
-
-def _zero(channel: "Channel", _: int) -> dict:
-    _need_idle(channel)
-    if channel.sample.sensor_ma is None:
-        raise ValueError("there is no current reading to correct")
-    return {"zero_ma": _steady(channel.meter.raw_ma)}
-
-
-def _amps(channel: "Channel", ma: int) -> dict:
-    meter, switch = channel.meter, channel.bms.switch
-    if switch == OPEN:
-        raise ValueError("send DISCHARGE or CHARGE first")
-    if abs(ma) < _LEAST_MA:
-        raise ValueError("at least 0.3 A must flow")
-    changes = {}
-    if switch == LOAD and channel.slot.resistor_mohm:
-        changes["load_mohm"] = divide(_load_mv(channel) * 1000, abs(ma))
-    # A Hall sensor is set on charge only: the relay's coil shifts it on the load.
-    if switch == CHARGE or channel.slot.shunt_uohm or not channel.slot.resistor_mohm:
-        if channel.sample.sensor_ma is None:
-            raise ValueError("there is no current reading to correct")
-        changes["amp_gain"] = gain(ma, _steady(meter.raw_ma) - meter.zero_ma.value)
-    return changes
-
-
-def _load(_: "Channel", mohm: int) -> dict:
-    return {"load_mohm": mohm}
-
-
-def _lead(channel: "Channel", cell_mv: int) -> dict:
-    drop_mv = cell_mv - _load_mv(channel)
-    return {"lead_mohm": divide(drop_mv * 1000, max(1, -channel.sample.smooth_ma))}
-
-
-def _reset(_channel: "Channel", _: int) -> dict:
-    return {}
-
-
-# name, unit, decimal places, how, what it changes
-_ENTRIES = (
-    ("VOLT", "volts", 3, "idle, meter on the cell", _volt),
-    ("TAP", "volts", 3, "solar, after OFF: from the pack's minus to each tap in turn", _tap),
-    ("TEMP", "C", 1, "the room, with a cool cell", _temp),
-    ("ZERO", "", 0, "idle", _zero),
-    ("AMPS", "amps", 3, "meter in series with the cell, in DISCHARGE and again in CHARGE", _amps),
-    ("LOAD", "ohms", 3, "in place of AMPS in DISCHARGE: resistor, wires and contacts", _load),
-    ("LEAD", "volts", 3, "in DISCHARGE, meter on the cell's own ends", _lead),
-    ("RESET", "", 0, "back to nominal values", _reset),
-)

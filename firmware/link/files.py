@@ -4,51 +4,59 @@ import binascii
 import json
 
 from firmware.link.arguments import finish
-from firmware.overlay import borrow
-
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from firmware.link.session import Session
+from firmware.link.caller import Caller
+from firmware.overlay import overlay
+from firmware.storage.config import learn, learned
 
 MAX_BYTES = 3000
 _CURVES = ("quick", "resistance", "gitt")
 
 
-def put(session: "Session", words: list) -> list:
+async def put(caller: Caller, words: list[str]) -> list[str]:
     """PUT name BEGIN, PUT name ADD base64 and so on, then PUT name END crc32. PUT name NONE removes it."""
-    config = session.board.config
-    names = ("model",) if session.board.solar else _CURVES
+    names = ("model",) if caller.board.keeper else _CURVES
     if not words:
-        return [f"{name}={config.learned(name).get('name', 'none')}" for name in names] + ["OK"]
+        return [f"{name}={learned(name).get('name', 'none')}" for name in names] + ["OK"]
     if len(words) < 2 or words[0].lower() not in names:
         raise ValueError("write PUT, one of " + " ".join(names) + ", and BEGIN, ADD, END or NONE")
     name, verb = words.pop(0).lower(), words.pop(0).upper()
     value = words.pop(0) if words and verb in ("ADD", "END") else ""
     finish(words)
-    data, session.upload = session.upload, None
+    data, caller.upload = caller.upload, None
     if verb == "BEGIN":
-        session.upload = b""
+        caller.upload = b""
     elif verb == "NONE":
-        _keep(session, name, {})
+        _keep(caller, name, {})
     elif verb not in ("ADD", "END") or data is None:
         raise ValueError(f"send PUT {name} BEGIN first")
     elif verb == "ADD":
         if len(data) > MAX_BYTES:
             raise ValueError(f"too large: the limit is {MAX_BYTES} bytes")
-        session.upload = data + binascii.a2b_base64(value)
+        caller.upload = data + binascii.a2b_base64(value)
     elif value.lower() != f"{binascii.crc32(data):08x}":
         raise ValueError("it did not arrive whole: send it again")
     else:
         content = json.loads(data)
-        borrow("policy.pack.model" if name == "model" else "policy.estimate").check(content)
+        await _check(name, content)
         if content.get("method", "model") != name:
             raise ValueError("that is not a curve for " + name)
         content["name"] = "".join(c for c in str(content.get("name", "unnamed"))[:24] if " " < c <= "~")
-        _keep(session, name, content)
+        _keep(caller, name, content)
     return ["OK"]
 
 
-def _keep(session: "Session", name: str, content: dict) -> None:
-    session.board.config.learn(name, content)
+async def _check(name: str, content: dict) -> None:
     if name == "model":
-        session.board.testers[0].channel.use_model(content)  # type: ignore[attr-defined]
+        from firmware.solar import model  # a solar board has it loaded
+
+        model.check(content)
+    else:
+        async with overlay:
+            from firmware.bench import estimate
+        estimate.check(content)
+
+
+def _keep(caller: Caller, name: str, content: dict) -> None:
+    learn(name, content)
+    if caller.board.keeper:
+        caller.board.keeper.channel.use_model(content)

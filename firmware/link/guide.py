@@ -1,13 +1,10 @@
 """CAL GUIDE: asks for one multimeter reading after another, and works the switches itself."""
 
-from firmware.display.text import wrap
+from firmware.bench.tester import Tester
+from firmware.board import Board
 from firmware.link.arguments import NARROW
-from firmware.overlay import borrow
-
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from firmware.board import Board
-    from firmware.policy.tester import Tester
+from firmware.overlay import overlay
+from firmware.prose import wrap
 
 # What is entered, its unit, the program that must be running, and what to do.
 _STEPS = (
@@ -29,27 +26,39 @@ _STEPS = (
 )
 
 
-def guide(board: "Board", tester: "Tester", word: str, words: list) -> list:
+async def guide(board: Board, tester: Tester, word: str, words: list[str]) -> list[str]:
     """`word` is GUIDE, NEXT or SKIP. A reading that is refused leaves the guide where it was."""
+    _need_slot(tester)
     if word == "GUIDE":
-        if "run" in tester.result:
-            tester.need_idle()
-        return _ask(board, tester, 1)
-    if not tester.guide_step:
+        return await _ask(board, tester, 1)
+    number = tester.guide_step
+    if not number:
         raise ValueError("send CAL GUIDE first")
-    what, _, program, _ = _STEPS[tester.guide_step - 1]
+    what, _, program, _ = _STEPS[number - 1]
     if word == "NEXT" and what:
-        if program and not tester.step and not tester.channel.bms.switch:
-            tester.start(program, trial=True)
+        if program and not tester.run and not tester.channel.bms.switch:
+            await board.start(tester, program, trial=True)
             raise ValueError("the current had stopped, and is on again. Wait, and measure once more")
-        enter = borrow("link.calibrate").enter
-        enter(board, tester.channel, what, words)
-        if what == "VOLT" and tester.channel.sample.sensor_ma is not None:
-            enter(board, tester.channel, "ZERO", [])
-    return _ask(board, tester, tester.guide_step + 1)
+        await _enter(board, tester, what, words)
+    return await _ask(board, tester, number + 1)
 
 
-def _applies(tester: "Tester", number: int) -> bool:
+def _need_slot(tester: Tester) -> None:
+    """The guide stops its own trials, but nobody's program."""
+    tester.need_calibration_free()
+    if tester.result.run:
+        tester.need_idle()
+
+
+async def _enter(board: Board, tester: Tester, what: str, words: list[str]) -> None:
+    async with overlay:
+        from firmware.link.corrections import enter
+    enter(board.config, tester, what, words)
+    if what == "VOLT" and tester.channel.sample.sensor_ma is not None:
+        enter(board.config, tester, "ZERO", [])
+
+
+def _applies(tester: Tester, number: int) -> bool:
     sample, slot, step = tester.channel.sample, tester.channel.slot, _STEPS[number - 1]
     if step[0] in ("VOLT", "TAP"):
         return number - 1 <= len(sample.cells_mv) if step[0] == "TAP" else not sample.cells_mv
@@ -62,20 +71,21 @@ def _applies(tester: "Tester", number: int) -> bool:
     )
 
 
-def _ask(board: "Board", tester: "Tester", number: int) -> list:
-    tester.stop()
+async def _ask(board: Board, tester: Tester, number: int) -> list[str]:
+    _need_slot(tester)
+    board.switch_off([tester])
     while number <= len(_STEPS) and not _applies(tester, number):
         number += 1
     if number > len(_STEPS):
         tester.guide_step = 0
         calibrated = int(tester.channel.calibration.calibrated())
         return [
-            "Done. Take the meter out." + " Send AUTO." * board.solar,
+            "Done. Take the meter out." + " Send AUTO." * bool(board.keeper),
             f"OK done=1 calibrated={calibrated}",
         ]
     _, unit, program, how = _STEPS[number - 1]
     if program:
-        tester.start(program, trial=True)
+        await board.start(tester, program, trial=True)
     tester.guide_step = number
     cal = "CAL" if len(board.testers) == 1 else f"CAL {tester.channel.number}"
     send = f"Send {cal} NEXT <{unit}> or {cal} SKIP" if unit else f"Then send {cal} NEXT"

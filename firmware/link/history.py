@@ -1,102 +1,122 @@
 """RESULTS, TRACE, DAYS and FAULTS. Their lines are read from flash only as the link takes them."""
 
+from firmware.bench.result import Result
+from firmware.channel.fault import Fault
+from firmware.events import CHANGED
+from firmware.link import pairs
 from firmware.link.arguments import finish, take_number
+from firmware.link.caller import Caller
 from firmware.numbers import fixed
-from firmware.overlay import borrow
+from firmware.overlay import overlay
 from firmware.storage import sealed
+from firmware.storage.journal import Journal
+from firmware.turns import turns
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterator
 
-    from firmware.link.session import Session
-    from firmware.storage.journal import Journal
+    from firmware.link.arguments import Reply
 
-_BRIEF = "id program mah grade end"
+_BRIEF = ("id", "program", "mah", "grade", "end")
 _RECENT = 10
 _ANY = 1 << 29
 
 
-def results(session: "Session", words: list) -> "Iterator[str] | list":
-    recorder = session.board.recorder
-    journal, word = recorder.results, words[0].upper() if words else ""
-    first, last, keys, unsaved = 1, journal.last, journal.keys, list(recorder.unsaved)
+async def results(caller: Caller, words: list[str]) -> "Reply":
+    recorder = caller.board.recorder
+    journal, word, first = recorder.results, words[0].upper() if words else "", 1
     if word in ("ALL", "FROM", "ERASE"):
         words.pop(0)
     if word and word != "ALL":
         first = take_number(words, "a result's number", 1, _ANY)
     finish(words)
     if word == "ERASE":
-        journal.forget(first)
+        await journal.forget(first)
+        recorder.count_room()
         return [f"OK first={journal.first} last={journal.last}"]
+    last, unsaved = journal.last, list(recorder.unsaved)
     if not word:
-        first, keys = last + 1 - _RECENT, _BRIEF
+        first = last + 1 - _RECENT
     elif word not in ("ALL", "FROM"):
         last, unsaved = _kept(journal, first), []
-    return listing(journal, keys, first, last, unsaved)
+    return _listing(journal, await _rows(journal, first, last), Result.KEYS, () if word else _BRIEF, unsaved)
 
 
-def days(session: "Session", words: list) -> "Iterator[str] | list":
-    recorder = session.board.recorder
-    journal, word = recorder.days, words.pop(0).upper() if words else ""
+async def days(caller: Caller, words: list[str]) -> "Reply":
+    board = caller.board
+    journal, word = board.recorder.days, words.pop(0).upper() if words else ""
     if word not in ("", "ALL", "FROM", "CLEAR"):
         words.insert(0, word)
     first = take_number(words, "a day's number", 1, _ANY) if word == "FROM" else 1
     finish(words)
-    borrow("storage.reader").survey(journal)
     if word == "CLEAR":
-        journal.forget(journal.last)
-        recorder.days_from = journal.last + 1
-        recorder.changed()
+        await journal.forget(journal.last)
+        board.recorder.state.days_from = max(1, journal.last + 1)
+        board.events.post(CHANGED)
         return ["OK"]
-    first = max(first if word else journal.last + 1 - _RECENT, recorder.days_from)
-    return listing(journal, journal.keys, first, journal.last, [])
+    first = max(first if word else journal.last + 1 - _RECENT, board.recorder.state.days_from)
+    keys = board.keeper.day.KEYS if board.keeper else ()
+    return _listing(journal, await _rows(journal, first, journal.last), keys, (), [])
 
 
-def faults(session: "Session", words: list) -> "Iterator[str]":
+async def faults(caller: Caller, words: list[str]) -> "Reply":
     finish(words)
-    journal = session.board.recorder.faults
-    borrow("storage.reader").survey(journal)
-    return listing(journal, journal.keys, journal.last + 1 - 2 * _RECENT, journal.last, [])
+    journal = caller.board.recorder.faults
+    return _listing(
+        journal, await _rows(journal, journal.last + 1 - 2 * _RECENT, journal.last), Fault.KEYS, (), []
+    )
 
 
-def listing(journal: "Journal", keys: str, first: int, last: int, unsaved: list) -> "Iterator[str]":
-    of_entry, count = borrow("link.pairs").of_entry, len(unsaved)
-    for entry in borrow("storage.reader").entries(journal, first, last):
-        count += bool(entry)
-        yield of_entry(keys, entry) if entry else ""
-    for entry in unsaved:
-        yield of_entry(keys, entry)
-    yield f"OK count={count} first={journal.first} last={max(0, journal.last)}"
-
-
-def trace(session: "Session", words: list) -> "Iterator[str]":
-    journal = session.board.recorder.results
+async def trace(caller: Caller, words: list[str]) -> "Reply":
+    journal = caller.board.recorder.results
     number = _kept(journal, take_number(words, "a result's number", 1, _ANY))
     finish(words)
-    return _trace(journal, number)
+    async with overlay:
+        from firmware.storage import reader
+    result = await reader.result(journal, number)
+    await turns.take()
+    if not result or result.run not in sealed.numbers_in(sealed.TRACES):
+        raise ValueError(f"no_trace: result {number} has none. Only the newest are kept")
+    return _trace(number, reader.readings(result.run or 0))
 
 
-def _kept(journal: "Journal", number: int) -> int:
+async def _rows(journal: Journal, first: int, last: int) -> "Iterator[tuple[int, str] | None]":
+    async with overlay:
+        from firmware.storage import reader
+    return reader.rows(journal, first, last)
+
+
+def _kept(journal: Journal, number: int) -> int:
     if not journal.first <= number <= journal.last:
         raise ValueError(f"no result {number}: RESULTS lists them")
     return number
 
 
-def _trace(journal: "Journal", number: int) -> "Iterator[str]":
-    reader, run = borrow("storage.reader"), 0
-    for entry in reader.entries(journal, number, number):
-        run = entry.get("run", run)
-        yield ""
-    if run not in sealed.numbers_in(sealed.TRACES):
-        raise ValueError(f"no_trace: result {number} has none. Only the newest are kept")
+def _listing(
+    journal: Journal,
+    rows: "Iterator[tuple[int, str] | None]",
+    keys: tuple[str, ...],
+    only: tuple[str, ...],
+    unsaved: list[Result],
+) -> "Reply":
+    count = len(unsaved)
+    for entry in rows:
+        count += bool(entry)
+        yield pairs.of_row(keys, entry[0], entry[1], only) if entry else ""
+    for result in unsaved:
+        yield pairs.of_row(keys, result.n, result.row(), only)
+    yield f"OK count={count} first={journal.first} last={max(0, journal.last)}"
+
+
+def _trace(number: int, readings: "Iterator[tuple[int, int, int, int | None, int] | bool | None]") -> "Reply":
     yield "s,mv,ma,temp_c,step"
     count = damaged = 0
-    for row in reader.readings(run):
-        if row is None:
-            damaged += 1
-            yield ""
-        else:
+    for row in readings:
+        if isinstance(row, tuple):
             count += 1
             yield f"{row[0]},{row[1]},{row[2]},{'' if row[3] is None else fixed(row[3], 1)},{row[4]}"
+        else:
+            damaged += row is False
+            yield ""
     yield f"OK n={number} rows={count} damaged={damaged}"

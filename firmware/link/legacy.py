@@ -4,21 +4,18 @@ The app polls twice a second and compares all that has arrived, so a message has
 never comes close to another.
 """
 
+from firmware.bench.tester import Tester
 from firmware.numbers import divide, fixed
-
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from firmware.policy.tester import Tester
 
 _READING_S = 60
 _GAP_S = 2
 
 
 class Legacy:
-    def __init__(self, tester: "Tester", run_s: int) -> None:
+    def __init__(self, tester: Tester, run_s: int) -> None:
         self._tester = tester
         self._free_s = self._reading_s = run_s + _GAP_S
-        self._full = tester.result if "full_by" in tester.result else None
+        self._full = tester.result if tester.result.full_by else None
         self._hot = False
 
     def message(self, run_s: int) -> str:
@@ -35,7 +32,7 @@ class Legacy:
         was_hot, self._hot = self._hot, tester.channel.bms.fault in ("hot", "heater")
         if self._hot and not was_hot:
             return "T"
-        if "full_by" in tester.result and tester.result is not self._full:
+        if tester.result.full_by and tester.result is not self._full:
             self._full = tester.result
             return "E"
         return ""

@@ -4,18 +4,21 @@ from firmware import dates
 from firmware.numbers import fixed
 
 
-def pair(key: str, value: "int | str") -> str:
+def of_row(keys: tuple[str, ...], number: int, row: str, only: tuple[str, ...] = ()) -> str:
+    """Number 0 is an entry that is only in RAM so far, and an empty row is one that is damaged."""
+    if not row:
+        return f"n={number} damaged=1"
+    values = dict(zip(keys, row.split(",")))
+    shown = " ".join(_pair(key, values[key]) for key in only or keys if values.get(key))
+    return f"n={number} {shown}" if number else shown + " saved=0"
+
+
+def _pair(key: str, value: str) -> str:
     """Temperatures are shown in degrees, and dates as dates."""
-    if isinstance(value, int):
-        if key.endswith("_dc"):
-            return key[:-2] + "c=" + fixed(value, 1)
-        if key == "date":
-            return "date=" + dates.text(value * dates.DAY_S)[:10]
-        if key == "time":
-            return "time=" + dates.text(value)
-    return f"{key}={value}"
-
-
-def of_entry(keys: str, entry: dict) -> str:
-    shown = " ".join(pair(key, entry[key]) for key in ("n damaged " + keys).split() if key in entry)
-    return shown if "n" in entry else shown + " saved=0"
+    if key.endswith("_dc"):
+        return key[:-2] + "c=" + fixed(int(value), 1)
+    if key == "date":
+        return "date=" + dates.text(int(value) * dates.DAY_S)[:10]
+    if key == "time":
+        return "time=" + dates.text(int(value))
+    return key + "=" + value

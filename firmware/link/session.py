@@ -1,186 +1,183 @@
-"""The protocol on one port. A slow or dead listener costs replies, never time."""
+"""The protocol on one port: one task listens, one obeys and one speaks.
+
+So OFF never waits for another command, and a slow or dead listener costs replies, never time.
+"""
 
 import asyncio
 
+from firmware.bench.tester import Tester
+from firmware.board import Board
 from firmware.link import status
+from firmware.link.caller import Caller
 from firmware.link.lines import Lines
-from firmware.overlay import borrow
+from firmware.overlay import overlay
+from firmware.prose import explain
+from firmware.reasons import Refused
+from firmware.turns import turns
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Iterable
-
-    from firmware.board import Board
     from firmware.hal.ble import Ble
     from firmware.hal.hc05 import Hc05
     from firmware.hal.usb import Usb
-    from firmware.link.legacy import Legacy
+    from firmware.link.arguments import Reply
 
 _QUIET_MS = 60
 _RETRY_MS = 10
 _WAIT_MS = 100
 _STALLED_MS = 250
 _MAX_WAITING = 16
-_UNLOCKED_S = 300  # an HC-05 does not say when the phone has gone
 
 
 class Session:
-    def __init__(
-        self, board: "Board", port: "Usb | Hc05 | Ble", radio: bool = False, has_legacy: bool = False
-    ) -> None:
-        self.board = board
-        self.command = ""  # the one being carried out
-        self.stream_s = self.due_s = 0
-        self.unlocked_until_s = self.next_guess_s = 0
-        self.wait_s = 1
-        self.heard = self.stream_study = False
-        self.upload: bytes | None = None
+    def __init__(self, board: Board, port: "Usb | Hc05 | Ble", radio: str = "") -> None:
+        self._board = board
         self._port = port
         self._radio = radio
-        self._has_legacy = has_legacy
-        self._legacy: Legacy | None = None
+        if radio:
+            board.radios_heard[radio] = False
+        self.caller = Caller(board, bool(radio))
         self._lines = Lines()
-        self._replies: list[Iterable[str | None]] = []
-        self._news: list[str] = []  # ready to send, line end and all
+        self._commands: list[list[str] | ValueError] = []  # as words; the first is being carried out
+        self._replies: list[Reply] = []
+        self.news: list[str] = []  # ready to send, line end and all
         self._owed = 0  # commands refused for want of room, whose ERR is still to be sent
-        self._queued = asyncio.Event()
+        self._stop_again: list[Tester] = []  # for an OFF among those
+        self._to_obey, self._to_say = asyncio.Event(), asyncio.Event()
 
-    def locked(self) -> bool:
-        board = self.board
-        return (
-            self._radio and board.config.settings["pin"] > 0 and board.clock.run_s() >= self.unlocked_until_s
-        )
+    def in_legacy(self) -> bool:
+        board = self._board
+        return self._radio == "hc05" and board.config.settings.get("legacy") == 1 and bool(board.testers)
 
-    def keep_unlocked(self) -> None:
-        self.unlocked_until_s = self.board.clock.run_s() + _UNLOCKED_S
+    def announce(self, text: str) -> None:
+        if not self.in_legacy():
+            self.tell("! " + text + "\r\n")
 
-    def announce(self, line: str) -> None:
-        if not self._in_legacy():
-            self._tell(line + "\r\n")
-
-    def tick(self) -> None:
-        """Queue what is sent by the clock."""
-        board = self.board
-        if self._in_legacy():
-            self._legacy = self._legacy or borrow("link.legacy").Legacy(board.testers[0], board.clock.run_s())
-            self._tell(self._legacy.message(board.clock.run_s()))
-            return
-        self._legacy = None
-        # A link that cannot keep up gets fewer readings, not older ones.
-        if self.stream_s and not self._news and board.clock.run_s() >= self.due_s:
-            self.due_s = board.clock.run_s() + self.stream_s
-            for tester in board.testers:
-                self.announce(
-                    "! " + borrow("link.study").line(tester)
-                    if self.stream_study
-                    else "! status " + status.line(tester)
-                )
+    def tell(self, text: str) -> None:
+        if len(self.news) >= _MAX_WAITING:
+            self.news.pop(0)  # nobody is reading, and results and faults are on flash
+        self.news.append(text)
+        self._to_say.set()
 
     async def listen(self) -> None:
         port, lines = self._port, self._lines
         while True:
             for byte in await port.read():
                 try:
-                    self._obey(lines.feed(byte))
+                    self._accept(lines.feed(byte))
                 except ValueError as error:
-                    if not self._in_legacy():
-                        self._reply(["ERR " + str(error)])
+                    self._queue(error)
             if lines.begun() and not port.waiting():
                 await asyncio.sleep_ms(_QUIET_MS)
                 if not port.waiting():
-                    self._obey(lines.pause())
+                    self._accept(lines.pause())
+
+    async def obey(self) -> None:
+        while True:
+            while self._commands:
+                try:
+                    self._replies.append(await self._answer(self._commands[0]))
+                finally:
+                    self._commands.pop(0)
+                if not self._commands and self._stop_again:
+                    self._board.switch_off(self._stop_again)
+                    self._stop_again = []
+                self._to_say.set()
+            self._to_obey.clear()
+            await self._to_obey.wait()
 
     async def speak(self) -> None:
         while True:
             await self._write_news()
             if self._replies:
                 await self._write_reply(self._replies.pop(0))
-            elif self._owed:
+            elif self._owed and not self._commands:
                 self._owed -= 1
                 await self._write("ERR busy: wait for a reply before the next command\r\n")
             else:
-                self._queued.clear()
-                await self._queued.wait()
+                self._to_say.clear()
+                await self._to_say.wait()
 
-    def _in_legacy(self) -> bool:
-        return self._has_legacy and self.board.config.settings.get("legacy") == 1 and bool(self.board.testers)
-
-    def _obey(self, line: str) -> None:
-        words = line.split()
+    def _accept(self, line: str) -> None:
+        words, board = line.split(), self._board
         if not words:
             return
-        self.heard = True
-        self.board.touch()
-        if getattr(self._port, "hung_up", False):  # this is another phone
-            self._port.hung_up = False  # type: ignore[union-attr]
-            self.unlocked_until_s = self.stream_s = 0
-        self.command = words.pop(0).upper()
-        if self._in_legacy():
-            if self.command == "OFF":
-                status.off(self, words)
-        elif self._has_room() or self.command == "OFF":
-            try:
-                self._reply(self._execute(words))
-            except Exception as error:
-                self._reply([self._refusal(error)])
-        else:
-            self._reply(())
+        words[0] = words[0].upper()
+        # OFF acts now, and again in its turn, since a command before it may yet start something.
+        to_stop = status.meant_by_off(board, words[1:]) if words[0] == "OFF" else []
+        if to_stop:
+            board.switch_off(to_stop)
+        board.touch()
+        if self._radio:
+            board.radios_heard[self._radio] = True
+        if self._radio == "ble" and board.ble and board.ble.hung_up:  # this is another phone
+            board.ble.hung_up = False
+            self.caller.unlocked_until_s = self.caller.stream_s = 0
+        if not self._queue(words) and self._commands:
+            self._stop_again += [tester for tester in to_stop if tester not in self._stop_again]
 
-    def _execute(self, words: list) -> "Iterable[str | None]":
-        if self.command == "OFF":
-            return status.off(self, words)
-        if self.board.config.settings["pin"] and not self.locked():
-            self.keep_unlocked()
-        if self.command == "STATUS":
-            return status.status(self, words)
-        commands = borrow("link.commands")
-        row = commands.find(self.command)
-        if self.locked() and commands.changes(row, words):
-            raise ValueError("locked: send UNLOCK and the PIN first")
-        del commands  # so that a small heap has room for the handler
-        module, handler = row[2].split(".")
-        return getattr(borrow("link." + module), handler)(self, words)
+    def _queue(self, command: list[str] | ValueError) -> bool:
+        """False if it will not be carried out."""
+        if self.in_legacy():
+            return False
+        if self._owed or len(self._commands) + len(self._replies) >= _MAX_WAITING:
+            self._owed = min(self._owed + 1, 1000)
+            self._to_say.set()
+            return False
+        self._commands.append(command)
+        self._to_obey.set()
+        return True
 
-    def _refusal(self, error: Exception) -> str:
+    async def _answer(self, command: list[str] | ValueError) -> "Reply":
+        try:
+            reply = await self._execute(command)
+        except Exception as error:
+            reply = [await self._refusal(error)]
+        await self._board.events.settle()  # a result that the command has caused comes before the reply
+        return reply
+
+    async def _execute(self, words: list[str] | ValueError) -> "Reply":
+        if isinstance(words, ValueError):
+            raise words
+        board, caller = self._board, self.caller
+        caller.command = words.pop(0)
+        if caller.command == "OFF":
+            return status.off(board, words)
+        await board.events.settle()
+        if board.config.settings["pin"] and not caller.locked():
+            caller.keep_unlocked()
+        if caller.command == "STATUS":
+            await turns.take(garbage_kib=3)
+            return status.status(board, words)
+        async with overlay:
+            from firmware.link.dispatch import handler_for
+        handler = await handler_for(caller, words)
+        return await handler(caller, words)
+
+    async def _refusal(self, error: Exception) -> str:
+        if isinstance(error, Refused):
+            return f"ERR {error}: {await explain(str(error))}"
         if isinstance(error, ValueError):
             return "ERR " + str(error)
         if isinstance(error, OSError):
             return f"ERR flash: it cannot be used (error {error.errno})"
-        self.board.announce("error " + repr(error))
-        return "ERR failed: " + repr(error)
+        return f"ERR failed: {error!r} at {self._board.crashes.report(error)}"
 
-    def _has_room(self) -> bool:
-        return len(self._replies) < _MAX_WAITING and not self._owed
-
-    def _reply(self, lines: "Iterable[str | None]") -> None:
-        if self._has_room():
-            self._replies.append(lines)
-        else:
-            self._owed = min(self._owed + 1, 1000)
-        self._queued.set()
-
-    def _tell(self, text: str) -> None:
-        if text:
-            if len(self._news) >= _MAX_WAITING:
-                self._news.pop(0)  # nobody is reading, and results and faults are on flash
-            self._news.append(text)
-            self._queued.set()
-
-    async def _write_reply(self, lines: "Iterable[str | None]") -> None:
+    async def _write_reply(self, lines: "Reply") -> None:
         try:
             for line in lines:
                 if line:
                     await self._write(line + "\r\n")
                 else:
-                    await asyncio.sleep_ms(_WAIT_MS if line is None else 0)
-                if self._news:  # a fault does not wait for a long reply to end
+                    await (asyncio.sleep_ms(_WAIT_MS) if line is None else turns.take())
+                if self.news:  # a fault does not wait for a long reply to end
                     await self._write_news()
         except Exception as error:
-            await self._write(self._refusal(error) + "\r\n")
+            await self._write(await self._refusal(error) + "\r\n")
 
     async def _write_news(self) -> None:
-        while self._news:
-            await self._write(self._news.pop(0))
+        while self.news:
+            await self._write(self.news.pop(0))
 
     async def _write(self, text: str) -> None:
         data = text.encode()

@@ -2,6 +2,7 @@
 
 import asyncio
 
+from firmware.channel.channel import Channel
 from firmware.numbers import divide, fixed
 
 TYPE_CHECKING = False
@@ -9,15 +10,14 @@ if TYPE_CHECKING:
     from collections.abc import Awaitable, Callable
 
     from firmware.hal.i2c import Bus
-    from firmware.policy.tester import Tester
 
 _EVERY_MS = 7900  # so that it is due at each 8 s wake
 _ABSENT_MS = 60_000
 
 
-def line(tester: "Tester") -> str:
+def line(channel: Channel) -> str:
     """SoC in %, current in A, charge used in Ah, temperature in C, and four cells in V."""
-    sample, gauge = tester.channel.sample, tester.channel.gauge
+    sample, gauge = channel.sample, channel.gauge
     used_mah = gauge.capacity_mah * (100 - gauge.soc()) // 100
     cells_mv = ((sample.cells_mv or [sample.smooth_mv]) + [0, 0, 0])[:4]
     hundredths = [fixed(divide(value, 10), 2) for value in [sample.smooth_ma, used_mah] + cells_mv]
@@ -25,12 +25,12 @@ def line(tester: "Tester") -> str:
     return ",".join([str(gauge.soc())] + hundredths[:2] + [temp_c] + hundredths[2:])
 
 
-def offer(tester: "Tester", i2c: "Bus", address: int) -> "Callable[[], Awaitable[None]]":
+def offer(channel: Channel, i2c: "Bus", address: int) -> "Callable[[], Awaitable[None]]":
     async def task() -> None:
         while True:
             await asyncio.sleep_ms(_EVERY_MS)
             try:
-                i2c.writeto(address, (line(tester) + "\n").encode())
+                i2c.writeto(address, (line(channel) + "\n").encode())
             except OSError:
                 await asyncio.sleep_ms(_ABSENT_MS)
 

@@ -1,18 +1,20 @@
 """Numbered entries that are only ever added to: sealed lines of `version,number,row`, fifty to a file."""
 
+import errno
 import os
 
-from firmware.storage import rows, sealed
+from firmware.entry import Entry
+from firmware.storage import sealed
+from firmware.turns import turns
 
 VERSION = 1
 PER_FILE = 50
 
 
 class Journal:
-    def __init__(self, name: str, keys: str) -> None:
+    def __init__(self, name: str) -> None:
         self.folder = sealed.FOLDER + "/" + name
-        self.keys = keys
-        # Set by journal_reader.survey; until then nothing may be added.
+        # Set by reader.survey; until then nothing may be added.
         self.first = 1
         self.last = -1
 
@@ -22,17 +24,21 @@ class Journal:
     def count(self) -> int:
         return max(0, self.last + 1 - self.first)
 
-    def append(self, entry: dict) -> None:
-        """Gives the entry its number `n`. Raises OSError if it could not be saved."""
+    def append(self, entry: Entry) -> None:
+        """Gives the entry its number. Raises OSError if it could not be saved."""
         number = self.last + 1
-        line = sealed.seal(f"{VERSION},{number},{rows.pack(self.keys, entry)}")
+        line = sealed.seal(f"{VERSION},{number},{entry.row()}")
         # The line end goes first, so that a damaged tail cannot swallow the next entry.
         sealed.write(self.path(number), "ab", "\n" + line)
-        entry["n"] = self.last = number
+        entry.n = self.last = number
 
-    def forget(self, up_to: int) -> None:
+    async def forget(self, up_to: int) -> None:
         """Remove the whole files that hold nothing later. The newest stays, and so the numbering."""
         while self.first + PER_FILE - 1 <= min(up_to, self.last - 1):
-            if (self.first - 1) // PER_FILE in sealed.numbers_in(self.folder):
+            try:
                 os.remove(self.path(self.first))
+            except OSError as error:
+                if error.errno != errno.ENOENT:
+                    raise
             self.first += PER_FILE
+            await turns.take()

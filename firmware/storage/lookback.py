@@ -2,39 +2,43 @@
 
 import asyncio
 
-from firmware.overlay import borrow
-from firmware.storage.journal import PER_FILE
-
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from firmware.board import Board
-    from firmware.storage.journal import Journal
-
-_HEALTHY_MV_PER_DAY = 1  # 3 % a month
+from firmware.bench import verdict
+from firmware.bench.result import Result
+from firmware.bench.run import Run
+from firmware.dates import DAY_S
+from firmware.overlay import overlay
+from firmware.storage.journal import PER_FILE, Journal
+from firmware.turns import turns
 
 
-async def compare(board: "Board", result: dict, mv: int) -> None:
+async def compare(journal: Journal, run: Run, mv: int, now: int) -> None:
     """Adds `lost_mv`, `leaking` and, if both dates are known, `days`."""
-    earlier = await _last_result(board.recorder.results, result["id"])
-    if "rest_mv" not in earlier or "end" in result:
+    result = run.result
+    earlier = await _last_result(journal, result.id)
+    if not earlier or earlier.rest_mv is None or result.end:
         return
-    now, allowed_mv = board.clock.now(), board.config.settings["leak_mv"]
-    if now and "time" in earlier:
-        days = result["days"] = max(0, now - earlier["time"]) // 86_400
-        allowed_mv += days * _HEALTHY_MV_PER_DAY
-    result["leaking"] = int(earlier["rest_mv"] - mv > allowed_mv)
-    result["lost_mv"] = earlier["rest_mv"] - mv
+    if now and earlier.time:
+        result.days = max(0, now - earlier.time) // DAY_S
+    result.lost_mv = earlier.rest_mv - mv
+    result.leaking = int(verdict.leaks(result.lost_mv, result.days or 0, run.settings))
 
 
-async def _last_result(journal: "Journal", cell_id: str) -> dict:
+async def _last_result(journal: Journal, cell_id: str) -> Result | None:
     """The last one that moved charge, or that noted a rest voltage."""
-    entries, found = borrow("storage.reader").entries, {}
+    async with overlay:
+        from firmware.storage import reader
+    found = None
     for last in range(journal.last, journal.first - 1, -PER_FILE):
-        for entry in entries(journal, last - PER_FILE + 1, last):
-            if entry.get("id") == cell_id and (entry["mah"] or entry.get("in_mah") or "rest_mv" in entry):
-                found = entry
-            elif not entry:
-                await asyncio.sleep_ms(0)
+        for entry in reader.rows(journal, last - PER_FILE + 1, last):
+            await (asyncio.sleep_ms(0) if entry else turns.take())
+            # Looking for the id first is far quicker than taking each row apart.
+            result = reader.as_result(entry[1]) if entry and f",{cell_id}," in entry[1] else None
+            if (
+                result
+                and result.id == cell_id
+                and (result.mah or result.in_mah or result.rest_mv is not None)
+            ):
+                found = result
         if found:
             break
     return found

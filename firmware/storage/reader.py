@@ -1,26 +1,31 @@
-"""Reads journals and traces back, a little at a time. No file stays open while the loop goes on."""
+"""Reads journals and traces back, a little at a time. No file stays open while the loop goes on.
+
+Each generator yields PAUSE before it visits the flash. Whoever reads it must then take a turn.
+"""
 
 import binascii
 import errno
 import struct
 
+from firmware.bench.result import Result
 from firmware.storage import journal as journals
-from firmware.storage import rows, sealed, trace
+from firmware.storage import sealed, trace
+from firmware.storage.journal import PER_FILE, Journal
+from firmware.turns import turns
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterator
 
-    from firmware.storage.journal import Journal
-
+PAUSE = None
 _MAX_LINE = 800
 _BYTES_AT_ONCE = 1000
 
 
-def _lines(path: str) -> "Iterator[bytes]":
-    """A file's lines. An empty one follows each visit to the flash: a moment to let others run."""
+def _lines(path: str) -> "Iterator[bytes | None]":
     offset = 0
     while True:
+        yield PAUSE
         lines, start = [], offset
         try:
             with open(path, "rb") as file:
@@ -35,13 +40,12 @@ def _lines(path: str) -> "Iterator[bytes]":
         except OSError as error:
             if error.errno != errno.ENOENT:
                 raise
-        if offset == start:
-            return
         yield from lines
-        yield b""
+        if offset - start < _BYTES_AT_ONCE:
+            return
 
 
-def _numbered(line: bytes) -> tuple:
+def _numbered(line: bytes) -> tuple[int, str]:
     """The entry's number and its row; number 0 for a line that is damaged or from a newer firmware."""
     try:
         version, number, row = sealed.unseal(line).split(",", 2)
@@ -50,42 +54,64 @@ def _numbered(line: bytes) -> tuple:
         return 0, ""
 
 
-def survey(journal: "Journal") -> None:
-    """Find the first and the last number. A damaged line at the end keeps its number."""
+async def survey(journal: Journal) -> None:
+    """Find the first and the last number, unless they are known. A damaged last line keeps its number."""
+    if journal.last >= 0:
+        return
     files = sealed.numbers_in(journal.folder) or [0]
-    before = last = files[-1] * journals.PER_FILE
+    before = last = files[-1] * PER_FILE
     for line in _lines(journal.path(before + 1)):
-        if line:
-            last = min(max(_numbered(line)[0] or last + 1, last), before + journals.PER_FILE)
-    journal.first, journal.last = files[0] * journals.PER_FILE + 1, last
+        if line is None:
+            await turns.take()
+        else:
+            last = min(max(_numbered(line)[0] or last + 1, last), before + PER_FILE)
+    if journal.last < 0:  # nobody has been quicker
+        journal.first, journal.last = files[0] * PER_FILE + 1, last
 
 
-def entries(journal: "Journal", first: int, last: int) -> "Iterator[dict]":
-    """Each number once, in order: one that cannot be read has only `n` and `damaged`. {} is a pause."""
+def rows(journal: Journal, first: int, last: int) -> "Iterator[tuple[int, str] | None]":
+    """Each number once, in order, with its row: "" if that cannot be read."""
     number, last = max(first, journal.first), min(last, journal.last)
     while number <= last:
-        file_last = min(last, (number - 1) // journals.PER_FILE * journals.PER_FILE + journals.PER_FILE)
+        file_last = min(last, (number - 1) // PER_FILE * PER_FILE + PER_FILE)
         for line in _lines(journal.path(number)):
-            if not line:
-                yield {}
+            if line is None:
+                yield PAUSE
                 continue
             found, row = _numbered(line)
             if number <= found <= file_last:
                 for missing in range(number, found):
-                    yield {"n": missing, "damaged": 1}
-                yield dict(rows.unpack(journal.keys, row), n=found)
+                    yield missing, ""
+                yield found, row
                 number = found + 1
                 if number > file_last:
                     break
         for missing in range(number, file_last + 1):
-            yield {"n": missing, "damaged": 1}
+            yield missing, ""
         number = file_last + 1
 
 
-def readings(run: int) -> "Iterator[tuple | None]":
-    """A trace's rows: seconds, mV, mA, tenths of a degree or None, and step. None is a damaged stretch."""
+def as_result(row: str) -> Result | None:
+    """None if it is damaged."""
+    try:
+        return Result(row) if row else None
+    except ValueError:
+        return None
+
+
+async def result(journal: Journal, number: int) -> Result | None:
+    for entry in rows(journal, number, number):
+        if entry:
+            return as_result(entry[1])
+        await turns.take()
+    return None
+
+
+def readings(run: int) -> "Iterator[tuple[int, int, int, int | None, int] | bool | None]":
+    """A trace's rows: seconds, mV, mA, tenths of a degree or None, and step. False is a damaged stretch."""
     for line in _lines(f"{sealed.TRACES}/{run}"):
-        if not line:
+        if line is None:
+            yield PAUSE
             continue
         try:
             version, text = sealed.unseal(line).split(",")
@@ -93,7 +119,7 @@ def readings(run: int) -> "Iterator[tuple | None]":
             if int(version) != trace.VERSION or len(data) % trace.ROW_BYTES:
                 raise ValueError
         except ValueError:
-            yield None
+            yield False
             continue
         for offset in range(0, len(data), trace.ROW_BYTES):
             when, mv, ma, dc = struct.unpack_from(trace.ROW, data, offset)

@@ -4,90 +4,75 @@ import binascii
 import os
 
 from firmware import VERSION
-from firmware.overlay import borrow
-from firmware.storage import rows
+from firmware.bench.register import Register
+from firmware.bench.result import Result
+from firmware.bench.tester import Tester
+from firmware.channel.channel import Channel
+from firmware.clock import Clock
+from firmware.overlay import overlay
+from firmware.storage.config import CALIBRATION_VERSION, Config
 from firmware.storage.record import Record
-
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from firmware.board import Board
-    from firmware.policy.tester import Tester
+from firmware.storage.recorder import Recorder
 
 IDENTITY_VERSION = 1
 _RECENT = 24  # more results than can finish between two saves of the state
 _MAX_RESETS = 3
 
 
-def recover(board: "Board") -> None:
-    recorder = board.recorder
-    board.uid = _identity()
-    done = _recent_runs(board)
+async def load_settings(config: Config) -> str:
+    """Like each loader here, it returns why the file could not be used, or ""."""
+    async with overlay:
+        from firmware import settings
     try:
-        state = recorder.state.load()
-        for tester, saved in zip(board.testers, _take_up(board, state, done)):
-            tester.restore(saved)
+        chosen = config.record.load()
+        config.settings.update(settings.complete(config.kind, config.preset, chosen))
+    except ValueError as error:
+        return _refuse(config.record, error)
+    config.chosen = chosen
+    return ""
+
+
+def load_calibration(config: Config, channel: Channel) -> str:
+    record = config.calibrations[channel.number] = Record(f"calibration{channel.number}", CALIBRATION_VERSION)
+    try:
+        channel.calibrate(record.load())
+    except ValueError as error:
+        return _refuse(record, error)
+    return ""
+
+
+async def load_state(
+    recorder: Recorder, register: Register, clock: Clock, config: Config, problem: str
+) -> str:
+    """`problem` is one that has been met already. With any, every slot waits for a person."""
+    testers, record = recorder.state.testers, recorder.state.record
+    done = await _recent_runs(recorder, register, clock)
+    try:
+        state = record.load()
+        _take_up(recorder, register, clock, state, done)
+        for tester, saved in zip(testers, state.get("slots", [])):
+            await _restore(tester, saved, done, config)
+            if recorder.state.keeper and "pack" in saved:
+                recorder.state.keeper.restore(saved["pack"])
     except (ValueError, KeyError, TypeError, AttributeError, IndexError):
-        recorder.state.refused = True
-        board.problem = board.problem or recorder.state.path + " is damaged: a running test was lost"
-        state = {}
-    resuming = [tester for tester in board.testers if tester.step]
+        damage = _refuse(record, "is damaged: a running test was lost")
+        problem, state = problem or damage, {}
+    resuming = [tester for tester in testers if tester.run]
     # The reset is counted on flash before any switch closes, or a crash could repeat for ever.
-    counted = bool(resuming) and recorder.save_state()
+    counted = bool(resuming) and await recorder.save_state()
     for tester in resuming:
-        _judge(tester, counted and state.get("firmware") == VERSION and not board.problem)
-    if board.problem:
-        for tester in board.testers:
+        if tester.run and tester.run.resets > _MAX_RESETS:
+            tester.finish("resets")
+        elif problem or not counted or state.get("firmware") != VERSION:
+            tester.finish("interrupted")
+    if problem:
+        for tester in testers:
             tester.channel.bms.trip("setup")
+    recorder.count_room()
+    return problem
 
 
-def _take_up(board: "Board", state: dict, done: list) -> list:
-    recorder = board.recorder
-    board.clock.go_on_from(state.get("run_s", 0))
-    recorder.runs = max(recorder.runs, state.get("runs", 0))
-    recorder.last_id = max(recorder.last_id, state.get("last_id", 0))
-    recorder.days_from = max(1, state.get("days_from", 1))
-    for row in state.get("unsaved", ()):
-        result = rows.unpack(rows.RESULT, row)
-        if result["run"] not in done:
-            recorder.unsaved.append(result)
-            recorder.changed()
-    slots = state.get("slots", [])
-    for saved in slots:
-        if "result" in saved:
-            saved["result"] = rows.unpack(rows.RESULT, saved["result"])
-            if saved["result"]["run"] in done:  # it finished just before the power went
-                del saved["result"]
-    return slots
-
-
-def _judge(tester: "Tester", may_resume: bool) -> None:
-    if tester.resets > _MAX_RESETS:
-        tester.finish("resets")
-    elif not may_resume:
-        tester.finish("interrupted")
-
-
-def _recent_runs(board: "Board") -> list:
-    """Also brings the counters up to the journal's, in case the state is behind or lost."""
-    recorder, reader, runs = board.recorder, borrow("storage.reader"), []
-    try:
-        reader.survey(recorder.results)
-        for result in reader.entries(
-            recorder.results, recorder.results.last - _RECENT, recorder.results.last
-        ):
-            if "run" in result:
-                runs.append(result["run"])
-                board.clock.go_on_from(result["run_s"])
-                cell_id = result.get("id", "")
-                if cell_id.isdigit() and len(cell_id) <= 5:
-                    recorder.last_id = max(recorder.last_id, int(cell_id))
-    except OSError:
-        recorder.failing = True
-    recorder.runs = max(runs + [0])
-    return runs
-
-
-def _identity() -> str:
+def identity() -> str:
     """Names this board's numbering. It is new after the flash is erased, when ids begin at 1 again."""
     record = Record("identity", IDENTITY_VERSION)
     try:
@@ -99,3 +84,74 @@ def _identity() -> str:
     except OSError:
         pass
     return uid
+
+
+def _refuse(record: Record, why: object) -> str:
+    record.refused = True
+    return f"{record.path} {why}"
+
+
+def _take_up(recorder: Recorder, register: Register, clock: Clock, state: dict, done: list[int]) -> None:
+    clock.go_on_from(state.get("run_s", 0))
+    register.runs = max(register.runs, state.get("runs", 0))
+    register.last_id = max(register.last_id, state.get("last_id", 0))
+    recorder.state.days_from = max(1, state.get("days_from", 1))
+    for row in state.get("unsaved", ()):
+        result = _numbered(row)
+        if result.run not in done:
+            recorder.unsaved.append(result)
+            recorder.changed = True
+
+
+def _numbered(row: str) -> Result:
+    result = Result(row)
+    if not result.run:
+        raise ValueError
+    return result
+
+
+async def _restore(tester: Tester, saved: dict, done: list[int], config: Config) -> None:
+    channel = tester.channel
+    channel.holder.expected = saved.get("cell")
+    if saved.get("fault"):
+        channel.bms.trip(saved["fault"])
+    result = _numbered(saved["result"]) if "result" in saved else None
+    if not result or result.run in done:  # it may have finished just before the power went
+        return
+    async with overlay:
+        from firmware.bench.steps.resume import Resume
+    async with overlay:
+        from firmware.bench import programs
+    result.resumed = (result.resumed or 0) + 1
+    if result.program in programs.PROGRAMS:
+        run = tester.begin(result, *programs.procedure(result, channel.slot))
+    else:  # another version's, which is about to be ended
+        run = tester.begin(result, (Resume,))
+    if "settings" in saved:
+        for name, default in config.defaults.items():
+            run.settings[name] = int(saved["settings"].get(name, default))
+        run.tighten(config.settings)
+    run.step = Resume(channel, tester.charger, result, run.settings)
+    run.step.restore(saved["step"])
+    run.step_number, run.ms, resets = saved["at"]
+    run.resets = resets + 1
+
+
+async def _recent_runs(recorder: Recorder, register: Register, clock: Clock) -> list[int]:
+    """Also brings the counters up to the journal's, in case the state is behind or lost."""
+    async with overlay:
+        from firmware.storage import reader
+    runs, results = [], recorder.results
+    try:
+        for journal in (results, recorder.faults, recorder.days):
+            await reader.survey(journal)
+        for entry in reader.rows(results, results.last - _RECENT, results.last):
+            result = reader.as_result(entry[1]) if entry else None
+            if result and result.run:
+                runs.append(result.run)
+                clock.go_on_from(result.run_s or 0)
+                register.reserve(result.id)
+    except OSError:
+        recorder.failing = True
+    register.runs = max(runs + [0])
+    return runs

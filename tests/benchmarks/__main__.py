@@ -3,7 +3,19 @@ from importlib import import_module
 
 from benchmarks import Missing
 
-NAMES = ("nasa", "capacity", "health", "gauge", "winter", "idle", "wear", "speed", "pico", "catalogue")
+NAMES = (
+    "nasa",
+    "capacity",
+    "health",
+    "gauge",
+    "winter",
+    "idle",
+    "wear",
+    "speed",
+    "pico",
+    "reaction",
+    "catalogue",
+)
 
 if __name__ == "__main__":
     chosen = sys.argv[1:] or NAMES

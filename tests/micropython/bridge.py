@@ -190,6 +190,7 @@ class Esp32:
 
 class Sys:
     stdin = stdout = usb
+    print_exception = staticmethod(sys.print_exception)
     modules, platform = sys.modules, sys.argv[3]
 
 

@@ -1,18 +1,22 @@
 """The emulated Pico, wired to the simulator's models."""
 
 import json
+import re
+import tempfile
 from pathlib import Path
 
 from rp2040py.gpio_pin import GPIOPinState
 
+from cellbench.building.filesystem import build
+from cellbench.device import profiles
 from cellbench.device.protocol import Inbox
 from cellbench.sim.models.cell import Cell
 from cellbench.sim.models.circuit import Circuit
 from cellbench.sim.models.parts import Parts
+from support import workload
 from support.pico import Pico
 
 VOLTAGE_PIN, CURRENT_PIN, TEMPERATURE_PIN = 26, 27, 28
-I2C_BYTE_S = 9 / 400_000  # the emulator's bus takes no time, so this is added afterwards
 
 
 class EmulatedBench:
@@ -25,14 +29,14 @@ class EmulatedBench:
         for slot in self.circuit.slots:
             slot.insert(Cell())
         self.forced = {}  # volts by pin, in place of the model's
-        self.samples = []  # when the first slot's temperature was read, and the bytes on I2C until then
+        self.readings = []  # when the first slot's temperature was read
         self._read = (None, 0.0)
         self._thermometer = f"pin {self.slot.wiring['temperature'].get('pin', 26)}"
         pico.i2c, pico.on_read = self.circuit.i2c, self._on_read
         for number, pin in enumerate(pico.mcu.gpio):
             pin.add_listener(lambda state, _, number=number: self._on_drive(number, state))
         pico.every(0.05, self._inputs)
-        assert pico.run(10, lambda: self.samples), pico.usb_text
+        assert pico.run(10, lambda: self.readings), pico.usb_text
         self.boot_s = pico.now
         pico.run(2.6)
 
@@ -58,7 +62,7 @@ class EmulatedBench:
             pico.mcu.adc.channel_values[pin - 26] = adc.words[int(adc.level(volts))] >> 4
             selects = (self.profile["mux"][f"s{bit}_pin"] for bit in range(3) if "mux" in self.profile)
             if place == self._thermometer and not any(map(pico.is_high, selects)):
-                self.samples.append((pico.now, pico.i2c_bytes))
+                self.readings.append(pico.now)
 
     def send(self, command, usb=False, end="\n"):
         pico, inbox = self.pico, Inbox()
@@ -80,20 +84,36 @@ class EmulatedBench:
         assert self.pico.run(5, lambda: self.pico.is_high(pin))
         return pin
 
+    def discharge(self, slots):
+        """Returns the pin of the first slot's switch, once that has closed."""
+        for number in slots:
+            assert self.send(f"DISCHARGE {number}", usb=True).ok
+        pins = [self.circuit.slots[number - 1].wiring["load"]["pin"] for number in slots]
+        assert self.pico.run(5, lambda: all(map(self.pico.is_high, pins)))
+        return pins[0]
+
+    def press(self, *seconds):
+        """The button is down for the first, up for the second, and so on."""
+        for index, wait_s in enumerate(seconds):
+            self.circuit.button_down = index % 2 == 0
+            self.pico.run(wait_s)
+
+    def next_reading(self):
+        count = len(self.readings)
+        assert self.pico.run(10, lambda: len(self.readings) > count)
+
     def seconds_to_open(self, switch, step):
-        """`step` comes at the worst moment: just after a sample. The bus's wire time is added."""
-        pico, count = self.pico, len(self.samples)
-        pico.run(10, lambda: len(self.samples) > count)
-        pico.run(0.002)
+        """`step` counts as having come at the worst moment: just after the last reading."""
+        began = self.readings[-1]
         step()
-        began, moved = pico.now, pico.i2c_bytes
-        pico.run(3, lambda: not pico.is_high(switch))
-        return pico.now - began + (pico.i2c_bytes - moved) * I2C_BYTE_S
+        assert self.pico.run(3, lambda: not self.pico.is_high(switch)), "the switch stayed closed"
+        return max(self.slot.load.driven_at_s, self.slot.supply.driven_at_s) - began
 
     def reaction_s(self, command, sensor_pin, volts):
         """Time from a step at a sensor's pin to the open switch, and the fault. Ends idle again."""
         switch = self.start(command)
         self.pico.run(0.6)
+        self.next_reading()
         took = self.seconds_to_open(switch, lambda: self.forced.update({sensor_pin: volts}))
         fault = self.send("STATUS")["fault"]
         self.forced.clear()
@@ -102,11 +122,49 @@ class EmulatedBench:
         return took, fault
 
     def busy_share(self, seconds):
-        """With the time that the CPU would have waited for the I2C bus."""
         pico = self.pico
-        busy, now, moved = pico.busy, pico.now, pico.i2c_bytes
+        busy, now = pico.busy, pico.now
         pico.run(seconds)
-        return (pico.busy - busy + (pico.i2c_bytes - moved) * I2C_BYTE_S) / (pico.now - now)
+        return (pico.busy - busy) / (pico.now - now)
+
+
+def with_slots(count):
+    profile = profiles.load("pico-rack" if count > 1 else "pico-bench")
+    return profile | {"slots": profile["slots"][:count]}
+
+
+def booted(uf2, profile, before_boot="", before_main="", files=None):
+    with tempfile.TemporaryDirectory() as folder:
+        tree = Path(folder)
+        build(profile, tree)
+        for name, text in (("boot.py", before_boot), ("main.py", before_main)):
+            (tree / name).write_text(text + (tree / name).read_text())
+        for name, content in (files or {}).items():
+            (tree / name).parent.mkdir(parents=True, exist_ok=True)
+            (tree / name).write_bytes(content)
+        return EmulatedBench(uf2, tree)
+
+
+def failures_in_a_heap_of(uf2, kib):
+    """What a well-used bench runs out of memory for, idle and testing; and the bytes that are then free."""
+    ballast = f"import gc; gc.collect(); ballast = bytearray(gc.mem_free() - {kib * 1024})\n"
+    bench = booted(uf2, with_slots(1), before_boot=ballast, files=workload.used_flash())
+    said = []
+    bench.pico.on_uart_byte = said.append
+
+    def send(commands):
+        for command in commands:
+            bench.send(command)
+
+    send(workload.every_command(free_slot=1))
+    send(["CAL GUIDE", "CAL SKIP", "CAL SKIP", "CAL NEXT 3.7", "OFF"])
+    bench.press(1.2, 1, 0.1, 1, 0.1, 0.1, 0.1, 1)  # the menu, its next item, and out again
+    bench.press(0.1, 0.1, 0.1, 1.5, 0.1, 1.5, 1.2, 1)  # past results
+    send(["TEST"])
+    assert bench.pico.run(6, lambda: bench.slot.switched_on)
+    send(workload.every_command())
+    free = int(bench.send("INFO")["free_bytes"])
+    return re.findall(r"(?:ERR failed|ERR flash|! error|! flash|! fault).*", bytes(said).decode()), free
 
 
 # What is stepped: the program, the pin, the volts at the pin, and the fault that must follow.

@@ -2,6 +2,7 @@
 
 import sys
 
-from cellbench import moved
+from cellbench import moved, sources
 
 sys.meta_path.insert(0, moved.Finder())
+sources.expose_firmware()

@@ -1,17 +1,37 @@
-"""Where the board's own files are, and how the PC borrows their pure-Python parts."""
+"""Where the board's own files are, and how the PC imports them."""
 
 import __future__
 
 import builtins
-from collections.abc import Mapping
+import sys
+from collections.abc import Callable, Mapping
 from functools import cache
+from importlib import import_module
+from importlib.util import module_from_spec, spec_from_file_location
 from pathlib import Path
-from types import CodeType, ModuleType, SimpleNamespace
-from typing import Any
+from types import CodeType, FunctionType, ModuleType, SimpleNamespace
+from typing import Any, ParamSpec, TypeVar
 
 _PACKAGED = Path(__file__).parent / "board"
 # A wheel carries the files as data; a checkout has them at its top.
 ROOT = _PACKAGED if _PACKAGED.is_dir() else Path(__file__).parents[2]
+_SAME_ON_BOTH = ("array", "binascii", "errno", "io", "json", "math", "struct")
+
+_Arguments = ParamSpec("_Arguments")
+_Value = TypeVar("_Value")
+
+
+def expose_firmware() -> None:
+    """Let `import firmware` find the board's package, for those of its modules that need no hardware."""
+    spec = spec_from_file_location("firmware", ROOT / "firmware" / "__init__.py")
+    if spec and spec.loader and "firmware" not in sys.modules:
+        package = sys.modules["firmware"] = module_from_spec(spec)
+        spec.loader.exec_module(package)
+
+
+def firmware_module(name: str) -> ModuleType:
+    """The module `firmware.<name>`, for a program that has the name only as text."""
+    return import_module("firmware" + ("." + name if name else ""))
 
 
 @cache
@@ -47,6 +67,7 @@ class Importer:
     ) -> None:
         self.modules: dict[str, Any] = dict(provided or {})
         self.modules.setdefault("sys", SimpleNamespace(platform="rp2")).modules = self.modules
+        self.before_load: Callable[[str], None] = lambda _: None  # where a fault can be raised
         self._folders = (ROOT, ROOT / "lib", *libraries)
         self._builtins = {**vars(builtins), **(own_builtins or {}), "__import__": self._import}
 
@@ -54,12 +75,15 @@ class Importer:
         if name not in self.modules:
             parent, _, child = name.rpartition(".")
             package = self.module(parent) if parent else None
+            self.before_load(name)
             path = _find(self._folders, name)
             if path is None:
                 if name not in _SAME_ON_BOTH:
                     raise ImportError(f"no module named {name!r}")
                 return __import__(name)
             module = self.modules[name] = ModuleType(name)
+            if path.name == "__init__.py":
+                module.__path__ = []
             try:
                 self._execute(path, vars(module))
             except BaseException:
@@ -68,6 +92,10 @@ class Importer:
             if package:
                 setattr(package, child, module)
         return self.modules[name]
+
+    def inside(self, function: Callable[_Arguments, _Value]) -> Callable[_Arguments, _Value]:
+        """`function`, with the `import` statements in its body served from this namespace."""
+        return FunctionType(function.__code__, function.__globals__ | {"__builtins__": self._builtins})
 
     def run_script(self, name: str) -> None:
         self._execute(ROOT / name, {"__name__": "__main__"})
@@ -89,12 +117,3 @@ class Importer:
             if not hasattr(module, child):
                 self.module(f"{name}.{child}")
         return module if names else self.module(name.partition(".")[0])
-
-
-_SAME_ON_BOTH = ("array", "binascii", "errno", "json", "math", "struct")
-
-
-@cache
-def firmware_module(name: str) -> Any:
-    """A module of the firmware that needs no hardware, such as its table of settings."""
-    return Importer().module("firmware" + ("." + name if name else ""))

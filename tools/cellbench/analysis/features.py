@@ -5,7 +5,8 @@ from typing import Any
 
 from cellbench.errors import Refusal
 from cellbench.files.traces import Trace
-from cellbench.sources import firmware_module
+from firmware.bench.falls import MARKS_S, Falls
+from firmware.bench.result import Result
 
 _LEAST_A = 0.05
 _STEP_MS = 250
@@ -21,8 +22,8 @@ def _between(seconds: list[float], values: list[float], at_s: float) -> float:
 
 def first_ten_minutes(trace: Trace) -> dict[str, Any]:
     """With the keys of a board's result. Raises Refusal if there are no ten minutes of steady load."""
-    falls = firmware_module("policy.falls").Falls()
-    length_s = firmware_module("policy.falls").MARKS_S[-1]
+    falls = Falls()
+    length_s = MARKS_S[-1]
     for first, amps in enumerate(trace.amps):
         if amps < -_LEAST_A and (first == 0 or trace.amps[first - 1] >= -_LEAST_A):
             # The load came on somewhere between two rows.
@@ -48,7 +49,9 @@ def first_ten_minutes(trace: Trace) -> dict[str, Any]:
             round(_between(seconds, currents, at_s) * 1000),
             _STEP_MS,
         )
-    found: dict[str, Any] = falls.measured()
+    noted = Result()
+    falls.note(noted)
+    found: dict[str, Any] = {"falls": noted.falls, "falls_ma": noted.falls_ma}
     if first:
         rest_v, pulse_a = trace.volts[first - 1], -_between(seconds, currents, start_s + _PULSE_S / 2)
         found["mohm"] = round((rest_v - _between(seconds, volts, start_s + _PULSE_S)) / pulse_a * 1000, 1)

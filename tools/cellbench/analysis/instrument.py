@@ -12,6 +12,10 @@ from cellbench.sim.runtime.clock import Clock
 from cellbench.sim.runtime.machine import Machine
 from cellbench.sim.runtime.serial import Serial
 from cellbench.sources import Importer
+from firmware.channel.calibration import Calibration, gain
+from firmware.channel.meter import Meter
+from firmware.hal.sample import CHARGE, OPEN, Sample
+from firmware.hal.sensors import Sensors
 
 _HEADROOM = 1.1
 _SETTLE_SAMPLES = 100
@@ -38,38 +42,44 @@ class Instrument:
         wires.attach_sensors(wiring, self._cable, coil_on=lambda: False)
         self._clock = Clock()
         machine = Machine(wires, self._clock, Serial(self._clock))
-        self.firmware = Importer({"machine": machine, "asyncio": None, "time": self._clock}).module
-        bus = self.firmware("firmware.hal.i2c").Bus({"id": 0, "sda_pin": 4, "scl_pin": 5})
-        self._sensors = self.firmware("firmware.hal.parts").sensors(wiring, bus)
-        self._calibration = self.firmware("firmware.policy.calibration").Calibration(0, True)
-        self._meter = self.firmware("firmware.policy.meter").Meter(self._calibration, True, 0, [])
-        self._words = self.firmware("firmware.policy.sample")
-        self._sample = self._words.Sample()
+        importer = Importer({"machine": machine, "time": self._clock})
+        self.firmware = importer.module
+        self._sensors = importer.inside(_sensors)(wiring)
+        self._calibration = Calibration(0, True)
+        self._meter = Meter(self._calibration, True, 0, [])
+        self._sample = Sample()
         self._calibrate(peak_v * 0.9, max(peak_a, 0.08 if sensor == "ina226" else 1.0))
 
-    def read(self, volts: float, amps: float, dt_ms: int, no_current: bool = False) -> Any:
+    def read(self, volts: float, amps: float, dt_ms: int, no_current: bool = False) -> Sample:
         self._cable.volts, self._cable.amps = volts, amps
         self._clock.sleep_ms(1)
-        self._sample.dt_ms = dt_ms
-        self._sensors.read(self._sample)
+        sample = self._sample
         # Never LOAD: the trace's current is not that of the bench's resistor.
-        self._meter.update(
-            self._sample, self._words.OPEN if no_current else self._words.CHARGE, no_current, no_current
-        )
-        return self._sample
+        sample.dt_ms, sample.switch = dt_ms, OPEN if no_current else CHARGE
+        self._sensors.read(sample)
+        self._meter.calibrate(sample)
+        self._meter.smooth(sample, no_current, no_current)
+        return sample
 
     def _calibrate(self, volts: float, amps: float) -> None:
         """Zero with no current, then set the gains against known values, as CAL does."""
         for flowing in (0.0, amps):
             for _ in range(_SETTLE_SAMPLES):
                 self.read(volts, flowing, 0, no_current=not flowing)
-        gain, meter = self.firmware("firmware.policy.calibration").gain, self._meter
+        meter = self._meter
         self._calibration.replace(
             {
                 "volt_gain": gain(round(volts * 1000), meter.raw_mv.value),
                 "amp_gain": gain(round(amps * 1000), meter.raw_ma.value - meter.zero_ma.value),
             }
         )
+
+
+def _sensors(wiring: dict[str, Any]) -> Sensors:
+    """It runs where `machine` is the simulator's."""
+    from firmware.hal import i2c, parts
+
+    return parts.sensors(wiring, i2c.Bus({"id": 0, "sda_pin": 4, "scl_pin": 5}))
 
 
 def _wiring(sensor: str, peak_v: float, peak_a: float) -> dict[str, Any]:

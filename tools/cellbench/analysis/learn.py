@@ -14,7 +14,9 @@ from cellbench.analysis.replay import replay
 from cellbench.device.curves import Curve
 from cellbench.errors import Refusal
 from cellbench.files import traces
-from cellbench.sources import firmware_module
+from firmware.bench import estimate
+from firmware.bench.result import Result
+from firmware.wording import WORDS
 
 Floats = NDArray[np.float64]
 
@@ -61,8 +63,7 @@ def from_traces(paths: Iterable[Path], rated_mah: int, cutoff_mv: int) -> tuple[
 
 
 def learn(method: str, examples: list[Example]) -> Learned:
-    estimate = firmware_module("policy.estimate")
-    examples = [example for example in examples if estimate.inputs(method, example.result)]
+    examples = [example for example in examples if estimate.inputs(method, _typed(example.result))]
     cells = sorted({example.cell for example in examples})
     if len(cells) < LEAST_CELLS or len(examples) < (LEAST_TESTS if method == "quick" else 6):
         why = f"too few cells: it needs {LEAST_TESTS} full tests, of {LEAST_CELLS} cells or more"
@@ -72,16 +73,18 @@ def learn(method: str, examples: list[Example]) -> Learned:
         others = [example for example in examples if example.cell != cell]
         curve, mean = _fit(method, others), np.mean([example.soh for example in others])
         for example in (example for example in examples if example.cell == cell):
-            errors.append(estimate.health(curve, estimate.inputs(method, example.result)) - example.soh)
+            errors.append(
+                estimate.health(curve, estimate.inputs(method, _typed(example.result))) - example.soh
+            )
             guesses.append(mean - example.soh)
-            covered += not estimate.withheld(curve, example.result)
+            covered += not estimate.withheld(curve, _typed(example.result))
     error, guess = (float(np.sqrt(np.mean(np.square(each)))) for each in (errors, guesses))
     curve = _fit(method, examples) | {
         "error_pct": round(error, 2),
         "guess_pct": round(guess, 2),
         "cells": len(cells),
     }
-    misses = [estimate.health(curve, estimate.inputs(method, e.result)) - e.soh for e in examples]
+    misses = [estimate.health(curve, estimate.inputs(method, _typed(e.result))) - e.soh for e in examples]
     r_squared = float(1 - np.mean(np.square(misses)) / (np.var([example.soh for example in examples]) or 1))
     beats = error < _MUST_BEAT * guess
     why = "" if beats else "no better than guessing the mean"
@@ -98,6 +101,12 @@ def learn(method: str, examples: list[Example]) -> Learned:
     )
 
 
+def _typed(values: dict[str, Any]) -> Result:
+    result = Result()
+    vars(result).update(values)
+    return result
+
+
 def _widened(values: Floats, share: float = 0.0, amount: float = 0.0) -> list[float]:
     return [
         round(float(values.min() * (1 - share) - amount), 3),
@@ -106,9 +115,7 @@ def _widened(values: Floats, share: float = 0.0, amount: float = 0.0) -> list[fl
 
 
 def _fit(method: str, examples: list[Example]) -> Curve:
-    inputs = np.array(
-        [firmware_module("policy.estimate").inputs(method, example.result) for example in examples]
-    )
+    inputs = np.array([estimate.inputs(method, _typed(example.result)) for example in examples])
     soh = np.array([example.soh for example in examples])
     mean, deviation = inputs.mean(axis=0), np.where(inputs.std(axis=0) > 0, inputs.std(axis=0), 1)
     scaled = (inputs - mean) / deviation
@@ -134,17 +141,17 @@ def _fit(method: str, examples: list[Example]) -> Curve:
 
 def estimate_trace(curve: Curve, trace: traces.Trace, rated_mah: int | None) -> dict[str, Any]:
     """The keys that `cellbench replay --curve` adds."""
-    estimate, soh = firmware_module("policy.estimate"), None
+    soh = None
     try:
         result = first_ten_minutes(trace) | ({"rated_mah": rated_mah} if rated_mah else {})
         # What a trace does not record cannot be held against it.
         curve = curve | {
             "conditions": {key: span for key, span in curve["conditions"].items() if key in result}
         }
-        why = firmware_module("policy.wording").WORDS.get(estimate.withheld(curve, result), "")
+        why = WORDS.get(estimate.withheld(curve, _typed(result)), "")
     except Refusal as refusal:
         why = f"No estimate, since {refusal}."
     if not why:
-        soh = round(estimate.health(curve, estimate.inputs(curve["method"], result)), 1)
+        soh = round(estimate.health(curve, estimate.inputs(curve["method"], _typed(result))), 1)
     error = None if why else curve["error_pct"]
     return {"estimated_soh_pct": soh, "estimated_soh_error_pct": error, "estimate_withheld": why or None}

@@ -9,6 +9,11 @@ from typing import Any
 from cellbench.analysis.instrument import Instrument
 from cellbench.errors import Refusal
 from cellbench.files.traces import Trace
+from firmware.bench.steps.discharge import Cutoff
+from firmware.channel.channel import PERIOD_MS
+from firmware.channel.gauge import Gauge
+from firmware.solar.gauge import PackGauge
+from firmware.solar.model import generic
 
 _MAX_SAMPLES_PER_ROW = 64
 _CONFIRMING_SAMPLES = 3
@@ -67,12 +72,12 @@ def _reachable_mv(trace: Trace, cutoff_mv: int) -> int:
     return lowest_mv + _NOISE_MV if -_NOISE_MV < lowest_mv - cutoff_mv <= _NEARLY_MV else cutoff_mv
 
 
-def _gauge(instrument: Instrument, rated_mah: int, belief: Belief | None) -> Any:
+def _gauge(rated_mah: int, belief: Belief | None) -> Gauge:
     if belief is None:
-        return instrument.firmware("firmware.policy.gauge").Gauge(rated_mah)
-    curve = belief.model or instrument.firmware("firmware.policy.pack.model").generic(0)
+        return Gauge(rated_mah)
+    curve = belief.model or generic(0)
     full_mv, known = curve["rest_mv"][-1] - 20, rated_mah == curve.get("capacity_mah")
-    gauge = instrument.firmware("firmware.policy.pack.gauge").PackGauge(rated_mah, curve, full_mv, known)
+    gauge = PackGauge(rated_mah, curve, full_mv, known)
     if belief.soc_pct is not None:
         gauge.believe(belief.soc_pct)
     return gauge
@@ -89,23 +94,22 @@ def replay(
 ) -> Replayed:
     offset_a = offset_ma / 1000
     instrument = Instrument(sensor, max(3.7, *trace.volts), max(map(abs, trace.amps)) + abs(offset_a), seed)
-    gauge = _gauge(instrument, rated_mah, belief)
-    cutoff = instrument.firmware("firmware.policy.steps.discharge").Cutoff(_reachable_mv(trace, cutoff_mv))
-    period_ms = instrument.firmware("firmware.policy.channel").PERIOD_MS
+    gauge = _gauge(rated_mah, belief)
+    cutoff = Cutoff(_reachable_mv(trace, cutoff_mv))
     cutoff_s, out = None, (0, 0)
     soc_pct: list[float] = []
     for row, seconds, volts, amps, dt_ms in _samples(
-        trace, period_ms, hold_volts=not (belief and belief.model)
+        trace, PERIOD_MS, hold_volts=not (belief and belief.model)
     ):
         sample = instrument.read(volts, amps + offset_a, dt_ms)
         if sample.failed:
             raise Refusal(f"At {seconds:g} s the {sensor} cannot read {volts:g} V and {amps:g} A.")
         sample.temp_dc = round(trace.temps_c[row] * 10) if trace.temps_c else None
         gauge.update(sample)
-        if belief:
+        if isinstance(gauge, PackGauge):
             soc_pct[row:] = [gauge.percent()] * max(1, row + 1 - len(soc_pct))
         if cutoff_s is None:
             out = gauge.uah.out, gauge.uwh.out
-            if cutoff.reached(sample.mv, dt_ms or period_ms, sample.smooth_ma < _LOADED_MA):
+            if cutoff.reached(sample.mv, dt_ms or PERIOD_MS, sample.smooth_ma < _LOADED_MA):
                 cutoff_s = round(seconds, 1)
     return Replayed(out[0] / 1000, out[1] / 1000, gauge.uah.into / 1000, cutoff_s, soc_pct)

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import mpy_cross
 
-from cellbench.building import oled_driver
+from cellbench.building import core, oled_driver
 from cellbench.building.compact import as_source, compact
 from cellbench.device.profiles import ON_BOARD, Profile
 from cellbench.errors import Refusal
@@ -24,10 +24,7 @@ _FOLDERS = ("firmware", "lib")
 def build(profile: Profile, out: Path) -> list[Path]:
     """Returns the files. An earlier build in `out` is replaced; anything else there is refused."""
     earlier = _earlier_build(out)
-    paths = {_module(path): path.relative_to(ROOT) for top in _FOLDERS for path in (ROOT / top).rglob("*.py")}
-    trees = {module: ast.parse((ROOT / path).read_text(encoding="utf-8")) for module, path in paths.items()}
-    compact(trees)
-    sources = {paths[module]: as_source(tree) for module, tree in trees.items()}
+    sources, index = _sources()
     if "oled" in profile:
         sources[Path("lib/ssd1306.py")] = oled_driver.fetch().read_text(encoding="utf-8")
     with tempfile.TemporaryDirectory() as scratch:
@@ -40,6 +37,7 @@ def build(profile: Profile, out: Path) -> list[Path]:
             (folder / path_on_board).write_text(json.dumps(profile), encoding="ascii")
         libraries = sorted(f"lib/{path.name}" for path in (folder / "lib").iterdir())
         (folder / LIBRARY_LIST).write_text(" ".join(libraries), encoding="ascii")
+        (folder / core.INDEX).write_bytes(index.encode())
         for path in earlier:
             path.unlink()
         out.mkdir(parents=True, exist_ok=True)
@@ -51,8 +49,22 @@ def build(profile: Profile, out: Path) -> list[Path]:
     return sorted(path for path in out.rglob("*") if path.is_file())
 
 
+def _sources() -> tuple[dict[Path, str], str]:
+    """What is compiled, by its path on the board; and the index of the core's lines."""
+    # The drivers stay as they are written, since other programs may use them.
+    sources = {path.relative_to(ROOT): path.read_text(encoding="utf-8") for path in ROOT.glob("lib/*.py")}
+    paths = {_module(path.relative_to(ROOT)): path for path in sorted(ROOT.glob("firmware/**/*.py"))}
+    trees = {module: ast.parse(path.read_text(encoding="utf-8")) for module, path in paths.items()}
+    compact(trees)
+    index = core.join(trees)
+    paths[core.CORE] = ROOT.joinpath(*core.CORE.split(".")).with_suffix(".py")
+    return sources | {
+        paths[module].relative_to(ROOT): as_source(tree) for module, tree in trees.items()
+    }, index
+
+
 def _module(path: Path) -> str:
-    parts = path.relative_to(ROOT).with_suffix("").parts
+    parts = path.with_suffix("").parts
     return ".".join(part for part in parts if part not in ("lib", "__init__"))
 
 
@@ -68,7 +80,9 @@ def _earlier_build(out: Path) -> list[Path]:
             continue
         name = path.relative_to(out)
         compiled = path.suffix == ".mpy" and name.parts[0] in _FOLDERS
-        if not is_build or not (compiled or name.as_posix() in (*_SCRIPTS, *ON_BOARD, LIBRARY_LIST)):
+        if not is_build or not (
+            compiled or name.as_posix() in (*_SCRIPTS, *ON_BOARD, LIBRARY_LIST, core.INDEX)
+        ):
             raise Refusal(f"{out} holds {name}, which is not from a build. Give --out a new or empty folder.")
         files.append(path)
     return files
@@ -79,8 +93,8 @@ def _compile(text: str, name: Path, tree: Path) -> None:
     target.parent.mkdir(parents=True, exist_ok=True)
     source = tree / name
     source.write_text(text, encoding="utf-8")
-    # No line numbers and no file name: both would cost the board RAM.
-    arguments = ("-O3", "-s", "", "-o", str(target), str(source))
+    # A traceback then names the module, whose name is in RAM anyway; a path would take more.
+    arguments = ("-s", _module(name), "-o", str(target), str(source))
     process = mpy_cross.run(*arguments, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True)
     said = process.communicate()[0]
     source.unlink()

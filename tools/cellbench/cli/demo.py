@@ -19,7 +19,7 @@ from cellbench.sim.board import SimulatedBoard
 from cellbench.sim.cells import KINDS
 from cellbench.sim.models.parts import Parts
 from cellbench.sim.multimeter import calibrate
-from cellbench.sources import firmware_module
+from firmware.wording import WORDS
 
 _CELLS = ("healthy", "worn", "heater")
 _CREDIT = "63 laptop cells measured by F. S. Lucietto (2023)"
@@ -104,7 +104,7 @@ def demo(out: Path, console: Console) -> None:
             traces.write(out / f"{run.kind}.bdf.csv", run.trace)
             editing.correct(catalogue, run.kind, ["lot=simulated"])
             if run.result["grade"] == "reject":
-                console.print(f"{run.kind}: {firmware_module('policy.wording').WORDS[run.result['end']]}")
+                console.print(f"{run.kind}: {WORDS[run.result['end']]}")
         plots.tests({_caption(run): run.trace for run in runs}, _TITLE, out / "demo.png")
         console.print(f"\nThe best pack from {_CREDIT}, revived ones too:")
         console.print(in_words(_published_pack(catalogue, out), 25), markup=False)

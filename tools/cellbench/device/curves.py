@@ -8,7 +8,8 @@ from typing import TYPE_CHECKING, Any
 
 from cellbench.errors import Refusal
 from cellbench.files.textfile import read_json
-from cellbench.sources import firmware_module
+from firmware.bench import estimate
+from firmware.solar import model
 
 if TYPE_CHECKING:
     from cellbench.device.connection import Connection
@@ -53,7 +54,7 @@ def load(source: str | Path, kind: str | None = None) -> Curve:
     content: Curve = read_json(Path(source))
     kind = kind or ("model" if isinstance(content, dict) and "rest_mv" in content else "curve")
     try:
-        firmware_module("policy.estimate" if kind == "curve" else "policy.pack.model").check(content)
+        (estimate.check if kind == "curve" else model.check)(content)
     except ValueError as error:
         maker = "learn" if kind == "curve" else "fit"
         raise Refusal(f"{source} is {error}. `cellbench {maker}` makes one.") from None

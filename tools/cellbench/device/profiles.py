@@ -6,7 +6,9 @@ from typing import Any
 from cellbench.device import wiring
 from cellbench.errors import Refusal
 from cellbench.files.textfile import read_json
-from cellbench.sources import ROOT, firmware_module
+from cellbench.sources import ROOT
+from firmware import settings
+from firmware.profile import check
 
 Profile = dict[str, Any]
 
@@ -26,7 +28,7 @@ def load(board: str) -> Profile:
         raise Refusal(f"There is no board {board!r}. Use {', '.join(names())}, or the path of a profile.")
     profile: Profile = read_json(path)
     try:
-        firmware_module("profile").check(profile)
+        check(profile)
         found = list(wiring.mistakes(profile, settings_of(profile)))
     except ValueError as error:
         found = [str(error)]
@@ -37,5 +39,4 @@ def load(board: str) -> Profile:
 
 def settings_of(profile: Profile) -> dict[str, int]:
     """The defaults on such a board."""
-    table = firmware_module("settings")
-    return dict(table.complete(table.kind_of(profile), profile.get("settings", {}), {}))
+    return settings.complete(settings.kind_of(profile), profile.get("settings", {}), {})

@@ -6,7 +6,7 @@ from typing import Any
 from cellbench.errors import Refusal
 from cellbench.files.cell import Cell, natural
 from cellbench.pack import grouping
-from cellbench.sources import firmware_module
+from firmware.settings import PACK, rows
 
 NOMINAL_V = 3.7
 _CHARGE_C = 0.5  # salvaged cells stay under 1C, and charge at half that
@@ -32,10 +32,9 @@ class Pack:
 
     def settings(self) -> dict[str, int]:
         """For a solar board, within its bounds. The chemistry is for its owner to set."""
-        table = firmware_module("settings")
         wanted = {"rated_mah": self.capacity_mah, "discharge_max_ma": self.capacity_mah}
         wanted["charge_max_ma"] = round(self.capacity_mah * _CHARGE_C)
-        bounds = {row[0]: row[3:5] for row in table.rows(table.PACK, {})}
+        bounds = {row[0]: row[3:5] for row in rows(PACK, {})}
         return {name: min(max(value, bounds[name][0]), bounds[name][1]) for name, value in wanted.items()}
 
     def as_json(self, load_w: float | None = None) -> dict[str, Any]:

@@ -3,7 +3,10 @@
 from collections.abc import Iterable
 
 from cellbench.device import profiles, wiring
-from cellbench.sources import ROOT, firmware_module
+from cellbench.sources import ROOT
+from firmware import settings
+from firmware.link import commands
+from firmware.wording import WORDS
 
 
 def table(header: Iterable[str], rows: Iterable[Iterable[object]]) -> str:
@@ -43,8 +46,6 @@ def boards() -> str:
 
 
 def page() -> str:
-    commands = firmware_module("link.commands")
-    settings = firmware_module("settings")
     kinds = {settings.BENCH: "testers", settings.LAB: "lab", settings.RACK: "rack", settings.PACK: "solar"}
     kinds[settings.BENCH | settings.PACK] = "all"
     guard = {commands.NEVER: "", commands.ALWAYS: "yes", commands.WITH_WORDS: "to change"}
@@ -57,7 +58,7 @@ def page() -> str:
                     meaning,
                     "to erase" if "ERASE" in usage or "CLEAR" in usage else guard[changes],
                 )
-                for name, usage, _, changes, meaning in commands.TABLE
+                for name, usage, changes, meaning in commands.TABLE
             ),
         ),
         "Settings": table(
@@ -70,7 +71,7 @@ def page() -> str:
         ),
         "Reasons and faults": table(
             ["Code", "Meaning"],
-            ((f"`{code}`", words) for code, words in firmware_module("policy.wording").WORDS.items()),
+            ((f"`{code}`", words) for code, words in WORDS.items()),
         ),
     }
     head = "# Reference\n\nMade from the firmware's tables by `make docs`.\n"

@@ -11,6 +11,7 @@ from cellbench.sim.models.circuit import Circuit
 from cellbench.sim.models.parts import Parts
 from cellbench.sim.runtime.clock import Clock
 from cellbench.sim.runtime.flash import Flash
+from cellbench.sim.runtime.imports import Imports
 from cellbench.sim.runtime.machine import Machine
 from cellbench.sim.runtime.processor import PowerCut, Processor
 from cellbench.sim.runtime.serial import Serial
@@ -55,6 +56,7 @@ class SimulatedBoard:
         self.slot = self.circuit.slots[0]
         self.flash = Flash(self.clock, Random(seed))
         self.flash.files.update(dict.fromkeys(profiles.ON_BOARD, json.dumps(self.profile).encode()))
+        self.imports = Imports(self.clock)
         self.watchdog_resets = 0
         self.usb, self.radio, self.ble = Port(self), Port(self), Port(self)
         self._libraries = libraries
@@ -115,7 +117,9 @@ class SimulatedBoard:
             self.radio.serial,
             self.platform,
         )
-        return Processor(machine, self.flash, self.usb.serial, self.ble.serial, self._libraries)
+        processor = Processor(machine, self.flash, self.usb.serial, self.ble.serial, self._libraries)
+        processor.importer.before_load = self.imports.load
+        return processor
 
     def _power_off(self) -> None:
         self.processor.machine.power_off()

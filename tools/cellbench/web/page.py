@@ -5,7 +5,8 @@ import hashlib
 import json
 from pathlib import Path
 
-from cellbench.sources import firmware_module
+from firmware.reasons import FINISHED
+from firmware.wording import WORDS
 
 _STATIC = Path(__file__).parent / "static"
 _SCRIPTS = (
@@ -28,8 +29,7 @@ def _text(name: str) -> str:
 
 def html(served: bool) -> str:
     """`served`: its boards are those of `cellbench serve`."""
-    reasons = firmware_module("policy.reasons")
-    known = {"served": served, "words": firmware_module("policy.wording").WORDS, "finished": reasons.FINISHED}
+    known = {"served": served, "words": WORDS, "finished": FINISHED}
     script = f'"use strict";\nconst KNOWN = {json.dumps(known)};\n' + "".join(
         _text(f"{name}.js") for name in _SCRIPTS
     )

@@ -87,7 +87,10 @@ def _rows(path: Path, lines: list[str], separator: str, score: Callable[[list[st
 
 
 def _workbook(path: Path, max_bytes: int, score: Callable[[list[str]], int], wanted: str | None) -> list[Row]:
-    openpyxl, sheets = need("openpyxl", "sheets"), {}
+    need("openpyxl", "sheets")
+    import openpyxl
+
+    sheets = {}
     try:
         with zipfile.ZipFile(path) as archive:
             if sum(entry.file_size for entry in archive.infolist()) > max_bytes * _UNPACKED_TIMES:

@@ -43,7 +43,9 @@ def _guarded(value: object) -> object:
 
 
 def _workbook(path: Path, rows: list[list[object]]) -> None:
-    openpyxl = need("openpyxl", "sheets")
+    need("openpyxl", "sheets")
+    import openpyxl
+
     book = openpyxl.Workbook(write_only=True)
     book.properties.creator = "cellbench"
     sheet = book.create_sheet("Cells")

@@ -1,9 +1,11 @@
 """One run of the firmware, from power-on until it exits or the power goes."""
 
 import threading
+import traceback
 from collections.abc import Callable
 from pathlib import Path
 from types import SimpleNamespace
+from typing import IO
 
 from cellbench.sim.runtime import framebuf
 from cellbench.sim.runtime.bluetooth import Bluetooth
@@ -16,6 +18,19 @@ from cellbench.sources import Importer
 
 class PowerCut(BaseException):
     """Unwinds the firmware, whose pins and flash no longer respond."""
+
+
+def _nothing(*_: object) -> None:
+    pass
+
+
+def _print_exception(error: BaseException, file: IO[str]) -> None:
+    """As a build prints it: the board's own frames, each named by its module."""
+    for frame, line in traceback.walk_tb(error.__traceback__):
+        module = frame.f_globals["__name__"]
+        if not module.startswith("cellbench"):
+            file.write(f'  File "{module}", line {line}, in {frame.f_code.co_name}\n')
+    file.write(f"{type(error).__name__}: {error}\n")
 
 
 class Processor:
@@ -39,12 +54,14 @@ class Processor:
         modules = {
             "asyncio": self._loop,
             "framebuf": framebuf,
-            "gc": SimpleNamespace(collect=lambda: None, mem_free=lambda: 0),  # there is no heap model
+            "gc": SimpleNamespace(collect=_nothing, threshold=_nothing, mem_free=lambda: 0),  # no heap model
             "machine": machine,
             "micropython": SimpleNamespace(const=lambda value: value),
             "os": flash,
             "select": SimpleNamespace(poll=Poll, POLLIN=POLLIN, POLLOUT=POLLOUT),
-            "sys": SimpleNamespace(stdin=usb, stdout=usb, platform=machine.platform),
+            "sys": SimpleNamespace(
+                stdin=usb, stdout=usb, platform=machine.platform, print_exception=_print_exception
+            ),
             "time": self._clock,
         }
         if machine.platform == "esp32":

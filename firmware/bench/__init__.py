@@ -1,0 +1,1 @@
+"""The programs that test a cell, and the verdicts on it."""

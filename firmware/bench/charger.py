@@ -1,0 +1,87 @@
+"""The charge supervisor: it keeps the TP4056 powered for as long as the rules allow."""
+
+from firmware.bench.charge_rules import ChargeRules
+from firmware.channel.channel import Channel
+from firmware.channel.limit import Debounce
+from firmware.hal.sample import CHARGE, FULL
+
+_PAUSE_EVERY_MS = 300_000
+_PAUSE_MS = 3000
+_STEADY_MS = 10_000
+_FALL_MA = 200
+_JUMP_MV = 200
+_SETTLED_MS = 1000
+
+
+class Charger:
+    """It pauses for three seconds every five minutes, and whenever a reading jumps.
+
+    With the charger off the sensor's zero is found again, and an empty holder shows itself: under
+    power it looks just like a full cell.
+    """
+
+    def __init__(self, channel: Channel, queue: "list[Charger]") -> None:
+        """The queue is shared by a rack's slots: the first few in it may charge."""
+        self._channel = channel
+        self._queue = queue
+        self.waiting = False
+        self._rules: ChargeRules | None = None
+        self._paused = False
+        self._fell = Debounce(250)
+        self._level_ma = self._last_mv = 0
+        self.end = ""
+
+    def start(self, rules: ChargeRules) -> None:
+        self._rules = rules
+        self._paused = False
+        self.end = ""
+        if self not in self._queue:
+            self._queue.append(self)
+
+    def stop(self) -> None:
+        self._channel.bms.release()
+        self._rules, self.waiting = None, False
+        if self in self._queue:
+            self._queue.remove(self)
+
+    def update(self) -> None:
+        """Follows every sample, ahead of the tester."""
+        channel, rules = self._channel, self._rules
+        if not rules:
+            return
+        bms, sample = channel.bms, channel.sample
+        charging = bms.switch == CHARGE
+        end = bms.fault or rules.update(sample, charging)
+        if end:
+            self.end = end
+            self.stop()
+            return
+        if rules.warming.limit.pending:
+            channel.hurried = True
+        self.waiting = self._queue.index(self) >= channel.settings.get("max_charging", 1)
+        if self.waiting:
+            bms.release()
+        elif self._paused:
+            self._paused = bms.switch_ms < _PAUSE_MS
+        elif charging and self._wants_pause():
+            self._paused = True
+            bms.release()
+        else:
+            bms.ask(CHARGE)
+
+    def _wants_pause(self) -> bool:
+        sample, on_ms = self._channel.sample, self._channel.bms.switch_ms
+        # In a trickle or a charge's tail, the current is too small to be missed. The voltage jumps, though.
+        jump_mv, self._last_mv = sample.clean_mv - self._last_mv, sample.clean_mv
+        if abs(jump_mv) > _JUMP_MV and on_ms > _SETTLED_MS:
+            if jump_mv < 0 and sample.sensor_ma is not None and self._level_ma < _FALL_MA:
+                self._channel.bms.trip("removed")
+            return True
+        if sample.sensor_ma is None:
+            return False
+        if not self._fell.pending:
+            self._level_ma = sample.smooth_ma
+        if self._fell.update(self._level_ma - sample.ma - _FALL_MA, sample.dt_ms, on_ms > _STEADY_MS):
+            self._fell.tripped = False
+            return True
+        return on_ms >= _PAUSE_EVERY_MS and sample.charger != FULL

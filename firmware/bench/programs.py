@@ -1,0 +1,152 @@
+"""The programs, each a list of steps like a laboratory procedure, and what it takes to start one.
+
+A program's steps are all loaded as it starts, and stay: a flash that fails later must not stop it.
+"""
+
+from firmware.bench.register import Register
+from firmware.bench.result import Result
+from firmware.bench.steps.charge import Charge
+from firmware.bench.steps.check import Check, objection
+from firmware.bench.steps.discharge import Discharge, Resistance
+from firmware.bench.steps.rest import Cool, Rest
+from firmware.bench.steps.step import Step
+from firmware.bench.steps.store import Store
+from firmware.bench.tester import Tester
+from firmware.hal.sample import SOURCE
+from firmware.hal.slot import Slot
+from firmware.reasons import REJECTED, Refused
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable
+
+    Steps = tuple[type[Step], ...]
+
+
+def _test() -> "Steps":
+    return Check, Charge, Rest, Resistance, Discharge, Cool, Store
+
+
+def _reference() -> "Steps":
+    from firmware.bench.steps.lab import Reference
+
+    return Check, Charge, Rest, Resistance, Reference, Cool, Store
+
+
+def _direct() -> "Steps":
+    from firmware.bench.steps.lab import Direct
+
+    return Check, Charge, Rest, Direct, Cool, Store
+
+
+def _slow() -> "Steps":
+    from firmware.bench.steps.lab import Slow
+
+    return Check, Charge, Rest, Slow, Cool, Store
+
+
+def _pulses() -> "Steps":
+    from firmware.bench.steps.lab import Pulses
+
+    return Check, Charge, Rest, Pulses, Cool, Store
+
+
+def _ir() -> "Steps":
+    from firmware.bench.steps.quick import Settle
+
+    return Check, Settle, Resistance
+
+
+def _quick() -> "Steps":
+    from firmware.bench.steps.quick import Settle, TenMinutes, TopUp
+
+    return Check, TopUp, Settle, Resistance, TenMinutes
+
+
+def _gitt() -> "Steps":
+    from firmware.bench.steps.gitt import Empty, Gitt
+
+    return Check, Empty, Gitt
+
+
+def _check() -> "Steps":
+    from firmware.bench.steps.quick import Compare
+
+    return Check, Compare
+
+
+# name: its steps, the hardware that it needs, the reason given when all are through, and its curve
+PROGRAMS: "dict[str, tuple[Callable[[], Steps], str, str, str]]" = {
+    "test": (_test, "bench", "done", ""),
+    "reference": (_reference, "sink", "done", ""),
+    "direct": (_direct, "sink", "done", ""),
+    "slow": (_slow, "sink", "done", ""),
+    "pulses": (_pulses, "sink", "done", ""),
+    "charge": (lambda: (Check, Charge), "bench", "full", ""),
+    "discharge": (lambda: (Check, Discharge), "bench", "cutoff", ""),
+    "store": (lambda: (Check, Store), "bench", "stored", ""),
+    "ir": (_ir, "", "done", "resistance"),
+    "quick": (_quick, "bench", "done", "quick"),
+    "gitt": (_gitt, "source", "done", "gitt"),
+    "check": (_check, "bench", "done", ""),
+}
+
+
+def lacking(program: str, slot: Slot) -> str:
+    """The reason why this hardware cannot run a program, or ""."""
+    needs = PROGRAMS[program][1]
+    if needs == "source" and not (SOURCE in slot.switches and slot.fine_voltage):
+        return "cannot_resolve"
+    if needs and not slot.charger_ma:
+        return "not_a_bench"
+    return "needs_sink" if needs == "sink" and not slot.sink_ma else ""
+
+
+def procedure(result: Result, slot: Slot) -> "tuple[Steps, str]":
+    """The steps and the last reason of this result's program. It also tells the result its curve."""
+    steps, _, end, curve = PROGRAMS[result.program]
+    if slot.charger_ma:  # a curve is for one cell, not for a pack
+        result.curve = curve
+    return steps(), end
+
+
+def start(tester: Tester, register: Register | None, program: str, cell_id: str = "") -> Result:
+    """Raises ValueError, with the reason, if the program cannot begin.
+
+    With no register it is a trial, for calibration: it leaves no result, and stops after ten minutes.
+    """
+    channel, sample = tester.channel, tester.channel.sample
+    tester.need_idle()
+    obstacle = lacking(program, channel.slot) or channel.bms.fault
+    if obstacle:
+        raise Refused(obstacle)
+    reason = objection(sample.clean_mv // (len(sample.cells_mv) or 1), channel.settings, program)
+    rejects_the_cell = register and reason in REJECTED  # a verdict is a result too
+    if reason and not rejects_the_cell:
+        raise Refused(reason)
+    result = _new_result(tester, program, cell_id)
+    steps, end = procedure(result, channel.slot)
+    if register:
+        result.run = register.new_run()
+        register.reserve(result.id)
+        tester.guide_step = 0
+        may_be_back = result.id and (cell_id or program == "check") and channel.slot.charger_ma
+        if may_be_back:
+            result.searching = True
+    tester.begin(result, steps, end)
+    if reason:
+        result.found_mv = sample.clean_mv
+        tester.finish(reason)
+        raise Refused(reason)
+    return result
+
+
+def _new_result(tester: Tester, program: str, cell_id: str) -> Result:
+    channel, result = tester.channel, Result()
+    result.slot, result.program, result.revived = channel.number, program, 0
+    result.calibrated = int(channel.calibration.calibrated())
+    if cell_id:
+        result.id, result.typed = cell_id, 1
+    elif channel.holder.cell:
+        result.id = channel.holder.cell.id
+    return result

@@ -1,0 +1,84 @@
+"""What a program found out about a cell. The steps fill it in, and `verdict` closes it."""
+
+from firmware.entry import Entry
+
+# fmt: off
+_KEYS = (
+    "slot", "id", "program", "end", "grade", "mah", "mwh", "mohm", "soh", "rated_mah", "peak_dc",
+    "duration_s", "found_mv", "rest_mv", "revived", "calibrated", "resumed", "in_mah", "full_by", "cutoff_mv",
+    "ir_s", "ir_ma", "ir_soc", "ir_dc", "lead_mohm", "run", "run_s", "time", "uah", "uwh", "ir_mv", "ir_pct",
+    "cells_mohm", "falls", "falls_ma", "dap", "daps", "gitt_mv", "gitt_dc", "est_soh", "est_error",
+    "est_grade", "withheld", "lost_mv", "days", "leaking", "typed",
+)
+# fmt: on
+
+
+class Result(Entry):
+    """A field takes RAM only once it has been set. Flags are 1 or 0."""
+
+    KIND = "result"
+    KEYS = _KEYS
+
+    # Which cell, and which run.
+    slot = 0
+    program = ""
+    id = ""
+    typed: int | None = None  # a person gave the id
+    run: int | None = None  # it names the trace. A trial or a self-test has none, and is not kept
+    calibrated: int | None = None
+    resumed: int | None = None  # how many times
+    duration_s: int | None = None
+    peak_dc: int | None = None
+    # The verdict.
+    end = ""
+    grade = ""
+    soh: int | None = None
+    rated_mah: int | None = None
+    # The cell as it came, and as it left.
+    found_mv: int | None = None
+    revived: int | None = None
+    rest_mv: int | None = None
+    lost_mv: int | None = None  # since it was last here
+    days: int | None = None
+    leaking: int | None = None
+    # The charge.
+    in_mah: int | None = None
+    full_by = ""
+    # The discharge: it counts in the first two, which become the next two when it is closed.
+    uah: int | None = None
+    uwh: int | None = None
+    mah: int | None = None
+    mwh: int | None = None
+    cutoff_mv: int | None = None  # only if it got there
+    falls = ""  # in the first ten minutes
+    falls_ma: int | None = None
+    # The resistance, and what it was measured at.
+    mohm: int | None = None
+    cells_mohm = ""
+    lead_mohm: int | None = None
+    ir_pct: int | None = None  # the current that was asked for, in percent of C
+    ir_s: int | None = None
+    ir_ma: int | None = None
+    ir_mv: int | None = None
+    ir_soc: int | None = None
+    ir_dc: int | None = None
+    # GITT, in thousandths.
+    dap: int | None = None
+    daps = ""
+    gitt_mv: int | None = None
+    gitt_dc: int | None = None
+    # The estimate from a curve, or why there is none.
+    est_soh: int | None = None
+    est_error = ""
+    est_grade = ""
+    withheld = ""
+    # Not kept.
+    curve = ""  # the name of the one that applies
+    searching = False  # for this cell's last result
+    findings: list[tuple[str, str, str]] | None = None  # a self-test's: part, verdict and advice
+
+    def __init__(self, row: str = "") -> None:
+        """Raises ValueError if a row does not hold what it should."""
+        for key, value in zip(_KEYS, row.split(",")):
+            if value:
+                setattr(self, key, value if getattr(Result, key) == "" else int(value))

@@ -1,0 +1,94 @@
+"""One program on its way through its steps."""
+
+from firmware.bench.charger import Charger
+from firmware.bench.result import Result
+from firmware.bench.steps.step import BACK, GO_ON, NEXT, Step
+from firmware.channel.channel import Channel
+from firmware.channel.holder import Cell
+from firmware.events import CHANGED
+
+_TRIAL_MS = 600_000
+_STABLE_MS = 600_000  # so long without a reset, and earlier ones are forgiven
+_CEILINGS = (
+    "rise_max_c",
+    "trickle_max_min",
+    "charge_max_min",
+    "cv_max_min",
+    "charge_max_mah",
+    "discharge_max_min",
+)
+
+
+class Run:
+    def __init__(
+        self, channel: Channel, charger: Charger, result: Result, steps: tuple[type[Step], ...], end: str
+    ) -> None:
+        """`end` is the reason given when all the steps are through."""
+        self._channel = channel
+        self._charger = charger
+        self._end = end
+        self.result = result
+        self.steps = steps
+        self.settings = channel.settings.copy()  # a later change is for the next cell
+        self.cell: Cell | None = None  # the one that the result is about
+        self.ms = self.resets = self._since_reset_ms = 0
+        self._enter(1)
+
+    def tighten(self, settings: dict[str, int]) -> None:
+        """A safety limit that has been made stricter acts at once. The BMS's own always do."""
+        own = self.settings
+        for name in _CEILINGS:
+            if name in own:
+                own[name] = min(own[name], settings[name])
+        if "found_min_mv" in own:
+            own["found_min_mv"] = max(own["found_min_mv"], settings["found_min_mv"])
+
+    def advance(self) -> str:
+        """Take one sample. Returns GO_ON, or the reason for which the program ends."""
+        channel, step = self._channel, self.step
+        self._count(step)
+        if self.cell and channel.holder.cell is not self.cell:
+            channel.bms.trip("removed")
+        fault = channel.bms.fault
+        end = fault and step.faulted(fault) or step.update()
+        if end == BACK:
+            self._take_cell()
+            self._enter(self.step_number).restore(step.save())
+        elif end == NEXT:
+            self.adopt()
+            if self.step_number == len(self.steps):
+                return self._end
+            self._enter(self.step_number + 1).follow(step)
+        elif end:
+            return end
+        abandoned_trial = self.ms > _TRIAL_MS and self.result.run is None
+        return "stopped" if abandoned_trial else GO_ON
+
+    def adopt(self) -> None:
+        """From the first step's end, the result belongs to the cell in the holder and to no other."""
+        if not self.cell and self.step_number == 1 and not self.result.resumed:
+            self._take_cell()
+
+    def _take_cell(self) -> None:
+        cell = self.cell = self._channel.holder.cell
+        if cell:
+            cell.id = self.result.id = self.result.id or cell.id
+
+    def _enter(self, number: int) -> Step:
+        self.step: Step = self.steps[number - 1](self._channel, self._charger, self.result, self.settings)
+        self.step_number = number
+        self._channel.events.post(CHANGED)
+        return self.step
+
+    def _count(self, step: Step) -> None:
+        sample, result = self._channel.sample, self.result
+        self.ms += sample.dt_ms
+        step.ms += sample.dt_ms
+        step.uah += self._channel.gauge.moved_uah
+        if self.resets:
+            self._since_reset_ms += sample.dt_ms
+            if self._since_reset_ms > _STABLE_MS:
+                self.resets = 0
+        dc = sample.clean_dc
+        if dc is not None and (result.peak_dc is None or dc > result.peak_dc):
+            result.peak_dc = dc

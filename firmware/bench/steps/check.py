@@ -1,0 +1,40 @@
+"""The voltage as found decides whether a cell may be used at all."""
+
+from firmware.bench.steps.step import GO_ON, NEXT, Step
+from firmware.hal.sample import NO_CELL_MV
+
+_REVIVED_MV = 1500
+_CHECK_MAX_MS = 4000
+
+
+def objection(mv: int, settings: dict, program: str) -> str:
+    """Why a cell resting at `mv` may not go through `program`, or ""."""
+    if mv < NO_CELL_MV:
+        return "no_cell"
+    if program == "check":
+        return ""
+    if program not in ("discharge", "ir"):
+        return "too_low" if mv < settings["found_min_mv"] else ""
+    return "flat" if mv <= settings["cutoff_mv"] else ""
+
+
+class Check(Step):
+    """Waits for a steady cell, and judges its voltage."""
+
+    name = "check"
+
+    def update(self) -> str:
+        channel = self.channel
+        cell = channel.holder.cell
+        if not cell and self.ms < _CHECK_MAX_MS or self.ms < 1000:
+            return GO_ON
+        if not cell:
+            return "no_cell" if channel.sample.mv < NO_CELL_MV else "unsteady"
+        self.result.found_mv = cell.found_mv or channel.sample.smooth_mv
+        end = objection(channel.sample.smooth_mv, self.settings, self.result.program)
+        if not end and NO_CELL_MV <= cell.found_mv < _REVIVED_MV:
+            self.result.revived = 1
+        return end or NEXT
+
+    def left_s(self) -> int:
+        return 1

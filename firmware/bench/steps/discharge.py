@@ -1,0 +1,154 @@
+"""The steps on the load: resistance and capacity."""
+
+from firmware.bench.falls import Falls
+from firmware.bench.steps.step import GO_ON, MINUTE_MS, NEXT, Step
+from firmware.channel.gauge import rest_permille
+from firmware.channel.limit import Debounce
+from firmware.channel.mean import Mean
+from firmware.hal.sample import LOAD, NO_CELL_MV
+from firmware.numbers import divide
+
+_PULSE_MS = 20_000
+_END_MS = 600  # the voltage at the end is its mean over this
+_SPIKE_MV = 15
+_TAP_SAMPLES = 8
+
+
+class Cutoff:
+    """The end of a discharge, confirmed like any other limit."""
+
+    def __init__(self, mv: int) -> None:
+        self.mv = mv
+        self.limit = Debounce()
+
+    def reached(self, mv: int, dt_ms: int, loaded: bool) -> bool:
+        # An empty holder is not a flat cell: the BMS names that.
+        return self.limit.update(self.mv - mv, dt_ms, loaded and mv >= NO_CELL_MV)
+
+
+class Loaded(Step):
+    """A step on the load. Its charge and energy add to the result's."""
+
+    falls: Falls | None = None  # while the first ten minutes from a rest are unbroken
+
+    def begin(self) -> None:
+        self.cutoff = Cutoff(self.settings["cutoff_mv"])
+        self.ma = self.sink_ma(self.settings.get("discharge_pct", 0))
+        self._count(0, 0)
+
+    def follow(self, step: Step) -> None:
+        if isinstance(step, Loaded):
+            self.falls = step.falls
+
+    def drain(self) -> bool:
+        """Keep the load on for one more sample; False at the cut-off, which the weakest cell decides."""
+        channel = self.channel
+        gauge, sample, loaded = channel.gauge, channel.sample, channel.bms.switch == LOAD
+        self._count(gauge.moved_uah, gauge.moved_uwh)
+        if self.falls and loaded and channel.bms.switch_ms:
+            self.falls.add(sample.clean_mv, sample.ma, sample.dt_ms)
+            if self.falls.done:
+                self.falls.note(self.result)
+                self.falls = None
+        if self.cutoff.reached(sample.low_mv, sample.dt_ms, loaded):
+            channel.bms.release()
+            self.result.cutoff_mv = self.cutoff.mv
+            return False
+        if self.cutoff.limit.pending:
+            channel.hurried = True
+        channel.bms.ask(LOAD, self.ma)
+        return True
+
+    def _count(self, into_uah: int, into_uwh: int) -> None:
+        result = self.result
+        result.uah, result.uwh = (result.uah or 0) - into_uah, (result.uwh or 0) - into_uwh
+
+
+class Resistance(Loaded):
+    """Hohmann's method: the fall in voltage over 20 s of load, divided by the mean current.
+
+    The load stays on, so that the discharge which follows is one unbroken curve.
+    """
+
+    name = "resistance"
+
+    def begin(self) -> None:
+        super().begin()
+        channel, sample = self.channel, self.channel.sample
+        self.ma = self.sink_ma(self.result.ir_pct or self.settings.get("ir_pct", 0))
+        self._rest_mv = sample.smooth_mv
+        self._rest_uv = channel.meter.raw_mv.thousandths()
+        self._end_uv = self._end_count = 0
+        # A tap is noisy, so each cell's voltage is a mean too.
+        self._cells = [(Mean(_TAP_SAMPLES), Mean(_TAP_SAMPLES)) for _ in sample.cells_mv]
+        self._soc = channel.gauge.soc()
+        self._dc = sample.clean_dc
+        self._on_ms = self._ma_ms = 0
+
+    def follow(self, step: Step) -> None:
+        self.falls = Falls()
+
+    def restore(self, saved: list) -> None:
+        super().restore(saved)
+        self._rest_mv = 0  # the cell is no longer rested, so there will be no value
+
+    def update(self) -> str:
+        bms, sample = self.channel.bms, self.channel.sample
+        for index in range(len(self._cells)):
+            self._cells[index][bms.switch == LOAD].add(sample.cells_mv[index])
+        if self._cells and not self._cells[0][0].settled():
+            return GO_ON
+        if bms.switch == LOAD and bms.switch_ms:
+            self._on_ms += sample.dt_ms
+            self._ma_ms -= sample.ma * sample.dt_ms
+            if self._on_ms > _PULSE_MS - _END_MS and abs(sample.mv - sample.clean_mv) < _SPIKE_MV:
+                self._end_uv += sample.uv
+                self._end_count += 1
+        if not self._rest_mv or not self.drain():
+            return NEXT
+        if self._on_ms < _PULSE_MS or not self._end_count:
+            return GO_ON
+        self._note(max(1, divide(self._ma_ms, self._on_ms)))
+        return NEXT
+
+    def left_s(self) -> int:
+        return max(0, _PULSE_MS - self._on_ms) // 1000
+
+    def _note(self, ma: int) -> None:
+        sample, result = self.channel.sample, self.result
+        lead_mohm = self.channel.calibration.values["lead_mohm"]
+        fall_uv = (self._rest_uv - self._end_uv // self._end_count) * sample.mv // max(1, sample.uv // 1000)
+        result.mohm = max(0, divide(fall_uv, ma) - lead_mohm)
+        result.lead_mohm, result.ir_s, result.ir_ma = lead_mohm, _PULSE_MS // 1000, ma
+        result.ir_mv, result.ir_soc, result.ir_dc = self._rest_mv, self._soc, self._dc
+        if sample.cells_mv:
+            falls_uv = [rest.thousandths() - loaded.thousandths() for rest, loaded in self._cells]
+            result.cells_mohm = "/".join(str(divide(uv, ma)) for uv in falls_uv)
+
+
+class Discharge(Loaded):
+    name = "discharge"
+    limit_min = 0  # in place of the setting
+
+    def update(self) -> str:
+        channel, result = self.channel, self.result
+        if not result.cutoff_mv and self.drain():
+            limit_min = self.limit_min or self.settings["discharge_max_min"]
+            return "timeout" if self.ms > limit_min * MINUTE_MS else GO_ON
+        channel.gauge.mark_empty((result.uah or 0) // 1000 if result.full_by else 0)
+        return NEXT
+
+    def moved_mah(self) -> int:
+        return divide(self.result.uah or 0, 1000)
+
+    def left_s(self) -> int:
+        """By the rating at first; once the voltage has fallen, by what this cell gave per point."""
+        sample, gauge = self.channel.sample, self.channel.gauge
+        ma = self.ma or max(100, sample.smooth_mv * 1000 // self.channel.calibration.values["load_mohm"])
+        left_mah = gauge.capacity_mah * gauge.soc() // 100
+        if self.result.mohm is not None:
+            sag_mv = ma * (self.result.mohm + (self.result.lead_mohm or 0)) * 3 // 2000
+            permille = rest_permille(sample.smooth_mv + sag_mv)
+            if permille < 800:
+                left_mah = self.moved_mah() * permille // (1000 - permille)
+        return max(60, left_mah * 3600 // ma)

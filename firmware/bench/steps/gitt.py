@@ -1,0 +1,90 @@
+"""Urbano's GITT: on an empty cell, 50 mA for a minute and a rest of five. Dap = (dVe / dV) squared."""
+
+from firmware.bench.steps.discharge import Discharge
+from firmware.bench.steps.step import GO_ON, MINUTE_MS, NEXT, Step
+from firmware.hal.sample import SOURCE
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Generator
+
+_EMPTY_MV = 3000
+_RESTS_EMPTY_MV = 3350  # an empty cell's voltage comes back up to about this
+_PULSE_MS = MINUTE_MS
+_REST_MS = 5 * MINUTE_MS
+_STILL_UV = 100  # a minute: the drift of a whole pulse and rest is then a small part of the signal
+_STILL_WITHIN_MS = 180 * MINUTE_MS
+_END_OF_PULSE_MS = 2000
+_END_OF_REST_MS = 20_000
+_LEAST_UV = 2000
+
+
+class Empty(Discharge):
+    def begin(self) -> None:
+        super().begin()
+        self.cutoff.mv = max(_EMPTY_MV, self.cutoff.mv)
+        self._needed = self.channel.sample.smooth_mv > max(_RESTS_EMPTY_MV, self.cutoff.mv)
+
+    def update(self) -> str:
+        return super().update() if self._needed else NEXT
+
+
+class Gitt(Step):
+    name = "gitt"
+
+    def begin(self) -> None:
+        self._procedure = self._run()
+        self._due_ms = 0  # when the last rest will end, once that is known
+
+    def update(self) -> str:
+        return next(self._procedure)
+
+    def restore(self, saved: list) -> None:
+        super().restore(saved)
+        self._procedure = (reason for reason in ("interrupted",))  # a pulse cannot be taken back
+
+    def left_s(self) -> int:
+        whole_ms = self.settings["gitt_pulses"] * (_PULSE_MS + _REST_MS)
+        return max(0, self._due_ms - self.ms if self._due_ms else whole_ms + MINUTE_MS) // 1000
+
+    def _run(self) -> "Generator[str, None, None]":
+        channel, result = self.channel, self.result
+        rest_uv = yield from self._mean_uv(MINUTE_MS, MINUTE_MS)
+        while True:
+            earlier_uv, rest_uv = rest_uv, (yield from self._mean_uv(MINUTE_MS, MINUTE_MS))
+            if abs(rest_uv - earlier_uv) <= _STILL_UV:
+                break
+            if self.ms > _STILL_WITHIN_MS:
+                yield "unsteady"
+        result.gitt_mv = channel.sample.smooth_mv
+        result.gitt_dc = channel.sample.clean_dc
+        pulses, daps = self.settings["gitt_pulses"], []
+        self._due_ms = self.ms + pulses * (_PULSE_MS + _REST_MS)
+        for _ in range(pulses):
+            while channel.bms.switch != SOURCE:
+                channel.bms.ask(SOURCE)
+                yield GO_ON
+            top_uv = yield from self._mean_uv(_PULSE_MS, _END_OF_PULSE_MS, SOURCE)
+            ma = channel.sample.smooth_ma
+            channel.bms.release()
+            total_uv = top_uv - rest_uv - ma * channel.calibration.values["lead_mohm"]
+            if ma < 25 or total_uv < _LEAST_UV:
+                yield "no_charge" if ma < 25 else "too_small"
+            earlier_uv, rest_uv = rest_uv, (yield from self._mean_uv(_REST_MS, _END_OF_REST_MS))
+            daps.append(round(1000 * (max(0, rest_uv - earlier_uv) / total_uv) ** 2))
+            result.dap = daps[0]
+            result.daps = "/".join(str(dap) for dap in daps)
+        yield NEXT
+
+    def _mean_uv(self, ms: int, last_ms: int, switch: int = 0) -> "Generator[str, None, int]":
+        """Let `ms` pass, and return the mean voltage over the last part of it."""
+        sample, end_ms = self.channel.sample, self.ms + ms
+        base_uv, total, count = sample.uv, 0, 0
+        while self.ms < end_ms:
+            if switch:
+                self.channel.bms.ask(switch)
+            yield GO_ON
+            if self.ms > end_ms - last_ms:
+                total += sample.uv - base_uv
+                count += 1
+        return base_uv + total // count

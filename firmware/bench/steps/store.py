@@ -1,0 +1,80 @@
+"""The step that leaves a cell fit to be put away."""
+
+from firmware.bench.charge_rules import TOP_MV
+from firmware.bench.steps.charge import Charging
+from firmware.bench.steps.discharge import Cutoff
+from firmware.bench.steps.step import GO_ON, MINUTE_MS, NEXT
+from firmware.channel.gauge import rest_permille
+from firmware.hal.sample import CHARGE, LOAD, OPEN
+
+
+class Store(Charging):
+    """Brings the rest voltage to the storage level, from either side.
+
+    Under current the voltage is off by an amount that depends on the cell. So it works in bursts,
+    rests after each, and aims the next one further by as much as the voltage fell back.
+    """
+
+    name = "store"
+    _NEAR_MV = 10
+    _REST_MS = MINUTE_MS
+    _LAST_REST_MS = 4 * MINUTE_MS  # a worn cell goes on falling back for that long
+    _BURST_MIN_MS = 10_000
+    _BURST_AT_TOP_MS = MINUTE_MS  # the charger's voltage stops rising, so it may never get there
+
+    def begin(self) -> None:
+        super().begin()
+        channel = self.channel
+        mv = channel.sample.smooth_mv
+        self._sign = 1 if mv < self.settings["storage_mv"] else -1
+        self._cutoff = Cutoff(self.settings["cutoff_mv"])
+        self._ma = self.sink_ma(self.settings.get("discharge_pct", 0))
+        self._ended_mv = mv
+        self._beyond_mv = 0
+        self._burst_ms = 0
+        self._resting_ms = self._REST_MS
+
+    def update(self) -> str:
+        channel = self.channel
+        sample = channel.sample
+        if self.charger.waiting:
+            self.ms -= sample.dt_ms
+        if self.ms > self.settings["charge_max_min"] * MINUTE_MS:
+            return "timeout"
+        short_mv = (self.settings["storage_mv"] - sample.smooth_mv) * self._sign
+        if self._resting_ms:
+            self._resting_ms += sample.dt_ms
+            if self._resting_ms < self._REST_MS:
+                return GO_ON
+            if short_mv <= self._NEAR_MV:
+                if self._burst_ms and self._resting_ms < self._LAST_REST_MS:
+                    return GO_ON
+                self.result.rest_mv = sample.smooth_mv
+                return NEXT
+            self._beyond_mv = (self._ended_mv - sample.smooth_mv) * self._sign
+            self._resting_ms = self._burst_ms = 0
+            if self._sign > 0:
+                self.charger.start(self.rules)
+        if channel.bms.switch != OPEN:
+            self._burst_ms += sample.dt_ms
+        over = self._burst_ms >= self._BURST_MIN_MS and short_mv + self._beyond_mv <= 0
+        if self._sign > 0:
+            if self.charger.end:
+                return NEXT if self.charger.end == "full" else self.charger.end
+            at_top = sample.smooth_mv > TOP_MV and self._burst_ms >= self._BURST_AT_TOP_MS
+            over = (over or at_top) and channel.bms.switch == CHARGE
+        else:
+            over = self._cutoff.reached(sample.mv, sample.dt_ms, channel.bms.switch == LOAD) or over
+            if self._cutoff.limit.pending:
+                channel.hurried = True
+            channel.bms.ask(LOAD, self._ma)
+        if over:
+            self.charger.stop()
+            self._ended_mv = sample.smooth_mv
+            self._resting_ms = 1
+        return GO_ON
+
+    def left_s(self) -> int:
+        channel = self.channel
+        short = abs(rest_permille(self.settings["storage_mv"]) - channel.gauge.soc() * 10)
+        return 60 + channel.gauge.capacity_mah * short // 1000 * 3600 // channel.slot.charger_ma

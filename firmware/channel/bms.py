@@ -1,0 +1,209 @@
+"""The state machine that protects a battery: the only code that moves a switch.
+
+    open ──ask──► charge or load ──release, the request lapses, or a limit bars it──► open
+    any state ──a limit latches, or a trip──► stopped (open) ──cause gone, and cleared──► open
+
+Charge and load always have a pause with both open between them. `patrol` is the task that runs it.
+"""
+
+from firmware.channel.limit import (
+    BELOW_RANGE,
+    CELL_MV,
+    CHARGE_MA,
+    EVERY_SWITCH,
+    HIGHEST_MV,
+    HOLDER_MV,
+    LOAD_MA,
+    LOWEST_MV,
+    SENSOR_FAILED,
+    TEMP_DC,
+    Limit,
+)
+from firmware.hal.sample import LOAD, NO_CELL_MV, OPEN, Sample
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable
+
+LEASE_MS = 1000
+GAP_MS = 2500  # long enough to find the sensor's zero, or a switch that did not open
+_SELF_CLEAR_MS = 5000
+_LONG_MS = 86_400_000  # timers stop here, and so stay small integers
+_ROOM_DC = 200  # stands for a thermometer that is not fitted
+_NO_WORRY_MV = 9999  # releases a limit on low voltage
+
+
+class Bms:
+    def __init__(self, limits: list[Limit], settings: dict[str, int], move: "Callable[[int], None]") -> None:
+        self._move = move
+        self.switch = OPEN
+        self.switch_ms = 0  # time since it last moved
+        self.has_moved = False
+        self.load_ma = 0  # what a sink is asked to draw
+        self.lease_ms = 0  # what is left of the request
+        self.fault = ""
+        self.cause = ""  # what is wrong at this moment
+        self.at_fault: tuple[int, int, int | None] = (0, 0, None)  # mV, mA and temperature when it came
+        self.confirming = False  # a limit is in doubt: read again soon
+        self.reads_high_mv = 0  # the voltage sensor's known error
+        self._wanted = OPEN
+        self._barred = 0
+        self._stopped = False  # by a fault that forbids every switch until it is cleared
+        self._latched = False  # and only a person may clear it
+        self._doubtful = False
+        self._witnessed = self._sensor_fault = ""
+        self._clean_ms = self._probe_ms = 0
+        self._sample: Sample | None = None
+        self._readings = [0] * TEMP_DC + [_ROOM_DC]
+        self._limits = limits
+        self.tune(settings)
+
+    def tune(self, settings: dict[str, int]) -> None:
+        """Take the thresholds from these settings."""
+        self._lines = [(limit, limit.reading) + limit.line(settings) for limit in self._limits]
+
+    def ask(self, switch: int, ma: int = 0) -> None:
+        """Request a switch for the next LEASE_MS."""
+        if not self._stopped:
+            self._wanted, self.load_ma, self.lease_ms = switch, ma, LEASE_MS
+
+    def release(self) -> None:
+        self._wanted = OPEN
+        self._set(OPEN)
+        if self._probe_ms:
+            self._probe_ms = 0
+            self._move(OPEN)
+
+    def trip(self, fault: str, latch: bool = True) -> None:
+        """Open the switches. The first fault keeps its name, unless a switch is stuck."""
+        self._wanted = OPEN
+        self._set(OPEN)
+        if not self._stopped or fault.endswith("_stuck") or latch and not self._latched:
+            self._name(fault)
+        self._stopped, self._latched = True, self._latched or latch
+
+    def hear_witness(self, fault: str, doubtful: bool) -> None:
+        """What the cross-checks have found, or "". While they are `doubtful`, no switch closes."""
+        self._witnessed, self._doubtful = fault, doubtful
+        if fault:
+            self.cause = fault
+            self.trip(fault)
+
+    def probe_load(self) -> None:
+        """For a second, drive a load that is on anyway: if it then goes off, its polarity is reversed."""
+        if self.fault == "load_stuck":
+            self._probe_ms = LEASE_MS
+            self._move(LOAD)
+
+    def clear(self) -> bool:
+        """Acknowledge the fault; False while a cause remains."""
+        if self.cause or self._probe_ms:
+            return False
+        self.fault = ""
+        self._stopped = self._latched = False
+        return True
+
+    def latched_fault(self) -> str:
+        """The fault that must outlast a reset. `setup` is found anew at each boot."""
+        return self.fault if self._latched and self.fault != "setup" else ""
+
+    def about_to_move(self) -> bool:
+        return self._wanted != self.switch and not self._barred & self._wanted
+
+    def alarmed_by(self, sample: Sample) -> bool:
+        """The cheap pass: whether a reading is past any limit on the switch that is closed."""
+        readings = self._read(sample)
+        for limit, reading, sign, bound in self._lines:
+            if readings[reading] * sign > bound and limit.bars & self.switch:
+                return True
+        return False
+
+    def check(self, sample: Sample, dt_ms: int) -> None:
+        """Apply the limits to a proper reading, and open what must not stay closed."""
+        self._sample = sample
+        self._pass_time(dt_ms)
+        in_use = self._wanted | self.switch
+        stopping, passing = self._apply_limits(sample, dt_ms, in_use)
+        stopping = self._witnessed or stopping
+        if stopping:
+            # A fault that interrupted nothing, such as a sensor not yet plugged in, clears itself.
+            self.trip(stopping, in_use != OPEN)
+            self.cause, self._clean_ms = stopping, 0
+        elif self._stopped:
+            self.cause = ""
+            if not self._latched:
+                self._clean_ms += dt_ms
+                if self._clean_ms >= _SELF_CLEAR_MS:
+                    self.clear()
+        else:
+            self.cause = passing
+            self._name(passing)
+        if self.switch != self._wanted or self.switch & self._barred:
+            self._set(OPEN)
+
+    def grant(self) -> None:
+        """Close the switch that is wanted, if it may close. Only ever called straight after `check`."""
+        if self.about_to_move() and self.switch_ms >= GAP_MS and not (self.confirming or self._doubtful):
+            self._set(self._wanted)
+
+    def _pass_time(self, dt_ms: int) -> None:
+        if self.switch_ms < _LONG_MS:
+            self.switch_ms += dt_ms
+        if self._wanted != OPEN:
+            self.lease_ms -= dt_ms
+            if self.lease_ms < 0:
+                self._wanted = OPEN
+        if self._probe_ms > dt_ms:
+            self._probe_ms -= dt_ms
+        elif self._probe_ms:
+            self.release()
+
+    def _apply_limits(self, sample: Sample, dt_ms: int, in_use: int) -> tuple[str, str]:
+        """The first fault that stops everything, and the first that will pass by itself; or ""."""
+        readings = self._read(sample)
+        stopping = passing = ""
+        self._barred, self.confirming = 0, False
+        for limit, reading, sign, bound in self._lines:
+            excess = readings[reading] * sign - bound
+            if excess <= 0 and not (limit.pending or limit.tripped):
+                continue
+            concerns_us = limit.bars == EVERY_SWITCH or limit.bars & in_use > 0
+            if not limit.update(excess, dt_ms, concerns_us or limit.recovers):
+                self.confirming = self.confirming or limit.pending and concerns_us
+                continue
+            self._barred |= limit.bars
+            if not limit.recovers:
+                stopping = stopping or limit.fault or self._sensor_fault
+            elif concerns_us or reading == HIGHEST_MV:  # an overcharged cell is news at any time
+                passing = passing or limit.fault or self._sensor_fault
+        return stopping, passing
+
+    def _read(self, sample: Sample) -> list[int]:
+        readings, low_mv, failed = self._readings, sample.low_mv, sample.failed
+        if failed == "sensor_temp" and sample.below_range:
+            failed = ""
+        elif failed:
+            self._sensor_fault = failed
+        readings[SENSOR_FAILED] = 1 if failed else 0
+        readings[BELOW_RANGE] = 1 if sample.below_range else 0
+        readings[HOLDER_MV] = low_mv if self._wanted | self.switch else _NO_WORRY_MV
+        # Taking the cell out releases its limit: a flat cell may never recover by itself.
+        readings[CELL_MV] = low_mv if low_mv >= NO_CELL_MV else _NO_WORRY_MV
+        readings[LOWEST_MV] = low_mv
+        readings[HIGHEST_MV] = sample.high_mv - self.reads_high_mv
+        ma = readings[CHARGE_MA] = sample.ma if sample.sensor_ma is None else sample.sensor_ma
+        readings[LOAD_MA] = -ma
+        if sample.temp_dc is not None:  # the last one stands while the thermometer fails
+            readings[TEMP_DC] = sample.temp_dc
+        return readings
+
+    def _name(self, fault: str) -> None:
+        if fault != self.fault:
+            self.fault, sample = fault, self._sample
+            if sample:
+                self.at_fault = (sample.mv, sample.ma, sample.temp_dc)
+
+    def _set(self, switch: int) -> None:
+        if switch != self.switch:
+            self._move(switch)
+            self.switch, self.switch_ms, self.has_moved = switch, 0, True

@@ -1,0 +1,130 @@
+"""One battery with its sensors and switches. `patrol` calls `guard` often, and `digest` for each sample."""
+
+import time
+
+from firmware.channel.bms import Bms
+from firmware.channel.calibration import Calibration
+from firmware.channel.fault import Fault
+from firmware.channel.gauge import Gauge
+from firmware.channel.holder import Holder
+from firmware.channel.meter import Meter
+from firmware.events import CHANGED, FAULT, Events
+from firmware.hal.sample import LOAD, OPEN, Sample
+from firmware.hal.slot import Slot
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable
+    from typing import Protocol
+
+    from firmware.channel.regulator import Regulator
+
+    class Witness(Protocol):
+        """Checks the readings against one another, and tells the BMS what disagrees."""
+
+        no_current: bool  # the switches are open, and nothing says otherwise
+        at_zero: bool  # so surely that the current sensor's zero may be taken from it
+
+        def update(self, channel: "Channel") -> None: ...
+
+
+PERIOD_MS = 125  # between samples
+
+
+class Channel:
+    def __init__(
+        self, number: int, slot: Slot, settings: dict[str, int], bms: Bms, witness: "Witness", events: Events
+    ) -> None:
+        self.number = number
+        self.slot = slot
+        self.settings = settings
+        self.bms = bms
+        self.events = events
+        self.sample = Sample()
+        taps_mv, shunt = slot.sensors.taps_mv, slot.shunt_uohm > 0
+        self.calibration = Calibration(slot.resistor_mohm, shunt, len(taps_mv))
+        self.meter = Meter(self.calibration, shunt, slot.charger_ma, taps_mv)
+        self.gauge = Gauge(settings["rated_mah"])
+        self.holder = Holder()
+        self.regulator: Regulator | None = None
+        self.followers: list[Callable[[], None]] = []  # called in order after each sample
+        self.busy = False  # a program is running
+        self.hurried = False  # a follower is confirming something, and wants the next sample soon
+        self.sampled = False  # and not yet digested
+        self.protected = False  # set whenever the limits are applied; the watchdog clears it
+        self._witness = witness
+        self._between = Sample()  # for the readings between samples, which only the BMS sees
+        self.crashed_at = ""  # the file and line at which the firmware last failed this channel
+        self._told = self._told_latched = ""
+        self.sample_ticks = self._check_ticks = time.ticks_ms()
+        self.calibrate({})
+
+    def calibrate(self, measured: dict[str, int]) -> None:
+        self.calibration.replace(measured)
+        self.meter.recalibrated()
+        self.bms.reads_high_mv = 0 if "volt_gain" in measured else self.slot.reads_high_mv
+
+    def guard(self, take_sample: bool) -> None:
+        """One pass of the BMS. Between samples it is a quick look, unless that finds something."""
+        bms, sample = self.bms, self.sample
+        if take_sample and not self.sampled:
+            now = self._check(sample)
+            bms.grant()
+            sample.dt_ms, self.sample_ticks = time.ticks_diff(now, self.sample_ticks), now
+            self.sampled, self.hurried = True, False
+            self._between.uv = sample.uv  # in case the next reading fails
+        elif take_sample or bms.confirming:
+            self._check(self._between)
+        elif bms.switch != OPEN and bms.alarmed_by(self._read(self._between, True)):
+            self._check(self._between)
+
+    def digest(self) -> None:
+        """The slower work on a sample: filter it, cross-check it, count it, and act on it."""
+        sample, bms, witness = self.sample, self.bms, self._witness
+        self.sampled = False
+        self.meter.smooth(sample, witness.no_current, witness.at_zero)
+        witness.update(self)
+        self._follow_battery()
+        self.gauge.update(sample)
+        if self.regulator:
+            self.regulator.update(bms.load_ma, -sample.ma, bms.switch_ms if bms.switch == LOAD else 0)
+        for follower in self.followers:
+            follower()
+
+    def report(self) -> None:
+        """Tell the rest of the board when a fault has come or gone."""
+        bms = self.bms
+        if not (bms.fault or self._told):
+            return
+        if bms.fault and bms.fault != self._told:
+            self.events.post(FAULT, self.fault_entry(bms.fault, bms.at_fault))
+        if bms.latched_fault() != self._told_latched:
+            self.events.post(CHANGED)
+        self._told, self._told_latched = bms.fault, bms.latched_fault()
+
+    def fault_entry(self, fault: str, readings: tuple[int, int, int | None]) -> Fault:
+        entry = Fault(self.number, fault, self.holder.cell.id if self.holder.cell else "", readings)
+        if fault == "crashed":
+            entry.at = self.crashed_at
+        return entry
+
+    def _read(self, sample: Sample, quick: bool) -> Sample:
+        sample.switch = self.bms.switch
+        self.slot.sensors.read(sample, quick)
+        self.meter.calibrate(sample)
+        return sample
+
+    def _check(self, sample: Sample) -> int:
+        """Read properly, and apply the limits. Returns the ticks."""
+        now = time.ticks_ms()
+        self.bms.check(self._read(sample, False), time.ticks_diff(now, self._check_ticks))
+        self._check_ticks, self.protected = now, True
+        return now
+
+    def _follow_battery(self) -> None:
+        """Keep up with what is in the holder."""
+        holder = self.holder
+        cell = holder.cell
+        holder.update(self.sample, self.sample.switch, self.bms.switch_ms)
+        if holder.cell is not cell and holder.cell:
+            self.gauge.restart(self.settings["rated_mah"], self.sample.smooth_mv)

@@ -1,0 +1,16 @@
+"""A fault or a warning, as the log keeps it."""
+
+from firmware.entry import Entry
+
+
+class Fault(Entry):
+    KIND = "fault"
+    KEYS = ("slot", "fault", "id", "mv", "ma", "temp_dc", "run_s", "time", "at")
+
+    at = ""  # of a crash: the file and the line
+
+    def __init__(self, slot: int, fault: str, cell_id: str, readings: tuple[int, int, int | None]) -> None:
+        self.slot = slot
+        self.fault = fault
+        self.id = cell_id
+        self.mv, self.ma, self.temp_dc = readings

@@ -1,0 +1,57 @@
+"""Says where an error came from, as files and lines of the source."""
+
+import io
+import sys
+
+from firmware.events import NOTE, Events
+
+_MOST_PLACES = 4
+_CORE = "firmware.core"
+_CORE_INDEX = "firmware/core.txt"  # for each file: the lines that come before it, and its path
+
+
+class Crashes:
+    def __init__(self, events: Events) -> None:
+        self._events = events
+        self._told = ""
+
+    def report(self, error: Exception) -> str:
+        """Announce it, unless it is the last one again. Returns the place where it was raised."""
+        try:
+            places = _places(error)
+            text = f"error {error!r} at " + (" from ".join(places) or "an unknown place")
+            if text != self._told:
+                self._told = text
+                self._events.post(NOTE, text)
+            return places[0] if places else ""
+        except MemoryError:
+            return ""
+
+
+def _places(error: Exception) -> list[str]:
+    """Innermost first."""
+    text = io.StringIO()
+    sys.print_exception(error, text)
+    # A frame is printed like this: File "firmware.link.setup", line 42, in change
+    frames = [line.split('"') for line in text.getvalue().split("\n") if line.startswith('  File "')]
+    places = [(name, int(rest.split()[2].rstrip(","))) for _, name, rest in frames[-_MOST_PLACES:]]
+    places.reverse()
+    index = _core_index() if any(name == _CORE for name, _ in places) else []
+    return [_in_source(name, line, index) for name, line in places]
+
+
+def _core_index() -> list[bytes]:
+    try:
+        with open(_CORE_INDEX, "rb") as file:
+            return file.read().split()
+    except (OSError, MemoryError):  # a person can look the line up in a build's own index
+        return []
+
+
+def _in_source(name: str, line: int, index: list[bytes]) -> str:
+    """The build names each file as its module, and has joined many into the core."""
+    if name == _CORE:
+        for at in range(len(index) - 2, -1, -2):
+            if int(index[at]) < line:
+                return f"{index[at + 1].decode()}:{line - int(index[at])}"
+    return (name if name.endswith(".py") else name.replace(".", "/") + ".py") + f":{line}"

@@ -1,0 +1,61 @@
+"""The pages of past results."""
+
+from firmware.bench.result import Result
+from firmware.bench.tester import Tester
+from firmware.board import Board
+from firmware.hal.button import HOLD, PRESS
+from firmware.overlay import overlay
+from firmware.prose import explain
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from firmware.display.page import Draw, Page
+
+
+class Results:
+    """With `returned`, the slot of a cell that has come back: a hold says which one it is."""
+
+    def __init__(self, board: Board, returned: Tester | None = None) -> None:
+        self._board = board
+        self._returned = returned
+        self._journal = board.recorder.results
+        self._number = self._journal.last
+        self._loaded = 0  # the number of the one that is shown
+        self._result: Result | None = None
+        self._words = ""
+
+    async def screen(self) -> "Draw":
+        if self._number > 0 and self._number != self._loaded:
+            await self._load(self._number)
+        async with overlay:
+            from firmware.display import screens
+        number, result, words = self._loaded, self._result, self._words
+        if not number:
+            return lambda screen: screens.message(
+                screen, "Past results", "There are none yet.", "Press: back"
+            )
+        foot = "Hold: this cell" if self._returned else "Press: older" if self._has_older() else "Press: back"
+        if result:
+            return lambda screen: screens.outcome(screen, result, words, foot)
+        return lambda screen: screens.message(
+            screen, f"Result {number}", "It is damaged, and cannot be read.", foot
+        )
+
+    async def obey(self, gesture: str) -> "Page | None":
+        if gesture == PRESS and self._has_older():
+            self._number -= 1
+            return self
+        if gesture == HOLD and self._returned and self._result and self._result.id:
+            await self._board.start(self._returned, "check", self._result.id)
+        return None
+
+    async def _load(self, number: int) -> None:
+        async with overlay:
+            from firmware.storage import reader
+        result = await reader.result(self._journal, number)
+        del reader  # so that a small heap has room
+        words = await explain(result.withheld or result.end) if result else ""
+        self._loaded, self._result, self._words = number, result, words
+
+    def _has_older(self) -> bool:
+        return self._number > self._journal.first

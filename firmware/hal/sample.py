@@ -1,0 +1,46 @@
+"""One reading of a channel, and the words that the hardware and the rest share."""
+
+# What the switches do. There is no value for two at once.
+OPEN = 0
+CHARGE = 1
+LOAD = 2
+SOURCE = 4  # the lab board's small charger
+
+# What the charger's status pins say.
+SILENT = 0
+CHARGING = 1
+FULL = 2
+
+# Below this the holder is empty, or its cell is dead or reversed: the input cannot tell which.
+NO_CELL_MV = 500
+# From a thermometer that is too cold to read, or unplugged: it cannot tell which.
+BELOW_RANGE = -9999
+
+
+class Sample:
+    """Filled in place at each reading. Current is positive while charging."""
+
+    def __init__(self) -> None:
+        # From the sensors, at their nominal values.
+        self.uv = 0
+        self.raw_ma: int | None = None  # None: not fitted, or failed
+        self.raw_dc: int | None = None  # tenths of a degree; None likewise
+        self.panel_mv = 0
+        self.below_range = False
+        self.charger = SILENT
+        self.failed = ""  # the fault of a sensor that gave no believable reading
+        # From the channel.
+        self.dt_ms = 0
+        self.switch = OPEN  # as it was during the reading
+        # Calibrated. Limits take these as they come.
+        self.mv = 0
+        self.cells_mv: list[int] = []  # of a pack with taps
+        self.low_mv = self.high_mv = 0  # the lowest cell and the highest
+        self.sensor_ma: int | None = None
+        self.temp_dc: int | None = None
+        self.ma = 0  # the best knowledge of the cell's current
+        # Filtered. What is remembered takes these, with no spikes.
+        self.clean_mv = 0
+        self.clean_dc: int | None = None
+        self.smooth_mv = 0
+        self.smooth_ma = 0

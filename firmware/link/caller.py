@@ -1,0 +1,24 @@
+"""Whoever is at the other end of one port, as a command's handler sees them."""
+
+from firmware.board import Board
+
+_UNLOCKED_S = 300  # an HC-05 does not say when the phone has gone
+
+
+class Caller:
+    def __init__(self, board: Board, by_radio: bool) -> None:
+        self.board = board
+        self._by_radio = by_radio
+        self.command = ""  # the one being carried out
+        self.stream_s = self.due_s = 0
+        self.stream_study = False
+        self.unlocked_until_s = self.next_guess_s = 0
+        self.wait_s = 1
+        self.upload: bytes | None = None
+
+    def locked(self) -> bool:
+        guarded = self._by_radio and self.board.config.settings["pin"] > 0
+        return guarded and self.board.clock.run_s() >= self.unlocked_until_s
+
+    def keep_unlocked(self) -> None:
+        self.unlocked_until_s = self.board.clock.run_s() + _UNLOCKED_S

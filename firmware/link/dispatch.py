@@ -1,0 +1,67 @@
+"""Finds the handler of a command, and loads it.
+
+A handler takes the caller and the words after the command. It returns a `Reply`, or raises ValueError.
+"""
+
+from firmware.link.caller import Caller
+from firmware.overlay import overlay
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Awaitable, Callable
+
+    from firmware.link.arguments import Reply
+
+    Handler = Callable[[Caller, list[str]], Awaitable[Reply]]
+
+
+async def handler_for(caller: Caller, words: list[str]) -> "Handler":
+    """Raises ValueError if there is no such command, or if the caller may not give it."""
+    await _check(caller, words)
+    name = caller.command
+    handler: Handler
+    async with overlay:
+        if name == "HELP":
+            from firmware.link.about import explain as handler
+        elif name == "INFO":
+            from firmware.link.about import info as handler
+        elif name == "TIME":
+            from firmware.link.about import time as handler
+        elif name == "CLEAR":
+            from firmware.link.control import clear as handler
+        elif name == "STREAM":
+            from firmware.link.control import stream as handler
+        elif name == "SELFTEST":
+            from firmware.link.control import selftest as handler
+        elif name == "RESULTS":
+            from firmware.link.history import results as handler
+        elif name == "TRACE":
+            from firmware.link.history import trace as handler
+        elif name == "DAYS":
+            from firmware.link.history import days as handler
+        elif name == "FAULTS":
+            from firmware.link.history import faults as handler
+        elif name == "GET":
+            from firmware.link.setup import get as handler
+        elif name == "SET":
+            from firmware.link.setup import change as handler
+        elif name == "BACKUP":
+            from firmware.link.setup import backup as handler
+        elif name == "CAL":
+            from firmware.link.calibrate import command as handler
+        elif name == "PUT":
+            from firmware.link.files import put as handler
+        elif name == "UNLOCK":
+            from firmware.link.lock import unlock as handler
+        elif name == "LOCK":
+            from firmware.link.lock import lock as handler
+        else:  # every other row of the table is a program
+            from firmware.link.control import start as handler
+    return handler
+
+
+async def _check(caller: Caller, words: list[str]) -> None:
+    async with overlay:
+        from firmware.link import commands
+    if commands.changes(commands.find(caller.command), words) and caller.locked():
+        raise ValueError("locked: send UNLOCK and the PIN first")

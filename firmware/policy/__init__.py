@@ -1,1 +1,0 @@
-"""Decisions about a cell. Nothing here touches hardware: it takes samples and time."""

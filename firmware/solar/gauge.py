@@ -1,0 +1,199 @@
+"""A coulomb counter that corrects itself: at full, at rest, and all the time if it has a cell model.
+
+Each correction is shared out between the count, the sensor's offset and the capacity, by how far each
+could be wrong. It goes by the lowest cell, since that one decides what the pack can give.
+"""
+
+import math
+
+from firmware.channel.gauge import Gauge
+from firmware.solar import model as models
+from firmware.solar.kalman import Kalman
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from firmware.hal.sample import Sample
+
+# The filter's states. Charge is a share of the capacity, and current is in capacities an hour.
+_SOC, _OFFSET, _GAIN, _OHMIC, _SLOW, _BIAS = range(6)
+_DEVIATIONS = (0.25, 0.005, 0.1, 0.5, 0.2, 20.0)
+_KNOWN_GAIN = 0.02  # for the very cell that the model was fitted to
+_DRIFT_S = 30 * 86_400.0  # offset and capacity change over weeks
+_RESISTANCE_S = 20_000.0
+_STRAIN_S = 1800.0
+_BIAS_S = 200.0  # what the model leaves out lasts about this long
+_BIAS_MV, _BIAS_SHARE = 8.0, 0.5
+_NOISE_MV, _NOISE_SHARE = 10.0, 0.5
+_KNEE_SOC, _KNEE = 0.35, 40.0
+_SPAN_MV = 30.0
+_COUNT_NOISE = 0.005  # an hour
+
+_STEP_MS = 1000
+_SLOW_STEP_MS = 60_000
+_RESTED_MS = 1_800_000
+_REST_EVERY_MS = 7_200_000  # a generic curve errs the same way each time, so more readings add little
+_GENERIC_MV, _GENERIC_SOC = 25.0, 0.02
+_BOOT_MV = 70.0
+_FULL_MS = 180_000
+_LEVEL_MV = 80
+
+
+class PackGauge(Gauge):
+    def __init__(self, capacity_mah: int, curve: dict, full_mv: int, known: bool = False) -> None:
+        """`curve` is a fitted model, or a generic rest curve."""
+        super().__init__(capacity_mah)
+        self.full_mv = full_mv
+        self.full = False
+        self.offset_ma = 0.0
+        self.rated_mah = capacity_mah
+        self._capacity = float(capacity_mah)
+        self._curve = curve
+        self._fitted = "mohm" in curve
+        self._filter = Kalman(
+            _DEVIATIONS[:_GAIN] + (_KNOWN_GAIN if known else _DEVIATIONS[_GAIN],) + _DEVIATIONS[_OHMIC:]
+        )
+        self._ohmic = self._slow = 1.0  # how the resistances compare with the model's
+        self._bias_mv = self._owed_uah = self._joined_s = self._strain_mv = 0.0
+        self._rc_amps = [0.0] * len(curve.get("taus_s", ()))
+        self._ms = self._ma_ms = self._still_ms = self._full_ms = 0
+        self._believes = False  # it has a state of charge, if only a guess
+        self._checked = False  # against the voltage, since boot
+
+    def believe(self, percent: float, sure: bool = False) -> None:
+        self._held_uah = int(percent * self.capacity_mah * 10)
+        self._believes = self._checked = True
+        self._filter.forget_first(0.02 if sure else _DEVIATIONS[_SOC])
+
+    def percent(self) -> float:
+        return self._held_uah / self.capacity_mah / 10
+
+    def rested(self) -> bool:
+        return self._still_ms >= _RESTED_MS
+
+    def save(self) -> list:
+        p = self._filter.p
+        return (
+            [self.rated_mah, self.capacity_mah, self._held_uah, self.offset_ma, p[0][0], p[1][1], p[2][2]]
+            if self._believes
+            else []
+        )
+
+    def restore(self, saved: list) -> None:
+        if saved and saved[0] == self.rated_mah:  # another rating means another pack
+            p = self._filter.p
+            _, self.capacity_mah, self._held_uah, self.offset_ma, p[0][0], p[1][1], p[2][2] = saved
+            self._capacity, self._believes = float(self.capacity_mah), True
+
+    def update(self, sample: "Sample") -> None:
+        if sample.failed in ("sensor_voltage", "sensor_current"):
+            self.moved_uah = self.moved_uwh = 0
+            return
+        if not self._checked:
+            self._check(sample.low_mv)
+        self._count(sample)
+        self._ms += sample.dt_ms
+        self._ma_ms += sample.ma * sample.dt_ms
+        still = abs(sample.smooth_ma) * 40 < self.capacity_mah
+        if self._ms >= (_STEP_MS if self._fitted and not (still and self.rested()) else _SLOW_STEP_MS):
+            self._step(sample, self._ms, self._ma_ms / self._ms - self.offset_ma)
+            self._ms = self._ma_ms = 0
+        self._watch_full(sample)
+
+    def _check(self, mv: int) -> None:
+        """At boot: a saved state of charge stands unless the voltage contradicts it."""
+        rest_mv, self._checked = self._curve["rest_mv"], True
+        lowest, highest = models.soc_at(rest_mv, mv - 2 * _BOOT_MV), models.soc_at(rest_mv, mv + 2 * _BOOT_MV)
+        if not (self._believes and lowest <= self.percent() / 100 <= highest):
+            self.believe(min(max(models.soc_at(rest_mv, mv), 0), 1) * 100)
+
+    def _step(self, sample: "Sample", ms: int, mean_ma: float) -> None:
+        kalman, hours = self._filter, ms / 3_600_000
+        self._move(-self.offset_ma * hours / self.capacity_mah)
+        kalman.feed_first(_OFFSET, -hours)
+        kalman.feed_first(_GAIN, mean_ma * hours / self.capacity_mah)
+        kalman.p[_SOC][_SOC] += _COUNT_NOISE**2 * hours
+        for index in (_OFFSET, _GAIN):
+            kalman.p[index][index] += (_DEVIATIONS[index] / 4) ** 2 * ms / 1000 / _DRIFT_S
+        self._still_ms = self._still_ms + ms if abs(mean_ma) * 40 < self.capacity_mah else 0
+        if self._still_ms >= _RESTED_MS + _REST_EVERY_MS:
+            self._still_ms -= _REST_EVERY_MS
+        if self._fitted:
+            self._by_model(sample, ms / 1000, mean_ma)
+        elif _RESTED_MS <= self._still_ms < _RESTED_MS + ms:
+            self._correct(sample.low_mv, _GENERIC_MV, 0.0, 0.0, 0.0)
+
+    def _by_model(self, sample: "Sample", seconds: float, mean_ma: float) -> None:
+        curve, kalman, soc = self._curve, self._filter, self.percent() / 100
+        scale = curve["capacity_mah"] / self.rated_mah / 1000  # to the amps of one cell like the model's
+        mohms = models.resistances(curve, soc, sample.temp_dc)
+        # What flowed before the gauge joined is unknown: the best guess is what has flowed since.
+        self._joined_s = min(self._joined_s + seconds, 1e5)
+        slow_mv = 0.0
+        for index, tau_s in enumerate(curve["taus_s"]):
+            share = max(1 - math.exp(-seconds / tau_s), seconds / self._joined_s)
+            self._rc_amps[index] += (mean_ma * scale - self._rc_amps[index]) * share
+            slow_mv += self._rc_amps[index] * mohms[index + 1]
+        ohmic_mv = (sample.ma - self.offset_ma) * scale * mohms[0]
+        drop_mv = ohmic_mv * self._ohmic + slow_mv * self._slow
+        # Near empty, a loaded cell's surface runs out before its bulk, which no RC pair describes.
+        knee = 1 + _KNEE * max(0.0, _KNEE_SOC - soc)
+        # It takes long to even out again, too.
+        self._strain_mv += (abs(slow_mv) - self._strain_mv) * min(
+            1.0, seconds / min(self._joined_s, _STRAIN_S)
+        )
+        unsure_mv = max(abs(slow_mv), self._strain_mv * knee)
+        keep = math.exp(-seconds / _BIAS_S)
+        self._bias_mv *= keep
+        kalman.fade(_BIAS, keep, _BIAS_MV + _BIAS_SHARE * unsure_mv)
+        for index in (_OHMIC, _SLOW):
+            kalman.p[index][index] += _DEVIATIONS[index] ** 2 * seconds / _RESISTANCE_S
+        doubt_mv = _NOISE_MV + _NOISE_SHARE * (abs(ohmic_mv) + unsure_mv) * knee
+        self._correct(sample.low_mv - drop_mv - self._bias_mv, doubt_mv, ohmic_mv, slow_mv, 1.0)
+
+    def _correct(
+        self, rest_mv: float, doubt_mv: float, ohmic_mv: float, slow_mv: float, biased: float
+    ) -> None:
+        """On a flat curve, a doubt in millivolts is a large one in charge, and little is corrected."""
+        table, soc = self._curve["rest_mv"], self.percent() / 100
+        expected_mv = models.at(table, soc)
+        # The slope is taken across the whole surprise, so that a large one is not misjudged.
+        low_mv, high_mv = min(rest_mv, expected_mv) - _SPAN_MV, max(rest_mv, expected_mv) + _SPAN_MV
+        per_mv = (models.soc_at(table, high_mv) - models.soc_at(table, low_mv)) / (high_mv - low_mv)
+        weights = (1.0, 0.0, 0.0, ohmic_mv * per_mv, slow_mv * per_mv, biased * per_mv)
+        variance = (doubt_mv * per_mv) ** 2 + (1 - biased) * _GENERIC_SOC**2
+        self._apply(self._filter.measure(weights, (rest_mv - expected_mv) * per_mv, variance))
+
+    def _apply(self, change: list) -> None:
+        self._move(change[_SOC])
+        most_ma = self.rated_mah / 30
+        self.offset_ma = min(max(self.offset_ma + change[_OFFSET] * self.capacity_mah, -most_ma), most_ma)
+        self._capacity = min(
+            max(self._capacity / (1 + max(change[_GAIN], -0.5)), self.rated_mah * 0.3), self.rated_mah * 1.3
+        )
+        capacity_mah = round(self._capacity)
+        self._held_uah += self._held_uah // self.capacity_mah * (capacity_mah - self.capacity_mah)
+        self.capacity_mah = capacity_mah
+        self._ohmic = min(max(self._ohmic + change[_OHMIC], 0.2), 10.0)
+        self._slow = min(max(self._slow + change[_SLOW], 0.2), 10.0)
+        self._bias_mv += change[_BIAS]
+
+    def _move(self, share: float) -> None:
+        """The count is whole microamp-hours; what is less than one waits."""
+        self._owed_uah += share * self.capacity_mah * 1000
+        whole = int(self._owed_uah)
+        self._owed_uah -= whole
+        self._held_uah = max(0, min(self._held_uah + whole, self.capacity_mah * 1000))
+
+    def _watch_full(self, sample: "Sample") -> None:
+        """A cloud lowers the current too, but then the voltage falls with it."""
+        tail = -self.capacity_mah // 40 < sample.smooth_ma < self.capacity_mah // 20
+        self._full_ms = (
+            min(self._full_ms + sample.dt_ms, _FULL_MS) if tail and sample.high_mv >= self.full_mv else 0
+        )
+        was_full, self.full = self.full, self._full_ms == _FULL_MS
+        # With one cell full and another far behind, the pack is as full as it gets, but not at 100 %.
+        if self.full and not was_full and sample.high_mv - sample.low_mv <= _LEVEL_MV:
+            self._apply(
+                self._filter.measure((1.0, 0.0, 0.0, 0.0, 0.0, 0.0), 1 - self.percent() / 100, 0.015**2)
+            )
+            self.mark_full()

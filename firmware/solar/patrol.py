@@ -1,0 +1,41 @@
+"""The BMS's task on a solar light: it reads only as often as it has to, and the board may sleep between."""
+
+import asyncio
+import time
+
+from firmware.channel.channel import PERIOD_MS, Channel
+from firmware.channel.patrol import CONFIRMING_MS, Patrol
+from firmware.crash import Crashes
+from firmware.hal.sample import OPEN
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Awaitable, Callable
+
+FLOWING_MS = 1500
+IDLE_MS = 8000
+
+
+class PackPatrol(Patrol):
+    samples_every_pass = True
+
+    def __init__(self, channel: Channel, crashes: Crashes, doze: "Callable[[int], Awaitable[None]]") -> None:
+        """`doze` lets up to that many milliseconds pass."""
+        super().__init__([channel], crashes)
+        self._doze = doze
+
+    async def _pause(self, period_ms: int, spent_ms: int) -> None:
+        channel, began = self.channels[0], time.ticks_add(time.ticks_ms(), -spent_ms)
+        bms = channel.bms
+        await asyncio.sleep_ms(max(1, CONFIRMING_MS - spent_ms))  # the keeper runs now, and may ask for haste
+        if bms.confirming or channel.hurried:
+            return
+        spent_ms = time.ticks_diff(time.ticks_ms(), began)
+        just_closed = bms.switch != OPEN and bms.switch_ms < 3 * PERIOD_MS
+        if channel.busy or bms.about_to_move() or just_closed:
+            await asyncio.sleep_ms(PERIOD_MS - spent_ms)
+            return
+        flowing = abs(channel.sample.ma) * 100 > channel.gauge.capacity_mah
+        period_ms = FLOWING_MS if flowing or bms.switch_ms < IDLE_MS else IDLE_MS
+        bms.lease_ms = period_ms + 1000
+        await self._doze(period_ms - spent_ms)

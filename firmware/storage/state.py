@@ -1,0 +1,63 @@
+"""What has to outlast a reset, as the `state` record. `recovery` reads it back."""
+
+from firmware import VERSION
+from firmware.bench.register import Register
+from firmware.bench.result import Result
+from firmware.bench.tester import Tester
+from firmware.storage.record import Record
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from firmware.solar.keeper import Keeper
+
+STATE_VERSION = 1
+_MOVED_MV = 250
+
+
+class State:
+    keeper: "Keeper | None" = None
+    days_from = 1  # earlier days have been cleared
+
+    def __init__(self, register: Register, testers: list[Tester], defaults: dict[str, int]) -> None:
+        self.record = Record("state", STATE_VERSION)
+        self.testers = testers
+        self._register = register
+        self._defaults = defaults
+        self._saved_mv: dict[int, int] = {}
+
+    def has_run_away(self, tester: Tester) -> bool:
+        """A nearly empty cell moves so fast that it would not be known again after a reset."""
+        channel = tester.channel
+        return abs(channel.sample.smooth_mv - self._saved_mv.get(channel.number, 0)) > _MOVED_MV
+
+    def snapshot(self, run_s: int, unsaved: list[Result]) -> dict:
+        return {
+            "firmware": VERSION,
+            "run_s": run_s,
+            "runs": self._register.runs,
+            "last_id": self._register.last_id,
+            "days_from": self.days_from,
+            "slots": [self._slot(tester) for tester in self.testers],
+            "unsaved": [result.row() for result in unsaved],
+        }
+
+    def _slot(self, tester: Tester) -> dict:
+        channel, bms, run = tester.channel, tester.channel.bms, tester.run
+        self._saved_mv[channel.number] = channel.sample.smooth_mv
+        saved: dict = {"cell": None}
+        if self.keeper:
+            saved["pack"] = self.keeper.save()
+        else:
+            saved["cell"] = channel.holder.describe(channel.sample, bms.switch, bms.switch_ms, channel.busy)
+        if bms.latched_fault():
+            saved["fault"] = bms.fault
+        if run and run.result.run:
+            saved["result"] = run.result.row()
+            saved["at"] = [run.step_number, run.ms, run.resets]
+            saved["step"] = run.step.save()
+            saved["settings"] = {
+                name: value
+                for name, value in run.settings.items()
+                if value != self._defaults[name] and name != "pin"
+            }
+        return saved

@@ -1,0 +1,30 @@
+"""The BMS on its own, with samples in place of hardware."""
+
+from firmware import settings
+from firmware.channel import limits
+from firmware.channel.bms import Bms
+from firmware.channel.limit import Limit
+from firmware.hal.sample import LOAD, Sample
+
+
+def sample(**values):
+    reading, mv = Sample(), values.get("mv", 3700)
+    usual = {"dt_ms": 100, "mv": mv, "low_mv": mv, "high_mv": mv, "smooth_mv": 3700, "temp_dc": 250}
+    vars(reading).update(usual | values)
+    return reading
+
+
+class Rig:
+    def __init__(self, solar=False):
+        self.moves = []
+        self.settings = settings.complete(settings.PACK if solar else settings.BENCH, {}, {})
+        rows = limits.SOLAR if solar else limits.BENCH
+        self.bms = Bms([Limit(*row) for row in rows], self.settings, self.moves.append)
+
+    def run(self, ms, ask=None, every_ms=100, **values):
+        for _ in range(ms // every_ms):
+            if ask:
+                self.bms.ask(ask)
+            flowing = {"ma": -900, "sensor_ma": -900} if self.bms.switch == LOAD else {"sensor_ma": 0}
+            self.bms.check(sample(**flowing | values), every_ms)
+            self.bms.grant()

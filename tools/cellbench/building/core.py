@@ -1,0 +1,168 @@
+"""Joins the modules that every board keeps loaded into one, since each module costs RAM of its own.
+
+The core is their lines one after another. INDEX says where each begins, so that `firmware.crash` can turn
+a line of the core back into a line of a file.
+"""
+
+import ast
+import builtins
+from collections.abc import Iterable, Iterator
+from symtable import SymbolTable, symtable
+
+from cellbench.errors import Refusal
+
+CORE = "firmware.core"
+INDEX = "firmware/core.txt"
+
+Trees = dict[str, ast.Module]  # by dotted module name
+Names = dict[str, dict[str, str]]  # by module: what each name that it defines is called in the core
+
+_APP = "firmware.app"
+_DEFINITIONS = (ast.FunctionDef, ast.AsyncFunctionDef, ast.ClassDef)
+
+
+def join(trees: Trees) -> str:
+    """Replaces those modules with CORE, and has the others import from that. Returns the text of INDEX."""
+    for tree in trees.values():
+        _OneNameEach().visit(tree)
+    members = _members(trees)
+    names = _names_in_core(trees, members)
+    for module, tree in trees.items():
+        if module in members:
+            _Relinker(module, tree, names).visit(tree)
+        _import_from_core(tree, names)
+        _merge_imports(tree)
+    # Their packages are still loaded at boot, so that no later import has to load two files.
+    packages = sorted({module.rpartition(".")[0] for module in members})
+    core, index, lines = ast.parse("import " + ", ".join(packages)), "", 1
+    for module in members:
+        tree = ast.increment_lineno(trees.pop(module), lines)
+        index += f"{lines} {module.replace('.', '/')}.py\n"
+        core.body += tree.body
+        lines = max([lines] + [statement.end_lineno or 0 for statement in tree.body])
+    trees[CORE] = core
+    return index
+
+
+class _OneNameEach(ast.NodeTransformer):
+    def visit_ImportFrom(self, node: ast.ImportFrom) -> list[ast.stmt]:
+        return [ast.copy_location(ast.ImportFrom(node.module, [alias], 0), node) for alias in node.names]
+
+
+def _merge_imports(tree: ast.Module) -> None:
+    """One statement for each source at a module's top, since each takes time to run."""
+    first: dict[str | None, ast.ImportFrom] = {}
+    for statement in _imports(tree.body):
+        if first.setdefault(statement.module, statement) is not statement:
+            first[statement.module].names += statement.names
+            tree.body.remove(statement)
+
+
+def _parts(statement: ast.ImportFrom) -> tuple[str, str, str]:
+    """Of `from source import name as local`."""
+    (alias,) = statement.names
+    return statement.module or "", alias.name, alias.asname or alias.name
+
+
+def _imports(nodes: Iterable[ast.AST]) -> list[ast.ImportFrom]:
+    return [node for node in nodes if isinstance(node, ast.ImportFrom)]
+
+
+def _module_of(statement: ast.ImportFrom, trees: Trees) -> str:
+    source, name, _ = _parts(statement)
+    return f"{source}.{name}" if f"{source}.{name}" in trees else source
+
+
+def _members(trees: Trees) -> list[str]:
+    """What the boot's modules import at their tops, and so on: each after all that it imports."""
+    ordered: list[str] = []
+
+    def add(module: str) -> None:
+        if module in trees and module not in ordered:
+            for statement in _imports(trees[module].body):
+                add(_module_of(statement, trees))
+            ordered.append(module)
+
+    boot = _boot_modules(trees)
+    for module in boot:
+        add(module)
+    packages = {name.rpartition(".")[0] for name in trees}
+    return [module for module in ordered if module not in boot and module not in packages]
+
+
+def _boot_modules(trees: Trees) -> list[str]:
+    """The app, and what it unloads again by `__name__`, and what that does. These stay apart."""
+    found = [_APP]
+    for module in found:  # which grows
+        nodes, text = list(ast.walk(trees[module])), ast.unparse(trees[module])
+        found += [
+            _module_of(each, trees) for each in _imports(nodes) if f"{_parts(each)[2]}.__name__" in text
+        ]
+    return found
+
+
+def _names_in_core(trees: Trees, members: list[str]) -> Names:
+    """A name stays as it is unless another member has it too, if only inside a function."""
+    tables = {module: symtable(ast.unparse(trees[module]), module, "exec") for module in members}
+    taken = set(vars(builtins))
+    for module, table in tables.items():
+        taken.update(_local_names(table))
+        joined = [each for each in _imports(trees[module].body) if _module_of(each, trees) in members]
+        imported = {symbol.get_name() for symbol in table.get_symbols() if symbol.is_imported()}
+        taken.update(imported - {_parts(each)[2] for each in joined})
+    names: Names = {module: {} for module in members}
+    for module, table in tables.items():
+        for name in (symbol.get_name() for symbol in table.get_symbols() if symbol.is_assigned()):
+            names[module][name] = f"_g{len(taken)}" if name in taken else name
+            taken.add(names[module][name])
+    return names
+
+
+def _local_names(table: SymbolTable) -> Iterator[str]:
+    for child in table.get_children():
+        if child.get_type() == "function":
+            yield from (symbol.get_name() for symbol in child.get_symbols() if symbol.is_local())
+        yield from _local_names(child)
+
+
+class _Relinker(ast.NodeTransformer):
+    """Has one member use the core's names: for its own things, and in place of its imports of others."""
+
+    def __init__(self, module: str, tree: ast.Module, names: Names) -> None:
+        self._new = dict(names[module])  # by `name` or `module.name`
+        for statement in list(tree.body):
+            if isinstance(statement, _DEFINITIONS):
+                statement.name = self._new[statement.name]
+            elif isinstance(statement, ast.ImportFrom):
+                source, name, local = _parts(statement)
+                if f"{source}.{name}" in names:
+                    self._new |= {f"{local}.{old}": new for old, new in names[f"{source}.{name}"].items()}
+                    tree.body.remove(statement)
+                elif source in names:
+                    self._new[local] = names[source][name]
+                    tree.body.remove(statement)
+        changed = {old.split(".")[0] for old, new in self._new.items() if old != new}
+        if hidden := changed.intersection(_local_names(symtable(ast.unparse(tree), module, "exec"))):
+            raise Refusal(f"In {module}, a local name hides the global `{min(hidden)}`. Rename one of them.")
+
+    def visit_Name(self, node: ast.Name) -> ast.Name:
+        return ast.Name(self._new.get(node.id, node.id), node.ctx)
+
+    def visit_Attribute(self, node: ast.Attribute) -> ast.AST:
+        new = self._new.get(ast.unparse(node))
+        return ast.Name(new, node.ctx) if new else self.generic_visit(node)
+
+
+def _import_from_core(tree: ast.Module, names: Names) -> None:
+    package, _, core = CORE.rpartition(".")
+    modules = {}  # those that are imported whole, by their local names
+    for statement in _imports(ast.walk(tree)):
+        source, name, local = _parts(statement)
+        if f"{source}.{name}" in names:
+            modules[local] = names[f"{source}.{name}"]
+            statement.module, statement.names = package, [ast.alias(core, local)]
+        elif source in names:
+            statement.module, statement.names = CORE, [ast.alias(names[source][name], local)]
+    for node in ast.walk(tree):
+        if isinstance(node, ast.Attribute) and isinstance(node.value, ast.Name) and node.value.id in modules:
+            node.attr = modules[node.value.id][node.attr]

@@ -70,7 +70,7 @@ def test_a_stuck_bus_opens_them_all_in_time(rack):
     began_s = rack.clock.seconds
     cause(rack, "I2C bus stuck")
     rack.run(2)
-    assert not any(on(rack)) and max(slot.load.driven_at_s for slot in rack.circuit.slots) - began_s <= 0.3
+    assert not any(on(rack)) and max(slot.load.driven_at_s for slot in rack.circuit.slots) - began_s <= 0.15
 
 
 def test_the_button_reaches_each_slot(rack, screen):

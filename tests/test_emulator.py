@@ -19,18 +19,18 @@ def test_it_boots_draws_and_answers_on_both_links(bench):
 
 def test_a_discharge_leaves_heap_and_cpu_to_spare(bench):
     switch = bench.start("DISCHARGE")
-    assert bench.busy_share(4) <= 0.15
+    assert bench.busy_share(4) <= 0.1
     assert int(bench.send("INFO")["free_bytes"]) >= 100 * 1024
     assert bench.send("OFF", end="").ok
     assert not bench.pico.is_high(switch)
 
 
 @pytest.mark.parametrize("step", emulated.STEPS)
-def test_a_step_opens_the_switch_within_300_ms(bench, step):
+def test_a_step_opens_the_switch_within_100_ms(bench, step):
     command, pin, volts, expected = emulated.STEPS[step]
     seconds, fault = bench.reaction_s(command, pin, volts)
     assert fault == expected
-    assert seconds <= 0.3
+    assert seconds <= 0.1
 
 
 def test_it_resumes_after_a_power_cycle_and_after_a_hang_and_obeys_ctrl_c(bench):

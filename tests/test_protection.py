@@ -40,13 +40,13 @@ def hall_v(amps):
         ("DISCHARGE", 28, 3.3, "sensor_temp"),
     ],
 )
-def test_a_limit_opens_the_switch_within_300_ms_and_latches(any_board, command, pin, volts, fault):
+def test_a_limit_opens_the_switch_within_100_ms_and_latches(any_board, command, pin, volts, fault):
     board = any_board
     insert(board, Cell())
     start(board, command)
     board.run(2.03)
     undo = force(board, pin, volts)
-    assert seconds_to_open(board) <= 0.3
+    assert seconds_to_open(board) <= 0.1
     board.run(1)
     assert board.send("STATUS")["fault"] == fault
     assert board.send(command).text.startswith("ERR " + fault)
@@ -162,7 +162,7 @@ def test_a_shunt_sensor_that_stops_answering_is_a_fault_not_a_reading(make_board
     insert(board, Cell())
     start(board, "DISCHARGE")
     del board.circuit.i2c[0x40]
-    assert seconds_to_open(board) <= 0.3
+    assert seconds_to_open(board) <= 0.1
     assert board.send("STATUS")["fault"] == "sensor_voltage"
 
 

@@ -1,4 +1,4 @@
-"""Policy on its own, with samples in place of hardware."""
+"""The firmware's small parts on their own, with samples in place of hardware."""
 
 import re
 from pathlib import Path

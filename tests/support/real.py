@@ -115,8 +115,8 @@ class RealProcessor:
 
 class RealBoard(SimulatedBoard):
     def __init__(self, tree, heap=HEAP, **options):
-        self._tree, self._heap = tree, heap
+        self.tree, self._heap = tree, heap
         super().__init__(json.loads((tree / "profile.json").read_text()), **options)
 
     def _power_on(self):
-        return RealProcessor(self, self._tree, self._heap)
+        return RealProcessor(self, self.tree, self._heap)

@@ -80,7 +80,7 @@ class Importer:
             if path is None:
                 if name not in _SAME_ON_BOTH:
                     raise ImportError(f"no module named {name!r}")
-                return __import__(name)
+                return self.modules.setdefault(name, __import__(name))
             module = self.modules[name] = ModuleType(name)
             if path.name == "__init__.py":
                 module.__path__ = []

@@ -1,0 +1,113 @@
+"""How soon the BMS opens a switch, whatever else the board is doing; and what it lets pass."""
+
+import pytest
+
+from cellbench.sim.models.cell import Cell
+from support import workload
+from support.bench import INA226, force, insert, ok, seconds_to_open, start, switched_on, wired
+
+PHASES_S = [ms / 1000 for ms in range(0, 150, 7)]
+
+
+def discharging(make_board, name, **options):
+    board = make_board(name, **options)
+    for slot in board.circuit.slots:
+        slot.insert(Cell())
+    board.run(3)
+    start(board, "DISCHARGE 1")
+    return board
+
+
+@pytest.mark.parametrize(("name", "most_s"), [("pico-bench", 0.1), ("pico-lab", 0.1), ("pico-rack", 0.15)])
+def test_a_limit_opens_the_switch_in_time_at_every_phase(make_board, name, most_s):
+    board = discharging(make_board, name)
+    for phase_s in PHASES_S:
+        board.run(phase_s)
+        board.slot.cell.temp_c = 60
+        assert seconds_to_open(board) <= most_s
+        board.slot.cell.temp_c = 25
+        board.run(1)
+        ok(board, "CLEAR 1")
+        start(board, "DISCHARGE 1")
+
+
+@pytest.mark.parametrize(
+    ("name", "free_slot", "most_s"), [("pico-bench", None, 0.06), ("pico-rack", 2, 0.11)]
+)
+def test_no_command_or_screen_keeps_the_bms_from_its_readings(make_board, name, free_slot, most_s):
+    """Each import takes as long as the slowest does on a Pico. Confirming a limit then takes 40 ms more."""
+    board = make_board(name, oled=True)
+    board.flash.files |= workload.used_flash()
+    board.flash.folders |= {"data/results", "data/faults", "data/traces"}
+    for slot in board.circuit.slots:
+        slot.insert(Cell())
+    board.power_cycle()
+    board.run(3)
+    start(board, "DISCHARGE 1")
+    board.imports.stall_ms, board.flash.stall_ms = 35, 0
+    times, probe, remove = [], board.slot.probes["temperature"], board.flash.remove
+    board.slot.probes["temperature"] = lambda: times.append(board.clock.seconds) or probe()
+    board.flash.remove = lambda path: board.clock.sleep_ms(20) or remove(path)
+    for command in workload.every_command(free_slot):
+        board.send(command)
+    board.double_press()
+    board.run(2)
+    assert board.slot.load.driven and board.send("RESULTS")["first"] == "1401"
+    assert max(later - earlier for earlier, later in zip(times, times[1:], strict=False)) <= most_s
+
+
+@pytest.mark.parametrize("command", ["CHARGE", "DISCHARGE"])
+@pytest.mark.parametrize(("pin", "volts"), [(26, 0), (26, 3.3), (27, 0.6), (28, 0), (28, 0.9)])
+def test_a_dip_of_10_ms_trips_nothing_at_any_phase(board, command, pin, volts):
+    insert(board, Cell())
+    start(board, command)
+    for phase_s in PHASES_S:
+        board.run(0.5 + phase_s)
+        undo = force(board, pin, volts)
+        board.run(0.01)
+        undo()
+        assert switched_on(board)
+    board.run(1)
+    assert switched_on(board) and not board.usb.announcements
+
+
+def test_nor_does_one_that_an_ina226_shows_in_two_of_its_averages(make_board):
+    board = discharging(make_board, wired(voltage=INA226, current=INA226))
+    for phase_s in PHASES_S:
+        board.run(0.5 + phase_s)
+        board.slot.parts.lead_ohm += 4
+        board.run(0.0376)
+        board.slot.parts.lead_ohm -= 4
+    assert not board.run(1, lambda: not switched_on(board))
+
+
+def test_the_bms_needs_no_other_task(make_board):
+    """Here the programs have stopped getting samples, without any error."""
+    for wait_s, step in ((0.1, lambda board: force(board, 28, 0.6)), (1.3, lambda board: None)):
+        board = discharging(make_board, "pico-bench")
+        board.processor.importer.module("firmware.channel.channel").Channel.digest = lambda _: None
+        step(board)
+        assert seconds_to_open(board) <= wait_s
+
+
+@pytest.mark.parametrize(
+    "before", [b"TEST\n", b"HELP\n" * 15 + b"TEST\n" + b"HELP\n" * 5, b"RESULTS\nCHARGE\n"]
+)
+def test_off_also_stops_what_the_commands_before_it_have_yet_to_start(board, before):
+    insert(board, Cell())
+    board.radio.serial.type(before + b"OFF\n")
+    assert not board.run(20, lambda: switched_on(board))
+    assert len(board.radio.replies) == before.count(b"\n") + 1
+    assert [result["end"] for result in board.usb.results()] == ["stopped"]
+
+
+def test_but_not_what_comes_after_it(board):
+    insert(board, Cell())
+    board.radio.serial.type(b"TEST\nOFF\nCHARGE\n")
+    assert board.run(5, lambda: switched_on(board))
+
+
+def test_off_does_not_wait_for_a_slow_command(make_board):
+    board = discharging(make_board, "pico-rack")
+    board.usb.serial.type(b"BACKUP\n" * 10 + b"OFF\n")
+    assert seconds_to_open(board) <= 0.01

@@ -1,0 +1,216 @@
+"""Late loading, a run's own settings, the stored rows, and errors that can be traced."""
+
+import ast
+import json
+import re
+
+import pytest
+
+from cellbench.building.compact import as_source, compact
+from cellbench.sim.models.cell import Cell
+from cellbench.sources import ROOT
+from firmware.bench.result import Result
+from firmware.channel.fault import Fault
+from firmware.solar.day import Day
+from firmware.storage.sealed import seal, unseal
+from support.bench import (
+    finish,
+    force,
+    insert,
+    ok,
+    reach,
+    run,
+    seconds_to_open,
+    start,
+    stored,
+    switched_on,
+    tiny,
+)
+
+SOURCES = {
+    ".".join(path.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__"): path.read_text(
+        encoding="utf-8"
+    )
+    for path in (ROOT / "firmware").rglob("*.py")
+}
+
+
+def imported_by(nodes):
+    found = set()
+    for node in nodes:
+        if isinstance(node, ast.ImportFrom) and node.module.startswith("firmware"):
+            children = {f"{node.module}.{alias.name}" for alias in node.names}
+            found |= children & set(SOURCES) or {node.module}
+    return found
+
+
+def loaded_late():
+    blocks = (
+        node
+        for text in SOURCES.values()
+        for node in ast.walk(ast.parse(text))
+        if isinstance(node, ast.AsyncWith) and ast.unparse(node.items[0]) == "overlay"
+    )
+    return imported_by(node for block in blocks for node in ast.walk(block))
+
+
+def test_no_module_is_imported_through_a_string_and_the_drivers_know_nothing_of_the_firmware():
+    assert [name for name, text in SOURCES.items() if "__import__" in text] == []
+    assert [
+        path.name for path in (ROOT / "lib").glob("*.py") if re.search("firmware|cellbench", path.read_text())
+    ] == []
+
+
+def test_a_module_that_is_loaded_late_is_freed_and_brings_no_other_with_it(make_board):
+    board = make_board(oled=True)
+    ok(board, "HELP CAL")
+    late, resident = loaded_late() - {"firmware.display.solar"}, set(board.processor.importer.modules)
+    assert len(late) > 20 and not late & resident
+    assert {
+        name: more for name in late if (more := imported_by(ast.parse(SOURCES[name]).body) - resident)
+    } == {}
+
+
+@pytest.mark.parametrize("error", [ImportError("gone"), MemoryError(), OSError(5, "flash")])
+def test_when_no_module_can_be_loaded_protection_counting_saving_and_off_go_on(make_board, error):
+    board = make_board("pico-rack", oled=True)
+    cells = [tiny(), Cell(), Cell()]
+    for number, cell in enumerate(cells, 1):
+        board.circuit.slots[number - 1].insert(cell)
+        board.run(3)
+        ok(board, f"DISCHARGE {number}")
+    board.imports.failing["*"] = error
+    assert not board.send("RESULTS").ok
+    board.run(500)
+    cells[1].temp_c = 60
+    assert board.run(0.15, lambda: not board.circuit.slots[1].switched_on)
+    assert ok(board, "STATUS 3")["state"] == "discharge"
+    ok(board, "OFF 3")
+    assert [result["end"] for result in board.usb.results()] == ["cutoff", "hot", "stopped"]
+    board.usb.announcements.clear()
+    board.imports.failing.clear()
+    board.power_cycle()
+    assert [int(result["mah"]) for result in stored(board)] == pytest.approx(
+        [c.discharged_mah for c in cells], abs=2
+    )
+    assert "fault=hot" in ok(board, "FAULTS").text
+
+
+@pytest.mark.parametrize(
+    "module", ["firmware.channel.bms", "firmware.settings", "firmware.hal.relay", "json"]
+)
+def test_a_module_that_fails_at_boot_leaves_the_switches_open(board, module):
+    insert(board, Cell())
+    start(board, "DISCHARGE")
+    board.imports.failing[module] = MemoryError()
+    board.power_cycle()
+    assert not board.run(20, lambda: switched_on(board)) and not board.processor.running
+
+
+def test_a_run_keeps_the_settings_that_it_began_with_through_a_reset_too(board):
+    for setting in ("rest_min 1", "rated_mah 100", "cutoff_mv 3000"):
+        ok(board, "SET " + setting)
+    insert(board, tiny())
+    ok(board, "TEST")
+    for setting in ("rest_min 200", "rated_mah 3400", "cutoff_mv 3300"):
+        ok(board, "SET " + setting)
+    reach(board, "rest")
+    board.power_cycle()
+    result = finish(board, hours=1)
+    assert (result["rated_mah"], result["cutoff_mv"], result["grade"], result["resumed"]) == (
+        "100",
+        "3000",
+        "excellent",
+        "1",
+    )
+    assert run(board, "CHECK")["rated_mah"] == "3400"
+
+
+@pytest.mark.parametrize(("first", "then"), [(60, 10), (10, 60)])
+def test_the_stricter_of_a_runs_own_time_limit_and_the_boards_holds(board, first, then):
+    ok(board, f"SET charge_max_min {first}")
+    insert(board, Cell(soc=0.1))
+    start(board, "CHARGE")
+    ok(board, f"SET charge_max_min {then}")
+    assert finish(board, hours=0.2)["end"] == "timeout"
+
+
+def test_a_stricter_limit_of_the_bms_acts_at_once(board):
+    insert(board, Cell())
+    start(board, "DISCHARGE")
+    force(board, 28, 0.4)
+    ok(board, "SET hot_c 35")
+    assert seconds_to_open(board) <= 0.1
+
+
+def test_a_row_keeps_the_order_in_which_it_was_released():
+    released = {
+        Result: (
+            "slot id program end grade mah mwh mohm soh rated_mah peak_dc duration_s found_mv rest_mv "
+            "revived calibrated resumed in_mah full_by cutoff_mv ir_s ir_ma ir_soc ir_dc lead_mohm run "
+            "run_s time uah uwh ir_mv ir_pct cells_mohm falls falls_ma dap daps gitt_mv gitt_dc est_soh "
+            "est_error est_grade withheld lost_mv days leaking typed"
+        ),
+        Day: (
+            "date hours in_mah out_mah in_mwh out_mwh soc_min soc_max low_mv high_mv min_dc max_dc faults "
+            "run_s"
+        ),
+        Fault: "slot fault id mv ma temp_dc run_s time",
+    }
+    for kind, keys in released.items():
+        assert " ".join(kind.KEYS).startswith(keys)
+
+
+def test_a_result_comes_back_from_its_row_with_its_types():
+    result = Result()
+    result.slot, result.id, result.daps, result.mohm, result.lost_mv = 2, "007", "56", 0, -3
+    assert vars(Result(result.row())) == vars(result)
+
+
+def line_of(path, text):
+    (number,) = (n for n, line in enumerate((ROOT / path).read_text().split("\n"), 1) if text in line)
+    return f"{path}:{number}"
+
+
+def test_an_error_names_the_files_and_lines_of_the_source_and_the_log_keeps_the_first(any_board):
+    """A stored value of the wrong type gets past the boot, and fails in a step."""
+    board = any_board
+    insert(board, Cell())
+    start(board, "CHARGE")
+    board.run(2)
+    spoil_state(board, lambda state: state["slots"][0]["step"][-1].__setitem__(4, "text"))
+    assert finish(board, hours=0.01)["end"] == "crashed"
+    (error,) = [line for line in board.usb.announcements if line.startswith("! error")]
+    board.usb.announcements.clear()
+    places = [
+        line_of("firmware/bench/charge_rules.py", "self._on_ms += sample.dt_ms"),
+        line_of("firmware/bench/charger.py", "rules.update(sample, charging)"),
+        line_of("firmware/channel/channel.py", "            follower()"),
+        line_of("firmware/channel/patrol.py", "channel.digest()"),
+    ]
+    assert error.startswith("! error TypeError") and error.endswith(" at " + " from ".join(places))
+    assert "fault=crashed id=1 " in ok(board, "FAULTS").text and "at=" + places[0] in ok(board, "FAULTS").text
+
+
+def spoil_state(board, change):
+    tree = getattr(board, "tree", None)
+    line = (tree / "data" / "state").read_bytes() if tree else board.flash.files["data/state"]
+    content = json.loads(unseal(line))
+    change(content["values"])
+    line = seal(json.dumps(content)).encode()
+    (tree / "data" / "state").write_bytes(line) if tree else board.flash.files.update({"data/state": line})
+    board.power_cycle()
+
+
+def test_the_build_leaves_every_statement_on_its_line():
+    def lines(tree):
+        return sorted(
+            (node.lineno, type(node).__name__) for node in ast.walk(tree) if isinstance(node, ast.stmt)
+        )
+
+    trees = {name: ast.parse(text) for name, text in SOURCES.items()}
+    compact(trees)
+    for name, tree in trees.items():
+        written = lines(ast.parse(as_source(tree)))
+        assert written == lines(tree), name
+        assert {line for line, _ in written} <= {line for line, _ in lines(ast.parse(SOURCES[name]))}

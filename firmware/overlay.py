@@ -28,7 +28,7 @@ class Overlay:
         self._most = _KEPT_IF_ROOMY if free_bytes > _ROOMY_BYTES else 0
 
     async def __aenter__(self) -> None:
-        await turns.take(garbage_kib=3)
+        await turns.take()
         if not self._most:
             gc.collect()  # MicroPython never moves an object: only this keeps a small heap in large pieces
         self._before = list(sys.modules)

@@ -1,49 +1,54 @@
 """Keeps slow work from delaying the BMS.
 
-No task can interrupt another, and loading a module, writing a file or drawing a screen takes up to 40 ms.
-So each such job begins with `await turns.take()`. While a switch is closed, a job begins only just after a
-pass of the BMS, and never while that is confirming a limit.
+No task can interrupt another, and loading a module or writing a file takes up to 40 ms. So each job of more
+than a few milliseconds begins with `await turns.take()`. While a switch is closed, it goes on only if it can
+be done before the BMS has to look again, and else just after that has.
 """
 
 import asyncio
 import gc
 import time
 
-_COLLECT_AT_KIB = 48
+LONGEST_JOB_MS = 40
+_COLLECTING_MS = 22
+_WORK_PER_COLLECTION_MS = 160  # jobs make garbage at up to 300 bytes a millisecond
 
 
 class Turns:
     def __init__(self) -> None:
-        self.rationed = False  # the BMS sets this while a switch is closed
+        self._rationed = False
         self._waiting: list[asyncio.Event] = []
-        self._pass_ticks = self._spare_ms = self._garbage_kib = 0
+        self._pass_ticks = self._free_ms = self._work_ms = 0
 
-    async def take(self, garbage_kib: int = 12) -> None:
-        """`garbage_kib` is about how much the job will allocate."""
+    async def take(self, job_ms: int = LONGEST_JOB_MS) -> None:
+        """`job_ms` is the longest that a Pico will need until the next `await`."""
         await asyncio.sleep_ms(0)
-        # Garbage is collected in a turn of its own, or that would happen in the middle of a job.
-        self._garbage_kib += garbage_kib
-        if self._garbage_kib >= _COLLECT_AT_KIB:
-            self._garbage_kib = 0
-            await self._wait()
+        # Garbage is collected as a job of its own, or that would happen in the middle of another.
+        self._work_ms += job_ms
+        if self._work_ms >= _WORK_PER_COLLECTION_MS:
+            self._work_ms = 0
+            await self._wait(_COLLECTING_MS)
             gc.collect()
             await asyncio.sleep_ms(0)
-        await self._wait()
+        await self._wait(job_ms)
 
-    def give(self, pass_ticks: int, spare_ms: int) -> bool:
-        """Let the job that has waited longest begin, and any other within `spare_ms` of the pass.
-
-        True if one was waiting. When turns are not rationed, all begin.
+    def ration(self, pass_ticks: int, free_ms: int) -> bool:
+        """The BMS can be left for `free_ms` from its pass. Unless that is 0, the job that has waited longest
+        begins, however slow the pass was. True if there was one.
         """
-        self._pass_ticks, self._spare_ms = pass_ticks, spare_ms
+        self._rationed, self._pass_ticks, self._free_ms = True, pass_ticks, free_ms
+        if not (free_ms and self._waiting):
+            return False
+        self._waiting.pop(0).set()
+        return True
+
+    def stop_rationing(self) -> None:
+        self._rationed = False
         while self._waiting:
             self._waiting.pop(0).set()
-            if self.rationed:
-                return True
-        return False
 
-    async def _wait(self) -> None:
-        if self.rationed and not 0 <= time.ticks_diff(time.ticks_ms(), self._pass_ticks) < self._spare_ms:
+    async def _wait(self, job_ms: int) -> None:
+        if self._rationed and time.ticks_diff(time.ticks_ms(), self._pass_ticks) + job_ms > self._free_ms:
             turn = asyncio.Event()
             self._waiting.append(turn)
             await turn.wait()

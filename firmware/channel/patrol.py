@@ -8,39 +8,41 @@ from firmware.crash import Crashes
 from firmware.hal.sample import OPEN
 from firmware.turns import turns
 
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from collections.abc import Awaitable
-
-# From one pass to the next. A limit is noticed within one pass, and confirmed by two more.
-_ONE_SLOT_MS = 41
-_MANY_SLOTS_MS = 75
+# While a switch is closed: the time from one pass to the next, and by when any other job must be done.
+# A limit is noticed in one pass and confirmed by two more, which must fit in 100 ms, or 150 on a rack.
+_ONE_SLOT_MS = (41, 48)
+_MANY_SLOTS_MS = (75, 88)
 CONFIRMING_MS = 20
-_MANY_SLOTS_SPARE_MS = 36  # a rack may take longer to trip, so it has time for more than one job
 _SAMPLES_PER_PASS = 4  # half of a rack, so that no pass is long
 _DUE_MS = PERIOD_MS - 15  # a pass that comes a little before a sample is due takes it
 
 
 class Patrol:
-    samples_every_pass = False
-
     def __init__(self, channels: list[Channel], crashes: Crashes) -> None:
         self.channels = channels
         self._crashes = crashes
         self._sampled = asyncio.Event()
-        self._pass_ms = _ONE_SLOT_MS if len(channels) == 1 else _MANY_SLOTS_MS
-        self._spare_ms = 0 if len(channels) == 1 else _MANY_SLOTS_SPARE_MS
+        self._closed = self._confirming = False  # in any slot, as the last pass left them
 
     async def guard(self) -> None:
         """The BMS's task. It needs no other task in order to open a switch."""
+        pass_ms, free_ms = _ONE_SLOT_MS if len(self.channels) == 1 else _MANY_SLOTS_MS
         began = time.ticks_ms()
         while True:
             before, began = began, time.ticks_ms()
-            next_is_soon = time.ticks_diff(began, before) < _DUE_MS
-            period_ms = self._pass(began, _SAMPLES_PER_PASS if next_is_soon else len(self.channels))
-            if period_ms != CONFIRMING_MS and turns.give(began, self._spare_ms):
-                await asyncio.sleep_ms(1)  # so as to be first in line again when that job is done
-            await self._pause(period_ms, time.ticks_diff(time.ticks_ms(), began))
+            passes_are_close = time.ticks_diff(began, before) < _DUE_MS
+            self._pass(began, _SAMPLES_PER_PASS if passes_are_close else len(self.channels))
+            if self._confirming:
+                period_ms = CONFIRMING_MS
+                turns.ration(began, 0)
+            elif self._closed:
+                period_ms = pass_ms
+                if turns.ration(began, free_ms):
+                    await asyncio.sleep_ms(1)  # so as to be first in line again when that job is done
+            else:
+                period_ms = PERIOD_MS
+                turns.stop_rationing()
+            await asyncio.sleep_ms(period_ms - time.ticks_diff(time.ticks_ms(), began))
 
     async def follow(self) -> None:
         while True:
@@ -54,27 +56,21 @@ class Patrol:
                         self._crashed(channel, error)
                     channel.report()
 
-    def _pass(self, began: int, samples_left: int) -> int:
-        """Returns the time to the next one."""
-        any_closed = confirming = sampled = False
+    def _pass(self, began: int, samples_left: int) -> None:
+        self._closed = self._confirming = False
         for channel in self.channels:
-            wanted = channel.hurried or self.samples_every_pass
-            if samples_left and not wanted and time.ticks_diff(began, channel.sample_ticks) >= _DUE_MS:
-                wanted, samples_left = True, samples_left - 1
+            take_sample = channel.hurried
+            if samples_left and not take_sample and time.ticks_diff(began, channel.sample_ticks) >= _DUE_MS:
+                take_sample, samples_left = True, samples_left - 1
             try:
-                channel.guard(wanted)
+                channel.guard(take_sample)
             except Exception as error:
                 self._crashed(channel, error)
-            sampled = sampled or channel.sampled
+            if channel.sampled:
+                self._sampled.set()
             if channel.bms.switch != OPEN:
-                any_closed, confirming = True, confirming or channel.bms.confirming
-        if sampled:
-            self._sampled.set()
-        turns.rationed = any_closed and not self.samples_every_pass
-        return CONFIRMING_MS if confirming else self._pass_ms if any_closed else PERIOD_MS
-
-    def _pause(self, period_ms: int, spent_ms: int) -> "Awaitable[None]":
-        return asyncio.sleep_ms(period_ms - spent_ms)
+                self._closed = True
+                self._confirming = self._confirming or channel.bms.confirming
 
     def _crashed(self, channel: Channel, error: Exception) -> None:
         """One slot's trouble opens its own switches, and leaves the others alone."""

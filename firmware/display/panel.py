@@ -12,6 +12,7 @@ from firmware.reasons import Refused
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from firmware.display.page import Draw, Page
+    from firmware.hal.oled import Oled
 
 _NOTICE_S = 4
 _GLANCE_S = 15
@@ -41,10 +42,7 @@ class Panel:
             if self._redraw or self._inbox.events or drawn_s != self.board.clock.run_s():
                 self._inbox.events.clear()
                 self._redraw, drawn_s = False, self.board.clock.run_s()
-                self._follow()
-                self._is_dark = self._dark()
-                if await oled.ready():
-                    await oled.show(None if self._is_dark else await self._screen())
+                await self._show_frame(oled)
             await self._inbox.wait()
 
     async def obey(self) -> None:
@@ -63,6 +61,13 @@ class Panel:
                     self._notice = await explain(str(error)) if isinstance(error, Refused) else str(error)
             self._redraw = True
             self._inbox.woken.set()
+
+    async def _show_frame(self, oled: "Oled") -> None:
+        """Apart from its task, since a waiting task's stack would keep the screen's module in RAM."""
+        self._follow()
+        self._is_dark = self._dark()
+        if await oled.ready():
+            await oled.show(None if self._is_dark else await self._screen())
 
     def _dark(self) -> bool:
         board = self.board

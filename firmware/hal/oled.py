@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 WIDTH = 128
 HEIGHT = 64
 _RETRY_MS = 5000
+_DRAWING_MS = 25
 _FRAMES_PER_CHECK = 10
 _IS_OFF = 0x40  # in the status byte
 _SET_COLUMNS = 0x21
@@ -55,7 +56,7 @@ class Oled:
         """Once it is ready: send what `draw` makes, if only the pages that changed. None switches it off."""
         try:
             if draw:
-                await turns.take(garbage_kib=3)
+                await turns.take(_DRAWING_MS)
                 self._screen.fill(0)
                 draw(self._screen)
                 await self._send()

@@ -16,6 +16,7 @@ class Usb:
         self._readable.register(self._in, select.POLLIN)
         self._writable = select.poll()
         self._writable.register(self._out, select.POLLOUT)
+        self._byte = bytearray(1)
 
     def waiting(self) -> bool:
         return bool(self._readable.poll(0))
@@ -29,7 +30,13 @@ class Usb:
         A write that does not fit stalls for 500 ms, and polling promises room for one byte only.
         """
         count = 0
-        while count < min(len(data), _CHUNK) and self._writable.poll(0):
-            self._out.write(data[count : count + 1])
+        while count < min(len(data), _CHUNK) and self._has_room():
+            self._byte[0] = data[count]  # a slice for each byte would soon fill the heap with garbage
+            self._out.write(self._byte)
             count += 1
         return count
+
+    def _has_room(self) -> bool:
+        for _ in self._writable.ipoll(0):
+            return True
+        return False

@@ -8,22 +8,32 @@ from firmware.link.caller import Caller
 from firmware.overlay import overlay
 from firmware.prose import wrap
 
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from firmware.link.arguments import Reply
 
-async def explain(caller: Caller, words: list[str]) -> list[str]:
+
+async def explain(caller: Caller, words: list[str]) -> "Reply":
     async with overlay:
         from firmware.link import commands
     if not words:
         return [(row[0] + " " + row[1]).strip() for row in commands.TABLE] + ["OK HELP <command> says more"]
     name, usage, _, meaning = commands.find(words.pop(0))
     finish(words)
-    lines = [(name + " " + usage).strip()] + wrap(meaning, NARROW)
+    paragraphs = [meaning]
     if name == "CAL":
         del commands  # so that a small heap has room
         async with overlay:
             from firmware.link import corrections
-        for entry in corrections.usage():
-            lines += wrap(entry, NARROW)
-    return lines + ["OK"]
+        paragraphs += corrections.usage()
+    return _help((name + " " + usage).strip(), paragraphs)
+
+
+def _help(heading: str, paragraphs: list[str]) -> "Reply":
+    yield heading
+    for paragraph in paragraphs:
+        yield from wrap(paragraph, NARROW)
+    yield "OK"
 
 
 async def info(caller: Caller, words: list[str]) -> list[str]:

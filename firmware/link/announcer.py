@@ -61,7 +61,7 @@ class Announcer:
                     from firmware.link import study
                 session.announce(study.line(tester.channel))
             else:
-                await turns.take(garbage_kib=3)
+                await turns.take(status.LINE_MS)
                 session.announce("status " + status.line(board, tester))
 
 

@@ -13,7 +13,7 @@ from firmware.link.lines import Lines
 from firmware.overlay import overlay
 from firmware.prose import explain
 from firmware.reasons import Refused
-from firmware.turns import turns
+from firmware.turns import LONGEST_JOB_MS, turns
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -27,6 +27,7 @@ _RETRY_MS = 10
 _WAIT_MS = 100
 _STALLED_MS = 250
 _MAX_WAITING = 16
+_LINE_MS, _CHARACTERS_PER_MS = 4, 16  # what making a line of a reply takes
 
 
 class Session:
@@ -75,14 +76,10 @@ class Session:
     async def obey(self) -> None:
         while True:
             while self._commands:
-                try:
-                    self._replies.append(await self._answer(self._commands[0]))
-                finally:
-                    self._commands.pop(0)
-                if not self._commands and self._stop_again:
-                    self._board.switch_off(self._stop_again)
-                    self._stop_again = []
-                self._to_say.set()
+                await self._obey_next()
+            if self._stop_again:
+                self._board.switch_off(self._stop_again)
+                self._stop_again = []
             self._to_obey.clear()
             await self._to_obey.wait()
 
@@ -90,7 +87,7 @@ class Session:
         while True:
             await self._write_news()
             if self._replies:
-                await self._write_reply(self._replies.pop(0))
+                await self._write_reply()
             elif self._owed and not self._commands:
                 self._owed -= 1
                 await self._write("ERR busy: wait for a reply before the next command\r\n")
@@ -128,13 +125,18 @@ class Session:
         self._to_obey.set()
         return True
 
-    async def _answer(self, command: list[str] | ValueError) -> "Reply":
+    async def _obey_next(self) -> None:
+        """Apart from its task, like `_write_reply`: a waiting task's stack would keep the handler in RAM."""
         try:
-            reply = await self._execute(command)
-        except Exception as error:
-            reply = [await self._refusal(error)]
-        await self._board.events.settle()  # a result that the command has caused comes before the reply
-        return reply
+            try:
+                reply = await self._execute(self._commands[0])
+            except Exception as error:
+                reply = [await self._refusal(error)]
+            await self._board.events.settle()  # a result that the command has caused comes before the reply
+            self._replies.append(reply)
+        finally:
+            self._commands.pop(0)
+            self._to_say.set()
 
     async def _execute(self, words: list[str] | ValueError) -> "Reply":
         if isinstance(words, ValueError):
@@ -147,7 +149,7 @@ class Session:
         if board.config.settings["pin"] and not caller.locked():
             caller.keep_unlocked()
         if caller.command == "STATUS":
-            await turns.take(garbage_kib=3)
+            await turns.take(status.LINE_MS)
             return status.status(board, words)
         async with overlay:
             from firmware.link.dispatch import handler_for
@@ -163,15 +165,20 @@ class Session:
             return f"ERR flash: it cannot be used (error {error.errno})"
         return f"ERR failed: {error!r} at {self._board.crashes.report(error)}"
 
-    async def _write_reply(self, lines: "Reply") -> None:
+    async def _write_reply(self) -> None:
         try:
+            lines = self._replies.pop(0)
+            ready_made = isinstance(lines, list)
+            if not ready_made:
+                await turns.take()
             for line in lines:
                 if line:
                     await self._write(line + "\r\n")
-                else:
-                    await (asyncio.sleep_ms(_WAIT_MS) if line is None else turns.take())
-                if self.news:  # a fault does not wait for a long reply to end
-                    await self._write_news()
+                elif line is None:
+                    await asyncio.sleep_ms(_WAIT_MS)
+                await self._write_news()  # a fault does not wait for a long reply to end
+                if not ready_made:  # the next line is made only now, and takes about as long as this one did
+                    await turns.take(_LINE_MS + len(line) // _CHARACTERS_PER_MS if line else LONGEST_JOB_MS)
         except Exception as error:
             await self._write(await self._refusal(error) + "\r\n")
 

@@ -5,6 +5,8 @@ from firmware.board import Board
 from firmware.link.arguments import finish, take_slot
 from firmware.numbers import fixed
 
+LINE_MS = 8  # what making one takes
+
 
 def line(board: Board, tester: Tester) -> str:
     channel, run = tester.channel, tester.run

@@ -17,20 +17,25 @@ IDLE_MS = 8000
 
 
 class PackPatrol(Patrol):
-    samples_every_pass = True
+    """Every pass takes a sample. They are too far apart for another job to be in their way."""
 
     def __init__(self, channel: Channel, crashes: Crashes, doze: "Callable[[int], Awaitable[None]]") -> None:
         """`doze` lets up to that many milliseconds pass."""
         super().__init__([channel], crashes)
         self._doze = doze
 
-    async def _pause(self, period_ms: int, spent_ms: int) -> None:
-        channel, began = self.channels[0], time.ticks_add(time.ticks_ms(), -spent_ms)
+    async def guard(self) -> None:
+        channel = self.channels[0]
+        while True:
+            began, channel.hurried = time.ticks_ms(), True
+            self._pass(began, 0)
+            # The keeper runs now, and may ask for haste.
+            await asyncio.sleep_ms(max(1, CONFIRMING_MS - time.ticks_diff(time.ticks_ms(), began)))
+            if not (channel.bms.confirming or channel.hurried):
+                await self._pause(channel, time.ticks_diff(time.ticks_ms(), began))
+
+    async def _pause(self, channel: Channel, spent_ms: int) -> None:
         bms = channel.bms
-        await asyncio.sleep_ms(max(1, CONFIRMING_MS - spent_ms))  # the keeper runs now, and may ask for haste
-        if bms.confirming or channel.hurried:
-            return
-        spent_ms = time.ticks_diff(time.ticks_ms(), began)
         just_closed = bms.switch != OPEN and bms.switch_ms < 3 * PERIOD_MS
         if channel.busy or bms.about_to_move() or just_closed:
             await asyncio.sleep_ms(PERIOD_MS - spent_ms)

@@ -1,7 +1,5 @@
 """Compares a cell that has come back with the rest voltage at which it left."""
 
-import asyncio
-
 from firmware.bench import verdict
 from firmware.bench.result import Result
 from firmware.bench.run import Run
@@ -9,6 +7,8 @@ from firmware.dates import DAY_S
 from firmware.overlay import overlay
 from firmware.storage.journal import PER_FILE, Journal
 from firmware.turns import turns
+
+_ROW_MS = 8  # what checking one takes, and perhaps taking it apart
 
 
 async def compare(journal: Journal, run: Run, mv: int, now: int) -> None:
@@ -30,7 +30,7 @@ async def _last_result(journal: Journal, cell_id: str) -> Result | None:
     found = None
     for last in range(journal.last, journal.first - 1, -PER_FILE):
         for entry in reader.rows(journal, last - PER_FILE + 1, last):
-            await (asyncio.sleep_ms(0) if entry else turns.take())
+            await (turns.take(_ROW_MS) if entry else turns.take())
             # Looking for the id first is far quicker than taking each row apart.
             result = reader.as_result(entry[1]) if entry and f",{cell_id}," in entry[1] else None
             if (

@@ -15,6 +15,7 @@ def compact(trees: dict[str, ast.Module]) -> None:
     """In place. The trees are by dotted module name."""
     for tree in trees.values():
         _drop_what_never_runs(tree)
+        _add_an_object(tree)
     constants.inline(trees)
     names.shorten_private(trees)
     names.shorten_parameters(trees)
@@ -47,6 +48,14 @@ def _drop_brackets(assignment: ast.Assign) -> None:
     if all(isinstance(side, ast.Tuple) for side in sides):
         bare: list[ast.expr] = [ast.Name(ast.unparse(side)[1:-1], ast.Load()) for side in sides]
         assignment.targets, assignment.value = bare[:-1], bare[-1]
+
+
+def _add_an_object(tree: ast.Module) -> None:
+    """A module with no constant objects points just past its table of them, and MicroPython then never frees
+    whatever lies there: by bad luck, a whole module that was loaded late.
+    """
+    if tree.body and isinstance(tree.body[0], ast.Pass):  # where its docstring was
+        tree.body[0] = ast.copy_location(ast.parse("[b'']").body[0], tree.body[0])
 
 
 def _drop_what_never_runs(tree: ast.Module) -> None:

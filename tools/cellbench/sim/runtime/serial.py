@@ -47,7 +47,7 @@ class Serial:
     def write(self, data: bytes) -> int:
         self._sent_until_us = max(self._sent_until_us, self._clock.us) + len(data) * self.byte_us
         for listener in self.listeners:
-            listener(data)
+            listener(bytes(data))
         return len(data)
 
 
@@ -60,3 +60,5 @@ class Poll:
     def poll(self, _timeout_ms: int) -> list[tuple[Serial, int]]:
         ready = self._port.any() if self._events == POLLIN else self._port.txdone()
         return [(self._port, self._events)] if ready else []
+
+    ipoll = poll

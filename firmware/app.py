@@ -8,6 +8,7 @@ from firmware.channel.channel import Channel
 from firmware.hal.sample import OPEN
 from firmware.hal.watchdog import Watchdog
 from firmware.overlay import overlay, unload
+from firmware.turns import turns
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -36,6 +37,7 @@ async def _main(channels: list[Channel], watchdog: Watchdog) -> None:
     gc.threshold(-1)
     gc.collect()
     overlay.fit_to(gc.mem_free())
+    turns.fit_to(gc.mem_free())
     watchdog.arm()
     while True:
         await asyncio.sleep_ms(_TICK_MS)

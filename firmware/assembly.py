@@ -1,6 +1,10 @@
 """Puts together what the profile describes. Parts that are not fitted are never imported."""
 
+from firmware.bench.attendant import Attendant
 from firmware.bench.charger import Charger
+
+# The steps of a test are loaded at boot, or one slot's start would hold up the BMS of the others.
+from firmware.bench.steps import charge, check, discharge, rest, store  # noqa: F401
 from firmware.bench.tester import Tester
 from firmware.board import Board
 from firmware.channel import limits
@@ -8,6 +12,7 @@ from firmware.channel.bms import Bms
 from firmware.channel.channel import Channel
 from firmware.channel.limit import Limit
 from firmware.channel.patrol import Patrol
+from firmware.channel.witness import BenchWitness
 from firmware.clock import Clock
 from firmware.display.alarm import Alarm
 from firmware.display.panel import Panel
@@ -110,12 +115,6 @@ def _bms(rows: "tuple[limits.Row, ...]", board: Board, slot: Slot) -> Bms:
 
 
 def _bench(board: Board, slots: list[Slot], tasks: "Tasks") -> Patrol:
-    from firmware.bench.attendant import Attendant
-
-    # The steps of a test are loaded now, or one slot's start would hold up the BMS of the others.
-    from firmware.bench.steps import charge, check, discharge, rest, store  # noqa: F401
-    from firmware.channel.witness import BenchWitness
-
     attendant, settings = Attendant(board.register, board.events), board.config.settings
     tasks.append(attendant.autostart)
     queue: list[Charger] = []

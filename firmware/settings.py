@@ -2,6 +2,8 @@
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from collections.abc import Iterator
+
     Row = tuple[str, str, int, int, int, str]
 
 # Which boards have a setting.
@@ -68,16 +70,14 @@ LFP = {
 _ORDERED = (("cutoff_mv", "under_mv", 50), ("over_mv", "full_mv", 30), ("soc_max", "soc_min", 10))
 
 
-def rows(kind: int, preset: dict[str, int], chemistry: int = 0) -> "list[Row]":
+def rows(kind: int, preset: dict[str, int], chemistry: int = 0) -> "Iterator[Row]":
     """Name, unit, default, lowest, highest and help of one board's settings. `preset` is the profile's."""
-    found = []
     for name, boards, unit, default, lowest, highest, meaning in TABLE:
         if boards & kind:
             default = preset.get(name, default)
             if chemistry == 1 and kind & PACK and name in LFP:
                 default, lowest, highest = LFP[name]
-            found.append((name, unit, default, lowest, highest, meaning))
-    return found
+            yield name, unit, default, lowest, highest, meaning
 
 
 def complete(kind: int, preset: dict[str, int], chosen: dict[str, int]) -> dict[str, int]:

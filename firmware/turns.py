@@ -11,7 +11,7 @@ import time
 
 LONGEST_JOB_MS = 40
 _COLLECTING_MS = 22
-_WORK_PER_COLLECTION_MS = 160  # jobs make garbage at up to 300 bytes a millisecond
+_GARBAGE_BYTES_PER_MS = 300  # the most that a job makes
 
 
 class Turns:
@@ -19,13 +19,18 @@ class Turns:
         self._rationed = False
         self._waiting: list[asyncio.Event] = []
         self._pass_ticks = self._free_ms = self._work_ms = 0
+        self._work_per_collection_ms = LONGEST_JOB_MS
+
+    def fit_to(self, free_bytes: int) -> None:
+        """Jobs may fill half of the free heap with garbage."""
+        self._work_per_collection_ms = free_bytes // 2 // _GARBAGE_BYTES_PER_MS
 
     async def take(self, job_ms: int = LONGEST_JOB_MS) -> None:
         """`job_ms` is the longest that a Pico will need until the next `await`."""
         await asyncio.sleep_ms(0)
         # Garbage is collected as a job of its own, or that would happen in the middle of another.
         self._work_ms += job_ms
-        if self._work_ms >= _WORK_PER_COLLECTION_MS:
+        if self._work_ms >= self._work_per_collection_ms:
             self._work_ms = 0
             await self._wait(_COLLECTING_MS)
             gc.collect()

@@ -66,17 +66,14 @@ class Channel:
 
     def guard(self, take_sample: bool) -> None:
         """One pass of the BMS. Between samples it is a quick look, unless that finds something."""
-        bms, sample = self.bms, self.sample
+        bms, now = self.bms, time.ticks_ms()
         if take_sample and not self.sampled:
-            now = self._check(sample)
-            bms.grant()
-            sample.dt_ms, self.sample_ticks = time.ticks_diff(now, self.sample_ticks), now
-            self.sampled, self.hurried = True, False
-            self._between.uv = sample.uv  # in case the next reading fails
-        elif take_sample or bms.confirming:
-            self._check(self._between)
-        elif bms.switch != OPEN and bms.alarmed_by(self._read(self._between, True)):
-            self._check(self._between)
+            self._take_sample(now)
+        elif take_sample or bms.confirming or self._alarmed():
+            fault = bms.fault
+            self._check(self._between, now)
+            if bms.fault != fault and not self.sampled:  # so that the followers learn of it at once
+                self._take_sample(now)
 
     def digest(self) -> None:
         """The slower work on a sample: filter it, cross-check it, count it, and act on it."""
@@ -108,18 +105,27 @@ class Channel:
             entry.at = self.crashed_at
         return entry
 
+    def _alarmed(self) -> bool:
+        return self.bms.switch != OPEN and self.bms.alarmed_by(self._read(self._between, True))
+
+    def _take_sample(self, now: int) -> None:
+        sample = self.sample
+        self._check(sample, now)
+        self.bms.grant()
+        sample.dt_ms, self.sample_ticks = time.ticks_diff(now, self.sample_ticks), now
+        self.sampled, self.hurried = True, False
+        self._between.uv = sample.uv  # in case the next reading fails
+
     def _read(self, sample: Sample, quick: bool) -> Sample:
         sample.switch = self.bms.switch
         self.slot.sensors.read(sample, quick)
         self.meter.calibrate(sample)
         return sample
 
-    def _check(self, sample: Sample) -> int:
-        """Read properly, and apply the limits. Returns the ticks."""
-        now = time.ticks_ms()
+    def _check(self, sample: Sample, now: int) -> None:
+        """Read properly, and apply the limits."""
         self.bms.check(self._read(sample, False), time.ticks_diff(now, self._check_ticks))
         self._check_ticks, self.protected = now, True
-        return now
 
     def _follow_battery(self) -> None:
         """Keep up with what is in the holder."""

@@ -33,8 +33,8 @@ if TYPE_CHECKING:
 
 LATCHES = 0
 _MINUTE = 60_000
-# An INA226 gives a new average every 19 ms, so a dip of 10 ms can show in two of them, for 38 ms.
-_BRIEF = 40
+# An INA226 gives a new average every 18.8 ms, and a dip of 10 ms can show in two of them.
+_BRIEF = 38
 
 # fmt: off
 BENCH: "tuple[Row, ...]" = (

@@ -8,8 +8,9 @@ def of_row(keys: tuple[str, ...], number: int, row: str, only: tuple[str, ...] =
     """Number 0 is an entry that is only in RAM so far, and an empty row is one that is damaged."""
     if not row:
         return f"n={number} damaged=1"
-    values = dict(zip(keys, row.split(",")))
-    shown = " ".join(_pair(key, values[key]) for key in only or keys if values.get(key))
+    values = row.split(",")
+    places = [keys.index(key) for key in only] or range(len(keys))
+    shown = " ".join(_pair(keys[at], values[at]) for at in places if at < len(values) and values[at])
     return f"n={number} {shown}" if number else shown + " saved=0"
 
 

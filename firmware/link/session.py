@@ -27,7 +27,7 @@ _RETRY_MS = 10
 _WAIT_MS = 100
 _STALLED_MS = 250
 _MAX_WAITING = 16
-_LINE_MS, _CHARACTERS_PER_MS = 4, 16  # what making a line of a reply takes
+_LINE_MS, _CHARACTERS_PER_MS = 14, 20  # what making a line of a reply takes
 
 
 class Session:

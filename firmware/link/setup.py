@@ -10,6 +10,8 @@ from firmware.turns import turns
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from collections.abc import Iterator
+
     from firmware.link.arguments import Reply
     from firmware.settings import Row
 
@@ -22,20 +24,20 @@ def _shown(caller: Caller, name: str) -> str:
     return f"{name}={'hidden' if name == 'pin' and value else value}"
 
 
-async def _rows(config: Config) -> "list[Row]":
+async def _rows(config: Config) -> "Iterator[Row]":
     async with overlay:
         from firmware import settings
     return settings.rows(config.kind, config.preset, config.settings["chemistry"])
 
 
-def _row(rows: "list[Row]", name: str) -> "Row":
+def _row(rows: "Iterator[Row]", name: str) -> "Row":
     for row in rows:
         if row[0] == name:
             return row
     raise ValueError("no setting named " + name[:24] + ": GET lists them")
 
 
-def _listing(caller: Caller, rows: "list[Row]", in_full: bool) -> "Reply":
+def _listing(caller: Caller, rows: "Iterator[Row]", in_full: bool) -> "Reply":
     for row in rows:
         yield _shown(caller, row[0]) + "".join(f"|{cell}" for cell in row[1:] if in_full)
     yield "OK"

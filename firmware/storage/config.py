@@ -27,6 +27,7 @@ class Config:
             from firmware import settings
         chosen = settings.changed(self.chosen, changes, self.settings["chemistry"])
         complete = settings.complete(self.kind, self.preset, chosen)
+        del settings  # so that a small heap has room for the file
         _save(self.record, chosen)
         self.settings.update(complete)
         self.chosen = chosen

@@ -1,6 +1,6 @@
 """Reads journals and traces back, a little at a time. No file stays open while the loop goes on.
 
-Each generator yields PAUSE before it visits the flash. Whoever reads it must then take a turn.
+Each generator yields PAUSE before and after it visits the flash. Whoever reads it must then take a turn.
 """
 
 import binascii
@@ -16,9 +16,11 @@ from firmware.turns import turns
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterator
+    from typing import BinaryIO
 
 PAUSE = None
 _MAX_LINE = 800
+_PIECE_BYTES = 200
 _BYTES_AT_ONCE = 1000
 
 
@@ -31,7 +33,7 @@ def _lines(path: str) -> "Iterator[bytes | None]":
             with open(path, "rb") as file:
                 file.seek(offset)
                 while offset - start < _BYTES_AT_ONCE:
-                    line = file.readline(_MAX_LINE)
+                    line = _line_of(file)
                     if not line:
                         break
                     offset += len(line)
@@ -40,9 +42,21 @@ def _lines(path: str) -> "Iterator[bytes | None]":
         except OSError as error:
             if error.errno != errno.ENOENT:
                 raise
+        yield PAUSE
         yield from lines
         if offset - start < _BYTES_AT_ONCE:
             return
+
+
+def _line_of(file: "BinaryIO") -> bytes:
+    """In pieces, since `readline` first takes all the RAM that it may need."""
+    line = b""
+    while len(line) < _MAX_LINE and not line.endswith(b"\n"):
+        piece = file.readline(_PIECE_BYTES)
+        if not piece:
+            break
+        line += piece
+    return line
 
 
 def _numbered(line: bytes) -> tuple[int, str]:

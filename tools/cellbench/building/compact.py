@@ -60,6 +60,7 @@ def _add_an_object(tree: ast.Module) -> None:
 
 def _drop_what_never_runs(tree: ast.Module) -> None:
     """Docstrings, annotations, and the imports that only they need."""
+    used_before = _names_used(tree)
     for node in ast.walk(tree):
         if isinstance(node, (ast.Module, ast.ClassDef, ast.FunctionDef, ast.AsyncFunctionDef)):
             if ast.get_docstring(node) is not None:
@@ -73,9 +74,13 @@ def _drop_what_never_runs(tree: ast.Module) -> None:
     tree.body = [
         s for s in tree.body if not ast.unparse(s).startswith(("TYPE_CHECKING =", "if TYPE_CHECKING:"))
     ]
-    used = {node.id for node in ast.walk(tree) if isinstance(node, ast.Name)}
+    needless = used_before - _names_used(tree)
     for statement in list(tree.body):
         if isinstance(statement, ast.ImportFrom):
-            statement.names = [alias for alias in statement.names if (alias.asname or alias.name) in used]
+            statement.names = [each for each in statement.names if (each.asname or each.name) not in needless]
             if not statement.names:
                 tree.body.remove(statement)
+
+
+def _names_used(tree: ast.Module) -> set[str]:
+    return {node.id for node in ast.walk(tree) if isinstance(node, ast.Name)}

@@ -30,7 +30,7 @@ class Program:
 
 class Run:
     BOARDS = ["pico-bench"] * 5 + ["esp32-bench", "pico-lab", "pico-lab", "pico-rack"]
-    REACTION_S = 0.3
+    REACTION_S = 0.15
     HARMLESS = {"spikes", "OLED unplugged", "flash fails", "flash full", "phone stops reading"}
 
     def __init__(self, seed, random, faults):

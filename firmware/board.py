@@ -40,9 +40,22 @@ class Board:
         self.radios_heard: dict[str, bool] = {}  # whether a command has come from each
         self.touched_s = 0  # when somebody last used the button or a link
         self.sounding = False
+        self.offs = 0  # how often somebody has said OFF
 
     def touch(self) -> None:
         self.touched_s = self.clock.run_s()
+
+    def obey_off(self, testers: list[Tester]) -> None:
+        """It also stops what was asked for before now, and has yet to begin."""
+        self.offs += 1
+        for tester in testers:
+            tester.last_off = self.offs
+        self.switch_off(testers)
+
+    def stop_if_overtaken(self, tester: Tester, offs: int) -> None:
+        """For what has just begun, and was asked for when there had been that many OFFs."""
+        if tester.last_off > offs:
+            self.switch_off([tester])
 
     def switch_off(self, testers: list[Tester]) -> None:
         for tester in testers:  # every switch first
@@ -56,20 +69,23 @@ class Board:
                 tester.channel.bms.trip("crashed")
 
     async def start(
-        self, tester: Tester, program: str, cell_id: str = "", trial: bool = False
+        self, tester: Tester, program: str, offs: int, cell_id: str = "", trial: bool = False
     ) -> Result | None:
         """Begin a program, or put a solar light in the mode of that name, which has no result.
 
-        Raises ValueError, with the reason, if that cannot be done now.
+        `offs` is what `self.offs` was when it was asked for. Raises ValueError if it cannot be done now.
         """
+        result = None
         if self.keeper and program in self.keeper.MODES:
             tester.need_idle()
             self.keeper.choose(program)
             tester.forget_result()
-            return None
-        async with overlay:
-            from firmware.bench import programs
-        return programs.start(tester, None if trial else self.register, program, cell_id)
+        else:
+            async with overlay:
+                from firmware.bench import programs
+            result = programs.start(tester, None if trial else self.register, program, cell_id)
+        self.stop_if_overtaken(tester, offs)
+        return result
 
     def state_of(self, tester: Tester) -> str:
         return self.keeper and self.keeper.state() or tester.state()

@@ -31,7 +31,7 @@ class Inbox:
 
     async def wait(self) -> None:
         """Until there is an event, or the next tick."""
-        if not self.events:
+        if not (self.events or self.woken.is_set()):
             self.busy = False
             await self.woken.wait()
         self.woken.clear()

@@ -8,13 +8,13 @@ no state. At its top it imports only what is loaded anyway, since there is time 
 Protection, counting, saving and OFF never depend on this, since it reads the flash.
 """
 
-import gc
 import sys
 
 from firmware.turns import turns
 
-_ROOMY_BYTES = 60_000
-_KEPT_IF_ROOMY = 6
+_WORKING_BYTES = 55_000  # what runs, a screen and a few commands can need at once
+_MODULE_BYTES = 8000
+_MOST_KEPT = 6
 
 
 class Overlay:
@@ -25,12 +25,11 @@ class Overlay:
 
     def fit_to(self, free_bytes: int) -> None:
         """With room to spare, the last few modules stay, and need not be read again."""
-        self._most = _KEPT_IF_ROOMY if free_bytes > _ROOMY_BYTES else 0
+        self._most = max(0, min((free_bytes - _WORKING_BYTES) // _MODULE_BYTES, _MOST_KEPT))
 
     async def __aenter__(self) -> None:
-        await turns.take()
-        if not self._most:
-            gc.collect()  # MicroPython never moves an object: only this keeps a small heap in large pieces
+        # MicroPython never moves an object: only collecting first keeps a small heap in large pieces.
+        await turns.take(tidy=not self._most)
         self._before = list(sys.modules)
 
     async def __aexit__(self, *_: object) -> None:

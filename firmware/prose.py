@@ -4,13 +4,17 @@ from firmware.overlay import overlay
 
 
 async def explain(reason: str) -> str:
-    """The words for a reason's code. If they cannot be loaded, the code is better than nothing."""
+    return (await explain_each((reason,)))[reason]
+
+
+async def explain_each(reasons: tuple[str, ...]) -> dict[str, str]:
+    """The words for each reason's code. If they cannot be loaded, the code is better than nothing."""
     try:
         async with overlay:
             from firmware.wording import WORDS
     except (ImportError, OSError, MemoryError):
-        return reason
-    return WORDS.get(reason, reason)
+        return {reason: reason for reason in reasons}
+    return {reason: WORDS.get(reason, reason) for reason in reasons}
 
 
 def wrap(text: str, columns: int = 16) -> list[str]:

@@ -4,11 +4,23 @@ from firmware.bench.result import Result
 from firmware.bench.tester import Tester
 from firmware.board import Board
 from firmware.overlay import overlay
-from firmware.prose import explain
+from firmware.prose import explain_each
+
+# The step cannot load words, so it is given those that it may need.
+_FAULTS_WHILE_OPEN = (
+    "sensor_voltage",
+    "sensor_current",
+    "sensor_temp",
+    "over_voltage",
+    "over_current",
+    "hot",
+    "load_stuck",
+    "charger_stuck",
+)
 
 
-async def start(board: Board, tester: Tester, at_button: bool = False) -> Result:
-    """The findings gather in the result."""
+async def start(board: Board, tester: Tester, offs: int, at_button: bool = False) -> Result:
+    """As `Board.start`. The findings gather in the result."""
     tester.need_idle()
     async with overlay:
         from firmware.bench.steps.selftest import Selftest, finding
@@ -22,12 +34,12 @@ async def start(board: Board, tester: Tester, at_button: bool = False) -> Result
         findings.append(finding("button", advice))
     for heard in board.radios_heard.values():
         findings.append(finding("radio", "") if heard else ("radio", "skipped", "Send INFO from a phone."))
-    fault = tester.channel.bms.fault
-    words = await explain(fault) if fault else ""
+    words = await explain_each(_FAULTS_WHILE_OPEN + (tester.channel.bms.fault,))
     tester.need_idle()
     result = Result()
     result.slot, result.program, result.findings = tester.channel.number, "selftest", findings
     step = tester.begin(result, (Selftest,)).step
     if isinstance(step, Selftest):
-        step.words[fault] = words
+        step.words = words
+    board.stop_if_overtaken(tester, offs)
     return result

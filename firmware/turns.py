@@ -25,12 +25,12 @@ class Turns:
         """Jobs may fill half of the free heap with garbage."""
         self._work_per_collection_ms = free_bytes // 2 // _GARBAGE_BYTES_PER_MS
 
-    async def take(self, job_ms: int = LONGEST_JOB_MS) -> None:
-        """`job_ms` is the longest that a Pico will need until the next `await`."""
+    async def take(self, job_ms: int = LONGEST_JOB_MS, tidy: bool = False) -> None:
+        """`job_ms` is the longest that a Pico will need until the next `await`. `tidy` collects first."""
         await asyncio.sleep_ms(0)
         # Garbage is collected as a job of its own, or that would happen in the middle of another.
         self._work_ms += job_ms
-        if self._work_ms >= self._work_per_collection_ms:
+        if tidy or self._work_ms >= self._work_per_collection_ms:
             self._work_ms = 0
             await self._wait(_COLLECTING_MS)
             gc.collect()

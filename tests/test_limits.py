@@ -37,7 +37,6 @@ SOLAR = [
     ("hot", (LOAD,), line("temp_dc", 500, 1, 50)),
     ("hot", (CHARGE,), line("temp_dc", 400, 1, 30)),
     ("cold", (CHARGE,), line("temp_dc", 50, -1, 20)),
-    ("cold", (CHARGE,), [{}, FROST, FROST, {}]),
     ("cold", (LOAD,), line("temp_dc", -200, -1, 20)),
     ("over_voltage", (CHARGE,), line("high_mv", 4230, 1, 100)),
     ("too_low", (CHARGE,), line("low_mv", 2000, -1, 100)),
@@ -115,3 +114,21 @@ def test_the_cheap_pass_sees_what_the_limit_does(fault, switches, readings):
     for switch in switches:
         rig = closed(False, switch)
         assert not rig.bms.alarmed_by(sample(**allowed)) and rig.bms.alarmed_by(sample(**beyond))
+
+
+@pytest.mark.parametrize(("solar", "fault"), [(False, ""), (True, "over_current")])
+def test_an_overload_that_interrupts_nothing_waits_for_a_person_only_on_a_pack(solar, fault):
+    rig = Rig(solar)
+    rig.run(1000, sensor_ma=-3000)
+    assert rig.bms.fault == "over_current"
+    rig.run(120_000)
+    assert rig.bms.fault == fault
+
+
+def test_an_lm35_that_reads_nothing_bars_a_packs_charge_but_not_its_lamp_even_after_heat():
+    rig = closed(True, LOAD)
+    rig.run(1000, LOAD, temp_dc=550)
+    rig.run(120_000, CHARGE, **FROST)
+    assert (rig.bms.switch, rig.bms.fault) == (OPEN, "cold")
+    rig.run(1000, LOAD, **FROST)
+    assert rig.bms.switch == LOAD

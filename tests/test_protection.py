@@ -182,3 +182,28 @@ def test_a_crash_in_the_sampling_task_opens_the_switches(board):
     board.circuit.analog[26] = source
     assert finish(board, hours=0.01)["end"] == "crashed"
     assert "ZeroDivisionError" in board.usb.announcements.pop(0)
+
+
+def test_a_crash_that_lasts_until_the_watchdog_bites_is_still_a_fault_afterwards(board):
+    insert(board, Cell())
+    start(board, "DISCHARGE")
+    source = board.circuit.analog[26]
+    board.circuit.analog[26] = lambda: 1 / 0
+    assert board.run(20, lambda: board.watchdog_resets)
+    board.circuit.analog[26] = source
+    assert not board.run(15, lambda: switched_on(board))
+    assert "fault=crashed" in ok(board, "FAULTS").text and ok(board, "STATUS")["end"] == "crashed"
+    board.usb.announcements.clear()
+
+
+def test_a_quick_trip_does_not_blame_a_switch_that_has_opened(board):
+    """A stuck load has spoilt the Hall sensor's zero, so only the voltage shows that the charger is off."""
+    insert(board, Cell(soc=0.6))
+    ok(board, "CHARGE")
+    board.run(15)
+    mend = cause(board, "load stuck on")
+    board.run(150)
+    mend()
+    board.run(20)
+    assert board.send("STATUS")["fault"] == "over_current"
+    ok(board, "CLEAR")

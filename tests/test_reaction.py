@@ -101,6 +101,28 @@ def test_off_also_stops_what_the_commands_before_it_have_yet_to_start(board, bef
     assert [result["end"] for result in board.usb.results()] == ["stopped"]
 
 
+@pytest.mark.parametrize(
+    ("name", "before"),
+    [
+        ("pico-bench", "DISCHARGE"),
+        ("pico-bench", "SELFTEST"),
+        ("pico-bench", "CAL GUIDE\nCAL SKIP\nCAL SKIP"),
+        ("pico-solar", "DISCHARGE"),
+    ],
+)
+def test_and_what_another_link_has_asked_for(make_board, name, before):
+    board = make_board(name)
+    if "bench" in name:
+        insert(board, Cell())
+    ok(board, "OFF")
+    board.imports.stall_ms = 30
+    off = [b"OFF\n"]  # on USB, as soon as the radio's first reply begins
+    board.radio.serial.listeners.append(lambda _: off and board.usb.serial.type(off.pop()))
+    board.radio.serial.type(b"GET hot_c\n" * 5 + before.encode() + b"\n")
+    assert not board.run(20, lambda: switched_on(board))
+    assert board.radio.replies[-1].ok or board.radio.replies[-1].lines[-1].startswith("ERR stopped")
+
+
 def test_but_not_what_comes_after_it(board):
     insert(board, Cell())
     board.radio.serial.type(b"TEST\nOFF\nCHARGE\n")

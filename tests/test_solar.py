@@ -337,6 +337,16 @@ def test_a_short_beyond_the_sensors_range_latches_too(light, name):
         not board.run(300, lambda: switches(board) != "off")
         and board.send("STATUS")["fault"] == "over_current"
     )
+    assert re.findall(r"fault=(\w+)", ok(board, "FAULTS").text) == ["over_current"]
+
+
+def test_the_days_can_be_read_with_a_damaged_profile(light):
+    board = light()
+    ok(board, "TIME 2026-12-21 23:58")
+    board.run(300)
+    board.flash.files["profile.json"] = b"{"
+    board.power_cycle()
+    assert "n=1 date=2026-12-21 " in ok(board, "DAYS").text
 
 
 @pytest.mark.parametrize("name", ["pico-solar", "pico-solar-1s"])

@@ -1,6 +1,7 @@
 """Late loading, a run's own settings, the stored rows, and errors that can be traced."""
 
 import ast
+import errno
 import json
 import re
 
@@ -18,6 +19,7 @@ from support.bench import (
     force,
     insert,
     ok,
+    quick_settings,
     reach,
     run,
     seconds_to_open,
@@ -141,6 +143,40 @@ def test_a_stricter_limit_of_the_bms_acts_at_once(board):
     force(board, 28, 0.4)
     ok(board, "SET hot_c 35")
     assert seconds_to_open(board) <= 0.1
+
+
+def test_a_raised_under_voltage_limit_raises_the_runs_cut_off_with_it(board):
+    insert(board, tiny())
+    quick_settings(board)
+    ok(board, "TEST")
+    ok(board, "SET cutoff_mv 3100")
+    ok(board, "SET under_mv 3000")
+    assert finish(board)["end"] == "done"
+
+
+def test_a_fault_log_that_cannot_be_read_at_boot_does_not_bring_a_finished_run_back(board, monkeypatch):
+    insert(board, Cell())
+    mend = force(board, 28, 0)
+    board.run(2)
+    mend()
+    board.run(7)
+    start(board, "DISCHARGE")
+    board.run(30)
+    while_running = board.flash.files["data/state"]
+    ok(board, "OFF")
+    board.flash.files["data/state"] = while_running  # the power went between the result and the state
+    content = board.flash._content
+
+    def unreadable(path):
+        if "faults" in path:
+            raise OSError(errno.EIO, path)
+        return content(path)
+
+    with monkeypatch.context() as patch:
+        patch.setattr(board.flash, "_content", unreadable)
+        board.power_cycle()
+        assert not board.run(10, lambda: switched_on(board))
+    assert len(stored(board)) == 1 and "fault=sensor_temp" in ok(board, "FAULTS").text
 
 
 def test_a_row_keeps_the_order_in_which_it_was_released():

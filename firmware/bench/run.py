@@ -9,6 +9,7 @@ from firmware.events import CHANGED
 
 _TRIAL_MS = 600_000
 _STABLE_MS = 600_000  # so long without a reset, and earlier ones are forgiven
+_ABOVE_UNDER_MV = 50  # a discharge must reach its cut-off before the BMS stops it
 _CEILINGS = (
     "rise_max_c",
     "trickle_max_min",
@@ -30,6 +31,7 @@ class Run:
         self.result = result
         self.steps = steps
         self.settings = channel.settings.copy()  # a later change is for the next cell
+        self.began_mv = channel.sample.smooth_mv
         self.cell: Cell | None = None  # the one that the result is about
         self.ms = self.resets = self._since_reset_ms = 0
         self._enter(1)
@@ -40,6 +42,8 @@ class Run:
         for name in _CEILINGS:
             if name in own:
                 own[name] = min(own[name], settings[name])
+        if own["cutoff_mv"] < settings["under_mv"] + _ABOVE_UNDER_MV:
+            own["cutoff_mv"] = settings["cutoff_mv"]
         if "found_min_mv" in own:
             own["found_min_mv"] = max(own["found_min_mv"], settings["found_min_mv"])
 

@@ -18,6 +18,7 @@ class Tester:
         self.result = Result()  # of the running or the last program
         self.unread = False  # the last result has not been acknowledged at the panel
         self.guide_step = 0  # where the guided calibration stands
+        self.last_off = 0  # the number of the last OFF that was meant for this slot
         self._last_mah = 0
 
     def need_idle(self) -> None:

@@ -172,6 +172,8 @@ class Bms:
                 self.confirming = self.confirming or limit.pending and concerns_us
                 continue
             self._barred |= limit.bars
+            if limit.locks:
+                self.trip(limit.fault)
             if not limit.recovers:
                 stopping = stopping or limit.fault or self._sensor_fault
             elif concerns_us or reading == HIGHEST_MV:  # an overcharged cell is news at any time
@@ -195,6 +197,8 @@ class Bms:
         readings[LOAD_MA] = -ma
         if sample.temp_dc is not None:  # the last one stands while the thermometer fails
             readings[TEMP_DC] = sample.temp_dc
+        elif sample.below_range:  # it may be frost
+            readings[TEMP_DC] = 0
         return readings
 
     def _name(self, fault: str) -> None:

@@ -66,14 +66,11 @@ class Channel:
 
     def guard(self, take_sample: bool) -> None:
         """One pass of the BMS. Between samples it is a quick look, unless that finds something."""
-        bms, now = self.bms, time.ticks_ms()
+        now = time.ticks_ms()
         if take_sample and not self.sampled:
             self._take_sample(now)
-        elif take_sample or bms.confirming or self._alarmed():
-            fault = bms.fault
+        elif take_sample or self.bms.confirming or self._alarmed():
             self._check(self._between, now)
-            if bms.fault != fault and not self.sampled:  # so that the followers learn of it at once
-                self._take_sample(now)
 
     def digest(self) -> None:
         """The slower work on a sample: filter it, cross-check it, count it, and act on it."""

@@ -65,11 +65,12 @@ class Limit(Debounce):
         bars: int,
         recovery_ms: int,
     ) -> None:
-        super().__init__(delay_ms, release, recovery_ms)
+        super().__init__(delay_ms, release, max(0, recovery_ms))
         self.fault = fault
         self.reading = reading
         self.bars = bars
         self.recovers = recovery_ms > 0
+        self.locks = recovery_ms < 0
         self._side = side
         self._threshold = threshold
 

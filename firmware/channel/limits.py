@@ -7,7 +7,8 @@ release      how far the reading must come back
 delay        how long it must hold, in ms
 bars         the switches that it forbids
 recovery     how long it must have been released to end by itself, in ms. Until then the other switches work.
-             With LATCHES it opens every switch instead, and what it interrupted waits for a person
+             With LATCHES it opens every switch instead, and what it interrupted waits for a person.
+             With LOCKS it waits even if it interrupted nothing
 """
 
 from firmware.channel.limit import (
@@ -31,7 +32,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     Row = tuple[str, int, int, int | str, int, int, int, int]
 
-LATCHES = 0
+LATCHES, LOCKS = 0, -1
 _MINUTE = 60_000
 # An INA226 gives a new average every 18.8 ms, and a dip of 10 ms can show in two of them.
 _BRIEF = 38
@@ -52,13 +53,12 @@ BENCH: "tuple[Row, ...]" = (
 )
 
 SOLAR: "tuple[Row, ...]" = (
-    ("over_current",  CHARGE_MA,     REACHES, "charge_max_ma",    100, 100,    EVERY_SWITCH,    LATCHES),
-    ("over_current",  LOAD_MA,       REACHES, "discharge_max_ma", 100, 100,    EVERY_SWITCH,    LATCHES),
+    ("over_current",  CHARGE_MA,     REACHES, "charge_max_ma",    100, 100,    EVERY_SWITCH,    LOCKS),
+    ("over_current",  LOAD_MA,       REACHES, "discharge_max_ma", 100, 100,    EVERY_SWITCH,    LOCKS),
     ("",              SENSOR_FAILED, ABOVE,   0,                  0,   100,    EVERY_SWITCH,    _MINUTE),
     ("hot",           TEMP_DC,       ABOVE,   "hot_c",            50,  100,    EVERY_SWITCH,    _MINUTE),
     ("hot",           TEMP_DC,       ABOVE,   "charge_hot_c",     30,  100,    CHARGE,          _MINUTE),
     ("cold",          TEMP_DC,       BELOW,   "cold_c",           20,  100,    CHARGE,          _MINUTE),
-    ("cold",          BELOW_RANGE,   ABOVE,   0,                  0,   100,    CHARGE,          _MINUTE),
     ("cold",          TEMP_DC,       BELOW,   -200,               20,  100,    LOAD,            _MINUTE),
     ("over_voltage",  HIGHEST_MV,    ABOVE,   "over_mv",          100, 100,    CHARGE,          _MINUTE),
     # A cell that has been this low may have grown a short.

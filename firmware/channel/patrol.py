@@ -60,7 +60,9 @@ class Patrol:
         self._closed = self._confirming = False
         for channel in self.channels:
             take_sample = channel.hurried
-            if samples_left and not take_sample and time.ticks_diff(began, channel.sample_ticks) >= _DUE_MS:
+            # The readings that confirm a limit are samples, so that the followers see why it tripped.
+            is_due = channel.bms.confirming or time.ticks_diff(began, channel.sample_ticks) >= _DUE_MS
+            if is_due and samples_left and not take_sample:
                 take_sample, samples_left = True, samples_left - 1
             try:
                 channel.guard(take_sample)
@@ -76,3 +78,4 @@ class Patrol:
         """One slot's trouble opens its own switches, and leaves the others alone."""
         channel.bms.trip("crashed")
         channel.crashed_at = self._crashes.report(error)
+        channel.report()  # there may never be another sample

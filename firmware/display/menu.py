@@ -60,15 +60,16 @@ class _Menu:
                 from firmware.display.results import Results
             return Results(board, tester if item == "returned cell" else None)
         if item == "off":
-            board.switch_off([tester])
+            board.obey_off([tester])
         elif item == "legacy off":
             await board.config.change_settings(board.testers, {"legacy": 0})
         elif item == "self-test":
+            offs = board.offs
             async with overlay:
                 from firmware import selftest
-            await selftest.start(board, tester, at_button=True)
+            await selftest.start(board, tester, offs, at_button=True)
         else:
-            await board.start(tester, item)
+            await board.start(tester, item, board.offs)
         return None
 
     def _draw(self, screen: FrameBuffer) -> None:

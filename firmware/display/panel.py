@@ -89,7 +89,8 @@ class Panel:
                 continue
             self._seen[index], self._touched_s = (fault, cell, not run), run_s
             left_alone = run_s - self._pressed_s > _NOTICE_S
-            is_new = cell and cell.dropped_in and (run.ms < 5000 if run else cell.id != tester.result.id)
+            tested_s = run.ms // 1000 if run else tester.result.duration_s or 0
+            is_new = cell and cell.dropped_in and (tested_s < 5 or not run and cell.id != tester.result.id)
             if is_rack and left_alone and (fault or is_new):  # the fault or the id is shown for a while
                 self._at, self._overview, self._pressed_s = index, False, run_s - _PAGE_S + _GLANCE_S
             if fault or left_alone:
@@ -125,7 +126,7 @@ class Panel:
             self._overview = gesture != HOLD
             self._at = (self._at + self._overview) % len(self._seen)
         elif tester.run:
-            board.switch_off([tester])
+            board.obey_off([tester])
         elif gesture == HOLD:
             async with overlay:
                 from firmware.display.menu import open_menu
@@ -135,9 +136,9 @@ class Panel:
         elif tester.unread and tester.result.end != "stopped":
             tester.unread = False
         elif not board.keeper:
-            await board.start(tester, self._program())
+            await board.start(tester, self._program(), board.offs)
         elif board.keeper.mode == "off":
-            await board.start(tester, "auto")
+            await board.start(tester, "auto", board.offs)
 
     async def _screen(self) -> "Draw":
         board, at = self.board, self._at

@@ -46,7 +46,7 @@ class Results:
             self._number -= 1
             return self
         if gesture == HOLD and self._returned and self._result and self._result.id:
-            await self._board.start(self._returned, "check", self._result.id)
+            await self._board.start(self._returned, "check", self._board.offs, self._result.id)
         return None
 
     async def _load(self, number: int) -> None:

@@ -16,7 +16,7 @@ async def command(caller: Caller, words: list[str]) -> list[str]:
     if what in ("GUIDE", "NEXT", "SKIP"):
         async with overlay:
             from firmware.link.guide import guide
-        return await guide(board, tester, what, words)
+        return await guide(caller, tester, what, words)
     async with overlay:
         from firmware.link.corrections import enter
     changes = enter(board.config, tester, what, words)

@@ -10,6 +10,7 @@ class Caller:
         self.board = board
         self._by_radio = by_radio
         self.command = ""  # the one being carried out
+        self.offs = 0  # the board's, when that came
         self.stream_s = self.due_s = 0
         self.stream_study = False
         self.unlocked_until_s = self.next_guess_s = 0

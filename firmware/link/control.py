@@ -25,7 +25,7 @@ async def start(caller: Caller, words: list[str]) -> list[str]:
         raise Refused("needs_sink")
     cell_id = take_id(words)
     finish(words)
-    result = await board.start(tester, program, cell_id)
+    result = await board.start(tester, program, caller.offs, cell_id)
     if not result:
         return [f"OK slot={tester.channel.number} program={program}"]
     result.ir_pct = percent
@@ -58,7 +58,7 @@ async def selftest(caller: Caller, words: list[str]) -> "Reply":
     finish(words)
     async with overlay:
         from firmware import selftest
-    return _findings(await selftest.start(caller.board, tester))
+    return _findings(await selftest.start(caller.board, tester, caller.offs))
 
 
 def _findings(result: Result) -> "Reply":

@@ -3,6 +3,7 @@
 from firmware.bench.tester import Tester
 from firmware.board import Board
 from firmware.link.arguments import NARROW
+from firmware.link.caller import Caller
 from firmware.overlay import overlay
 from firmware.prose import wrap
 
@@ -26,21 +27,23 @@ _STEPS = (
 )
 
 
-async def guide(board: Board, tester: Tester, word: str, words: list[str]) -> list[str]:
+async def guide(caller: Caller, tester: Tester, word: str, words: list[str]) -> list[str]:
     """`word` is GUIDE, NEXT or SKIP. A reading that is refused leaves the guide where it was."""
-    _need_slot(tester)
+    board = caller.board
+    tester.need_calibration_free()
     if word == "GUIDE":
-        return await _ask(board, tester, 1)
+        return await _ask(caller, tester, 1)
     number = tester.guide_step
     if not number:
         raise ValueError("send CAL GUIDE first")
+    _need_slot(tester)
     what, _, program, _ = _STEPS[number - 1]
     if word == "NEXT" and what:
         if program and not tester.run and not tester.channel.bms.switch:
-            await board.start(tester, program, trial=True)
+            await board.start(tester, program, caller.offs, trial=True)
             raise ValueError("the current had stopped, and is on again. Wait, and measure once more")
         await _enter(board, tester, what, words)
-    return await _ask(board, tester, number + 1)
+    return await _ask(caller, tester, number + 1)
 
 
 def _need_slot(tester: Tester) -> None:
@@ -71,7 +74,8 @@ def _applies(tester: Tester, number: int) -> bool:
     )
 
 
-async def _ask(board: Board, tester: Tester, number: int) -> list[str]:
+async def _ask(caller: Caller, tester: Tester, number: int) -> list[str]:
+    board = caller.board
     _need_slot(tester)
     board.switch_off([tester])
     while number <= len(_STEPS) and not _applies(tester, number):
@@ -85,7 +89,7 @@ async def _ask(board: Board, tester: Tester, number: int) -> list[str]:
         ]
     _, unit, program, how = _STEPS[number - 1]
     if program:
-        await board.start(tester, program, trial=True)
+        await board.start(tester, program, caller.offs, trial=True)
     tester.guide_step = number
     cal = "CAL" if len(board.testers) == 1 else f"CAL {tester.channel.number}"
     send = f"Send {cal} NEXT <{unit}> or {cal} SKIP" if unit else f"Then send {cal} NEXT"

@@ -50,19 +50,25 @@ async def days(caller: Caller, words: list[str]) -> "Reply":
         words.insert(0, word)
     first = take_number(words, "a day's number", 1, _ANY) if word == "FROM" else 1
     finish(words)
+    await _survey(journal)
     if word == "CLEAR":
         await journal.forget(journal.last)
         board.recorder.state.days_from = max(1, journal.last + 1)
         board.events.post(CHANGED)
         return ["OK"]
     first = max(first if word else journal.last + 1 - _RECENT, board.recorder.state.days_from)
-    keys = board.keeper.day.KEYS if board.keeper else ()
+    keys: tuple[str, ...] = ()
+    if journal.last:  # or a bench would load what only a solar light needs
+        async with overlay:
+            from firmware.solar.day import Day
+        keys = Day.KEYS
     return _listing(journal, await _rows(journal, first, journal.last), keys, (), [])
 
 
 async def faults(caller: Caller, words: list[str]) -> "Reply":
     finish(words)
     journal = caller.board.recorder.faults
+    await _survey(journal)
     return _listing(
         journal, await _rows(journal, journal.last + 1 - 2 * _RECENT, journal.last), Fault.KEYS, (), []
     )
@@ -79,6 +85,13 @@ async def trace(caller: Caller, words: list[str]) -> "Reply":
     if not result or result.run not in sealed.numbers_in(sealed.TRACES):
         raise ValueError(f"no_trace: result {number} has none. Only the newest are kept")
     return _trace(number, reader.readings(result.run or 0))
+
+
+async def _survey(journal: Journal) -> None:
+    if journal.last < 0:  # it could not be read at boot
+        async with overlay:
+            from firmware.storage import reader
+        await reader.survey(journal)
 
 
 async def _rows(journal: Journal, first: int, last: int) -> "Iterator[tuple[int, str] | None]":

@@ -5,7 +5,6 @@ So OFF never waits for another command, and a slow or dead listener costs replie
 
 import asyncio
 
-from firmware.bench.tester import Tester
 from firmware.board import Board
 from firmware.link import status
 from firmware.link.caller import Caller
@@ -39,11 +38,11 @@ class Session:
             board.radios_heard[radio] = False
         self.caller = Caller(board, bool(radio))
         self._lines = Lines()
-        self._commands: list[list[str] | ValueError] = []  # as words; the first is being carried out
+        # Each as words, with the board's count of OFFs when it came. The first is being carried out.
+        self._commands: list[tuple[list[str] | ValueError, int]] = []
         self._replies: list[Reply] = []
         self.news: list[str] = []  # ready to send, line end and all
         self._owed = 0  # commands refused for want of room, whose ERR is still to be sent
-        self._stop_again: list[Tester] = []  # for an OFF among those
         self._to_obey, self._to_say = asyncio.Event(), asyncio.Event()
 
     def in_legacy(self) -> bool:
@@ -77,9 +76,6 @@ class Session:
         while True:
             while self._commands:
                 await self._obey_next()
-            if self._stop_again:
-                self._board.switch_off(self._stop_again)
-                self._stop_again = []
             self._to_obey.clear()
             await self._to_obey.wait()
 
@@ -100,36 +96,32 @@ class Session:
         if not words:
             return
         words[0] = words[0].upper()
-        # OFF acts now, and again in its turn, since a command before it may yet start something.
-        to_stop = status.meant_by_off(board, words[1:]) if words[0] == "OFF" else []
-        if to_stop:
-            board.switch_off(to_stop)
+        if words[0] == "OFF":  # it acts now, and only its reply waits its turn
+            board.obey_off(status.meant_by_off(board, words[1:]))
         board.touch()
         if self._radio:
             board.radios_heard[self._radio] = True
         if self._radio == "ble" and board.ble and board.ble.hung_up:  # this is another phone
             board.ble.hung_up = False
             self.caller.unlocked_until_s = self.caller.stream_s = 0
-        if not self._queue(words) and self._commands:
-            self._stop_again += [tester for tester in to_stop if tester not in self._stop_again]
+        self._queue(words)
 
-    def _queue(self, command: list[str] | ValueError) -> bool:
-        """False if it will not be carried out."""
+    def _queue(self, command: list[str] | ValueError) -> None:
         if self.in_legacy():
-            return False
+            return
         if self._owed or len(self._commands) + len(self._replies) >= _MAX_WAITING:
             self._owed = min(self._owed + 1, 1000)
             self._to_say.set()
-            return False
-        self._commands.append(command)
-        self._to_obey.set()
-        return True
+        else:
+            self._commands.append((command, self._board.offs))
+            self._to_obey.set()
 
     async def _obey_next(self) -> None:
         """Apart from its task, like `_write_reply`: a waiting task's stack would keep the handler in RAM."""
         try:
             try:
-                reply = await self._execute(self._commands[0])
+                words, self.caller.offs = self._commands[0]
+                reply = await self._execute(words)
             except Exception as error:
                 reply = [await self._refusal(error)]
             await self._board.events.settle()  # a result that the command has caused comes before the reply
@@ -144,7 +136,7 @@ class Session:
         board, caller = self._board, self.caller
         caller.command = words.pop(0)
         if caller.command == "OFF":
-            return status.off(board, words)
+            return status.reply_to_off(board, words)
         await board.events.settle()
         if board.config.settings["pin"] and not caller.locked():
             caller.keep_unlocked()

@@ -38,8 +38,7 @@ def meant_by_off(board: Board, words: list[str]) -> list[Tester]:
     return _named(board, words) or board.testers
 
 
-def off(board: Board, words: list[str]) -> list[str]:
-    board.switch_off(meant_by_off(board, words))
+def reply_to_off(board: Board, words: list[str]) -> list[str]:
     return (
         ["OK"] if not words or _named(board, words) else ["ERR no such slot, so every slot was switched off"]
     )

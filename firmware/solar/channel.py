@@ -14,7 +14,8 @@ class PackChannel(Channel):
     gauge: PackGauge
 
     def __init__(self, slot: Slot, settings: dict[str, int], bms: Bms, events: Events) -> None:
-        super().__init__(1, slot, settings, bms, PackWitness(slot.shunt_uohm > 0), events)
+        self._pack_witness = PackWitness(slot.shunt_uohm > 0)
+        super().__init__(1, slot, settings, bms, self._pack_witness, events)
         self.holder.cell = Cell(0)
         self.holder.cell.id = "pack"
         self._made_for: tuple = ()
@@ -23,6 +24,11 @@ class PackChannel(Channel):
     def use_model(self, model: dict) -> None:
         self._model, self._made_for = model, ()
         self._follow_battery()
+
+    def report(self) -> None:
+        """A short must not be told as a failed sensor first."""
+        if self.bms.latched_fault() or not self._pack_witness.may_be_a_short():
+            super().report()
 
     def _follow_battery(self) -> None:
         """Keep the gauge in step with the settings."""

@@ -29,7 +29,7 @@ class PackWitness:
         sample, bms = channel.sample, channel.bms
         switch, settled = sample.switch, bms.switch_ms >= _SETTLE_MS
         # A short is beyond the sensor's range: its reading fails, and is back once the switch is open.
-        shorted = switch == OPEN and self._blind_samples > 1 and sample.sensor_ma is not None
+        shorted = switch == OPEN and self.may_be_a_short() and sample.sensor_ma is not None
         blind = switch != OPEN and sample.failed == "sensor_current"
         self._blind_samples = self._blind_samples + 1 if blind else 0
 
@@ -45,6 +45,10 @@ class PackWitness:
         # But not all day, or it would follow the sunrise through a switch that is stuck.
         dark = sample.panel_mv < channel.settings["night_mv"]
         self.at_zero = self.no_current and (bms.switch_ms < _ZERO_MS or dark)
+
+    def may_be_a_short(self) -> bool:
+        """The next sample will tell."""
+        return self._blind_samples > 1
 
     def _suspect(self, switch: int, ma: int) -> str:
         if switch != OPEN:

@@ -11,7 +11,7 @@ from firmware.turns import turns
 _ROW_MS = 8  # what checking one takes, and perhaps taking it apart
 
 
-async def compare(journal: Journal, run: Run, mv: int, now: int) -> None:
+async def compare(journal: Journal, run: Run, now: int) -> None:
     """Adds `lost_mv`, `leaking` and, if both dates are known, `days`."""
     result = run.result
     earlier = await _last_result(journal, result.id)
@@ -19,7 +19,7 @@ async def compare(journal: Journal, run: Run, mv: int, now: int) -> None:
         return
     if now and earlier.time:
         result.days = max(0, now - earlier.time) // DAY_S
-    result.lost_mv = earlier.rest_mv - mv
+    result.lost_mv = earlier.rest_mv - run.began_mv
     result.leaking = int(verdict.leaks(result.lost_mv, result.days or 0, run.settings))
 
 

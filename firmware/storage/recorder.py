@@ -167,11 +167,10 @@ class Recorder:
         return entry.n > 0
 
     async def _look_back(self, run: Run) -> None:
-        mv = self.state.testers[run.result.slot - 1].channel.sample.smooth_mv
         try:
             async with overlay:
                 from firmware.storage import lookback
-            await lookback.compare(self.results, run, mv, self._clock.now())
+            await lookback.compare(self.results, run, self._clock.now())
         except _TROUBLES as error:
             self._failed(error)
         finally:

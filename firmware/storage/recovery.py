@@ -143,14 +143,15 @@ async def _recent_runs(recorder: Recorder, register: Register, clock: Clock) -> 
         from firmware.storage import reader
     runs, results = [], recorder.results
     try:
-        for journal in (results, recorder.faults, recorder.days):
-            await reader.survey(journal)
+        await reader.survey(results)
         for entry in reader.rows(results, results.last - _RECENT, results.last):
             result = reader.as_result(entry[1]) if entry else None
             if result and result.run:
                 runs.append(result.run)
                 clock.go_on_from(result.run_s or 0)
                 register.reserve(result.id)
+        for journal in (recorder.faults, recorder.days):  # last, since no run depends on them
+            await reader.survey(journal)
     except OSError:
         recorder.failing = True
     register.runs = max(runs + [0])

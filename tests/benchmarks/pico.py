@@ -8,7 +8,7 @@ from cellbench.device import profiles
 from firmware.channel.channel import PERIOD_MS
 from support import emulated
 
-SMALL_HEAPS_KIB = (130, 126)
+SMALL_HEAP_KIB = 130
 # Put before main.py: on a pulse at the ADC's spare pin it prints how much has been allocated.
 METER = """
 import gc, machine
@@ -69,11 +69,5 @@ def _one(job):
 
 def measure():
     needs("PICO_UF2")
-    jobs = [
-        (testers, 8),
-        *((small_heap, kib) for kib in SMALL_HEAPS_KIB),
-        (testers, 4),
-        (solar,),
-        (testers, 1),
-    ]
+    jobs = [(small_heap, SMALL_HEAP_KIB), (testers, 8), (testers, 4), (solar,), (testers, 1)]
     yield from on_all_cores(_one, jobs)

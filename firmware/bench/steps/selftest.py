@@ -26,7 +26,7 @@ class Selftest(Step):
 
     def begin(self) -> None:
         self._findings = self.result.findings = self.result.findings or []
-        self.words: dict[str, str] = {}  # for a fault that was there at the start
+        self.words: dict[str, str] = {}  # by fault
         self._procedure = self._check()
 
     def faulted(self, fault: str) -> str:

@@ -94,6 +94,9 @@ class Event:
     def clear(self) -> None:
         self._set = False
 
+    def is_set(self) -> bool:
+        return self._set
+
     @coroutine
     def wait(self) -> Wait:
         if not self._set:

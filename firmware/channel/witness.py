@@ -55,9 +55,7 @@ class BenchWitness:
         self.no_current = self.at_zero = False
 
     def _disobeyed(self, sample: Sample) -> bool:
-        # After a jump the smooth voltage lags, and a limit may open the switch before it has caught up.
-        jumped = abs(sample.clean_mv - sample.smooth_mv) > _MOVED_MV
-        self._last_mv = sample.clean_mv if jumped else sample.smooth_mv
+        self._last_mv = sample.smooth_mv
         if self._age_ms < _SETTLE_MS:
             self._age_ms += sample.dt_ms
             return self._limit.tripped

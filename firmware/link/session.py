@@ -146,6 +146,7 @@ class Session:
         async with overlay:
             from firmware.link.dispatch import handler_for
         handler = await handler_for(caller, words)
+        del handler_for  # so that a small heap has room
         return await handler(caller, words)
 
     async def _refusal(self, error: Exception) -> str:

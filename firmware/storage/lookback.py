@@ -14,7 +14,7 @@ _ROW_MS = 8  # what checking one takes, and perhaps taking it apart
 async def compare(journal: Journal, run: Run, now: int) -> None:
     """Adds `lost_mv`, `leaking` and, if both dates are known, `days`."""
     result = run.result
-    earlier = await _last_result(journal, result.id)
+    earlier = await _last_result(journal, result)
     if not earlier or earlier.rest_mv is None or result.end:
         return
     if now and earlier.time:
@@ -23,14 +23,16 @@ async def compare(journal: Journal, run: Run, now: int) -> None:
     result.leaking = int(verdict.leaks(result.lost_mv, result.days or 0, run.settings))
 
 
-async def _last_result(journal: Journal, cell_id: str) -> Result | None:
-    """The last one that moved charge, or that noted a rest voltage."""
+async def _last_result(journal: Journal, running: Result) -> Result | None:
+    """This cell's last one that moved charge, or that noted a rest voltage. None once the run has ended."""
     async with overlay:
         from firmware.storage import reader
-    found = None
+    found, cell_id = None, running.id
     for last in range(journal.last, journal.first - 1, -PER_FILE):
         for entry in reader.rows(journal, last - PER_FILE + 1, last):
             await (turns.take(_ROW_MS) if entry else turns.take())
+            if running.end:
+                return None
             # Looking for the id first is far quicker than taking each row apart.
             result = reader.as_result(entry[1]) if entry and f",{cell_id}," in entry[1] else None
             if (

@@ -31,6 +31,29 @@ def test_a_limit_opens_the_switch_in_time_at_every_phase(make_board, name, most_
         start(board, "DISCHARGE 1")
 
 
+@pytest.mark.parametrize("number", [1, 5, 8])
+def test_the_other_slots_wait_while_one_confirms_a_limit(make_board, number):
+    """Digesting a sample takes 6 ms here: half of a rack's would not fit between two readings."""
+    board = discharging(make_board, "pico-rack")
+    channel = board.processor.importer.module("firmware.channel.channel").Channel
+    digest = channel.digest
+    channel.digest = lambda self: board.clock.sleep_ms(6) or digest(self)
+    slot, hot_s = board.circuit.slots[number - 1], []
+    probe = slot.probes["temperature"]
+    slot.probes["temperature"] = lambda: slot.temp_c > 50 and hot_s.append(board.clock.seconds) or probe()
+    for phase_s in PHASES_S[::3]:
+        ok(board, f"CLEAR {number}")
+        board.send(f"DISCHARGE {number}")
+        assert board.run(5, lambda: slot.load.driven)
+        board.run(phase_s)
+        slot.cell.temp_c = 60
+        assert board.run(1, lambda: not slot.load.driven)
+        assert slot.load.driven_at_s - hot_s[0] <= 0.046
+        slot.cell.temp_c = 25
+        board.run(1)
+        hot_s.clear()
+
+
 @pytest.mark.parametrize(
     ("name", "free_slot", "most_s"), [("pico-bench", None, 0.06), ("pico-rack", 2, 0.11)]
 )

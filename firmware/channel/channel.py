@@ -56,7 +56,7 @@ class Channel:
         self._between = Sample()  # for the readings between samples, which only the BMS sees
         self.crashed_at = ""  # the file and line at which the firmware last failed this channel
         self._told = self._told_latched = ""
-        self.sample_ticks = self._check_ticks = time.ticks_ms()
+        self.sample_ticks = self.check_ticks = time.ticks_ms()
         self.calibrate({})
 
     def calibrate(self, measured: dict[str, int]) -> None:
@@ -121,8 +121,8 @@ class Channel:
 
     def _check(self, sample: Sample, now: int) -> None:
         """Read properly, and apply the limits."""
-        self.bms.check(self._read(sample, False), time.ticks_diff(now, self._check_ticks))
-        self._check_ticks, self.protected = now, True
+        self.bms.check(self._read(sample, False), time.ticks_diff(now, self.check_ticks))
+        self.check_ticks, self.protected = now, True
 
     def _follow_battery(self) -> None:
         """Keep up with what is in the holder."""

@@ -15,6 +15,7 @@ _MANY_SLOTS_MS = (75, 88)
 CONFIRMING_MS = 20
 _SAMPLES_PER_PASS = 4  # half of a rack, so that no pass is long
 _DUE_MS = PERIOD_MS - 15  # a pass that comes a little before a sample is due takes it
+_OVERDUE_MS = 300  # while one slot confirms a limit, the samples of the others wait until then
 
 
 class Patrol:
@@ -22,7 +23,9 @@ class Patrol:
         self.channels = channels
         self._crashes = crashes
         self._sampled = asyncio.Event()
-        self._closed = self._confirming = False  # in any slot, as the last pass left them
+        # As the last pass left things: whether any switch is closed, and a slot that is confirming a limit.
+        self._closed = False
+        self._confirming: Channel | None = None
 
     async def guard(self) -> None:
         """The BMS's task. It needs no other task in order to open a switch."""
@@ -33,7 +36,10 @@ class Patrol:
             passes_are_close = time.ticks_diff(began, before) < _DUE_MS
             self._pass(began, _SAMPLES_PER_PASS if passes_are_close else len(self.channels))
             if self._confirming:
-                period_ms = CONFIRMING_MS
+                # It goes first from now on, so that no other slot comes between its readings.
+                self.channels.remove(self._confirming)
+                self.channels.insert(0, self._confirming)
+                began, period_ms = self._confirming.check_ticks, CONFIRMING_MS
                 turns.ration(began, 0)
             elif self._closed:
                 period_ms = pass_ms
@@ -57,11 +63,12 @@ class Patrol:
                     channel.report()
 
     def _pass(self, began: int, samples_left: int) -> None:
-        self._closed = self._confirming = False
+        self._closed, self._confirming = False, None
         for channel in self.channels:
             take_sample = channel.hurried
             # The readings that confirm a limit are samples, so that the followers see why it tripped.
-            is_due = channel.bms.confirming or time.ticks_diff(began, channel.sample_ticks) >= _DUE_MS
+            due_ms = _OVERDUE_MS if self._confirming else _DUE_MS
+            is_due = channel.bms.confirming or time.ticks_diff(began, channel.sample_ticks) >= due_ms
             if is_due and samples_left and not take_sample:
                 take_sample, samples_left = True, samples_left - 1
             try:
@@ -72,7 +79,8 @@ class Patrol:
                 self._sampled.set()
             if channel.bms.switch != OPEN:
                 self._closed = True
-                self._confirming = self._confirming or channel.bms.confirming
+                if channel.bms.confirming and not self._confirming:
+                    self._confirming = channel
 
     def _crashed(self, channel: Channel, error: Exception) -> None:
         """One slot's trouble opens its own switches, and leaves the others alone."""

@@ -2,67 +2,106 @@
 
 import os
 import struct
-from itertools import pairwise
 
-from benchmarks import needs, on_all_cores
+from benchmarks import needs
 from cellbench.device.protocol import Inbox
 from support import emulated, workload
 
+# On a rack: the first of a pass, the last, and the one whose place in the pass moves the most.
+WATCHED = {1: (1,), 8: (1, 5, 8)}
+GIVE_UP_S = 3
 
-def in_a_copy(function):
-    """The numbers that `function` gives in a forked process, so that this one's board goes on untouched."""
-    reading, writing = os.pipe()
-    if not (child := os.fork()):
-        try:
-            numbers = function()
-            os.write(writing, struct.pack(f"{len(numbers)}d", *numbers))
-        finally:
+
+class Trials:
+    """At each reading of a watched slot, the process forks. In the copy, the cell overheated just after the
+    reading before, and the copy ends when the switch has opened. The original goes on untouched.
+    """
+
+    def __init__(self, bench, numbers):
+        self._pico = bench.pico
+        self._read_s = {bench.circuit.slots[number - 1]: None for number in numbers}
+        self._copies = []
+        self._trial = None  # in a copy: its slot, when it overheated, and the pipe for the answer
+        self._found = []
+        bench.before_reading = self._fork
+        bench.pico.every(0.001, self._watch)
+
+    def take(self):
+        """For each trial since the last call: the seconds to the open switch, and to the first reading."""
+        self._collect(0)
+        found, self._found = self._found, []
+        return found
+
+    def _fork(self, slot):
+        if self._trial or slot not in self._read_s:
+            return
+        began_s, self._read_s[slot] = self._read_s[slot], self._pico.now
+        if began_s is None:
+            return
+        self._collect(os.cpu_count() - 1)
+        reading, writing = os.pipe()
+        if child := os.fork():
+            os.close(writing)
+            self._copies.append((child, reading, self._pico.now - began_s))
+        else:
+            slot.cell.temp_c = 60
+            self._trial = slot, began_s, writing
+
+    def _watch(self):
+        if not self._trial:
+            return
+        slot, began_s, pipe = self._trial
+        if not slot.load.driven or self._pico.now > began_s + GIVE_UP_S:
+            os.write(
+                pipe, struct.pack("d", GIVE_UP_S if slot.load.driven else slot.load.driven_at_s - began_s)
+            )
             os._exit(0)
-    os.close(writing)
-    with open(reading, "rb") as pipe:
-        data = pipe.read()
-    os.waitpid(child, 0)
-    assert data, "the copy failed"
-    return [number for (number,) in struct.iter_unpack("d", data)]
+
+    def _collect(self, leave):
+        if self._trial:  # a copy that has come to the end of its command
+            self._pico.run(GIVE_UP_S + 1)
+        while len(self._copies) > leave:
+            child, reading, gap_s = self._copies.pop(0)
+            with open(reading, "rb") as pipe:
+                self._found.append((*struct.unpack("d", pipe.read()), gap_s))
+            os.waitpid(child, 0)
 
 
-def readings_during(bench, command, at_each=lambda: None):
-    """Runs a command, to a little after its reply. Returns when the BMS read the first slot."""
-    pico, inbox, first = bench.pico, Inbox(), len(bench.readings)
-    pico.usb_text = ""
-    pico.send_usb(command + "\n")
-    end_s = None
-    while end_s is None or pico.now < end_s:
-        bench.next_reading()
-        at_each()
+def run_through(pico, command):
+    """To a little after its reply."""
+    inbox = Inbox()
+
+    def answered():
         inbox.feed(pico.usb_text.encode("latin-1"))
         pico.usb_text = ""
-        if end_s is None and inbox.replies:
-            end_s = pico.now + 0.1
+        return inbox.replies
+
+    pico.usb_text = ""
+    pico.send_usb(command + "\n")
+    assert pico.run(60, answered), command
+    pico.run(0.1)
+    answered()
     assert not [line for line in inbox.announcements if line.startswith(("! error", "! flash"))], command
-    return bench.readings[first - 1 :]
+
+
+def by_command(slots):
+    bench = emulated.booted(needs("PICO_UF2"), emulated.with_slots(slots), files=workload.used_flash())
+    bench.discharge([1, *range(3, slots + 1)])  # slot 2 of a rack is for the commands
+    trials = Trials(bench, WATCHED[slots])
+    for command in workload.every_command(free_slot=2 if slots > 1 else None):
+        run_through(bench.pico, command)
+        yield command[:20], trials.take()
 
 
 def worst(slots):
-    """A cell overheats just after each reading in turn, each time in a copy of the running board."""
-    bench = emulated.booted(needs("PICO_UF2"), emulated.with_slots(slots), files=workload.used_flash())
-    switch = bench.discharge([1, *range(3, slots + 1)])  # slot 2 of a rack is for the commands
-    found, count = {}, 0
-
-    def overheat():
-        return [bench.seconds_to_open(switch, lambda: setattr(bench.slot.cell, "temp_c", 60))]
-
-    for command in workload.every_command(free_slot=2 if slots > 1 else None):
-        times = []
-        readings = readings_during(bench, command, lambda times=times: times.extend(in_a_copy(overheat)))
-        found[command[:20]] = max(times), max(later - earlier for earlier, later in pairwise(readings))
-        count += len(times)
-    ranked = sorted(found, key=found.get, reverse=True)
-    slowest = ", ".join(f"{found[command][0] * 1000:.0f} ms during {command}" for command in ranked[:4])
-    gap_s = max(gap_s for _, gap_s in found.values())
-    return f"{slots} slots, {count} trials: {slowest}; at most {gap_s * 1000:.0f} ms between two readings"
+    found = [(*trial, command) for command, trials in by_command(slots) for trial in trials]
+    seconds, _, command = max(found)
+    return (
+        f"{slots} slots, {len(found)} trials: {seconds * 1000:.0f} ms at worst, during {command}; "
+        f"at most {max(gap_s for _, gap_s, _ in found) * 1000:.0f} ms between two readings"
+    )
 
 
 def measure():
     needs("PICO_UF2")
-    yield from on_all_cores(worst, (8, 1))
+    yield from map(worst, WATCHED)

@@ -30,6 +30,7 @@ class EmulatedBench:
             slot.insert(Cell())
         self.forced = {}  # volts by pin, in place of the model's
         self.readings = []  # when the first slot's temperature was read
+        self.before_reading = lambda slot: None  # of any slot's temperature
         self._read = (None, 0.0)
         self._thermometer = f"pin {self.slot.wiring['temperature'].get('pin', 26)}"
         pico.i2c, pico.on_read = self.circuit.i2c, self._on_read
@@ -54,15 +55,19 @@ class EmulatedBench:
         pico, circuit = self.pico, self.circuit
         again = self._read[0] == place and pico.now - self._read[1] < 2e-4
         self._read = place, pico.now
-        if not again:
-            circuit.advance(pico.now, place)
-        if place.startswith("pin") and not again:
+        if again:
+            return
+        if place == self._thermometer:
+            selects = [self.profile["mux"][f"s{bit}_pin"] for bit in range(3) if "mux" in self.profile]
+            index = sum(pico.is_high(pin) << bit for bit, pin in enumerate(selects))
+            self.before_reading(circuit.slots[index])
+            if index == 0:
+                self.readings.append(pico.now)
+        circuit.advance(pico.now, place)
+        if place.startswith("pin"):
             pin, adc = int(place.split()[1]), circuit.adc
             volts = self.forced[pin] if pin in self.forced else circuit.analog[pin]()
             pico.mcu.adc.channel_values[pin - 26] = adc.words[int(adc.level(volts))] >> 4
-            selects = (self.profile["mux"][f"s{bit}_pin"] for bit in range(3) if "mux" in self.profile)
-            if place == self._thermometer and not any(map(pico.is_high, selects)):
-                self.readings.append(pico.now)
 
     def send(self, command, usb=False, end="\n"):
         pico, inbox = self.pico, Inbox()

@@ -43,10 +43,13 @@ class INA2xx:
         # configuration has just had to be written again.
         value = self._read(register)
         if not quick and self._read(_CONFIG) != self.CONFIG:
-            self._i2c.writeto_mem(self._address, _CONFIG, self.CONFIG.to_bytes(2, "big"))
-            if self._read(_CONFIG) != self.CONFIG:
-                raise OSError(errno.ENODEV)
+            self._set_up()
         return value
+
+    def _set_up(self) -> None:
+        self._i2c.writeto_mem(self._address, _CONFIG, self.CONFIG.to_bytes(2, "big"))
+        if self._read(_CONFIG) != self.CONFIG:
+            raise OSError(errno.ENODEV)
 
     def _read(self, register: int) -> int:
         self._i2c.readfrom_mem_into(self._address, register, self._buffer)

@@ -27,13 +27,10 @@ class Bus:
         self._open()
 
     def readfrom_mem_into(self, address: int, register: int, buffer: bytearray) -> None:
-        """Every sensor is read this way, so it is spelled out for speed."""
+        """Every sensor is read this way. To keep the frame small, the caller passes errors to `failed`."""
         if self._stuck is not None:
             self._check()
-        try:
-            self._i2c.readfrom_mem_into(address, register, buffer)
-        except OSError as error:
-            self._failed(error)
+        self._i2c.readfrom_mem_into(address, register, buffer)
 
     def readfrom(self, address: int, count: int) -> bytes:
         return self._call(lambda: self._i2c.readfrom(address, count))  # type: ignore[return-value]
@@ -47,13 +44,17 @@ class Bus:
     def writeto_mem(self, address: int, register: int, data: bytes) -> None:
         self._call(lambda: self._i2c.writeto_mem(address, register, data))
 
+    def failed(self, error: OSError) -> None:
+        if error.errno == errno.ETIMEDOUT and self._stuck is None:
+            self._stuck = time.ticks_ms()
+
     def _call(self, transfer: "Callable[[], object]") -> object:
         self._check()
         try:
             return transfer()
         except OSError as error:
-            self._failed(error)
-        return None
+            self.failed(error)
+            raise
 
     def _open(self) -> None:
         sda, scl = Pin(self._sda), Pin(self._scl)
@@ -74,8 +75,3 @@ class Bus:
             Pin(self._scl, Pin.OUT, value=0)
             Pin(self._scl, Pin.IN, Pin.PULL_UP)
         self._open()
-
-    def _failed(self, error: OSError) -> None:
-        if error.errno == errno.ETIMEDOUT:
-            self._stuck = time.ticks_ms()
-        raise error

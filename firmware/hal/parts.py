@@ -48,6 +48,7 @@ def slot(wiring: dict, i2c: "Bus | None", mux: "Mux | None") -> Slot:
 
 def sensors(wiring: dict, i2c: "Bus | None", mux: "Mux | None" = None) -> Sensors:
     made = _with_voltmeter(wiring["voltage"], i2c)
+    made.bus = i2c
     if "current" in wiring:
         read_ma = made.current_ma = _ammeter(wiring["current"], i2c)
         if wiring["current"] == wiring["voltage"]:  # one chip, which reading the voltage checks

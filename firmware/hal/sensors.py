@@ -6,6 +6,8 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
 
+    from firmware.hal.i2c import Bus
+
     # It gives a value, or fails with None or OSError. When told to be quick it may skip its averaging
     # and its checks: such a value only decides whether to read again properly.
     Reader = Callable[[bool], int | None]
@@ -15,6 +17,7 @@ class Sensors:
     """All but the voltage's reader may be absent."""
 
     def __init__(self, voltage_uv: "Reader") -> None:
+        self.bus: Bus | None = None  # it is told of each error
         self._voltage_uv = voltage_uv
         self.current_ma: Reader | None = None
         self.temp_dc: Reader | None = None
@@ -29,8 +32,8 @@ class Sensors:
         if self.temp_dc:
             try:
                 dc = self.temp_dc(quick)
-            except OSError:
-                dc = None
+            except OSError as error:
+                dc = self._lost(error)
             sample.below_range = dc == BELOW_RANGE
             if dc is None or dc == BELOW_RANGE:
                 dc, failed = None, "sensor_temp"
@@ -38,15 +41,15 @@ class Sensors:
         if self.current_ma:
             try:
                 ma = self.current_ma(quick)
-            except OSError:
-                ma = None
+            except OSError as error:
+                ma = self._lost(error)
             if ma is None:
                 failed = "sensor_current"
             sample.raw_ma = ma
         try:
             uv = self._voltage_uv(quick)
-        except OSError:
-            uv = None
+        except OSError as error:
+            uv = self._lost(error)
         if uv is None:
             failed = "sensor_voltage"  # the last voltage stands in while the BMS confirms that
         else:
@@ -59,3 +62,8 @@ class Sensors:
             sample.panel_mv = 99_000 if uv is None else uv // 1000
         if self.charger_status:
             sample.charger = self.charger_status()
+
+    def _lost(self, error: OSError) -> int | None:
+        if self.bus:
+            self.bus.failed(error)
+        return None

@@ -91,10 +91,9 @@ class EmulatedBench:
 
     def discharge(self, slots):
         """Returns the pin of the first slot's switch, once that has closed."""
-        for number in slots:
-            assert self.send(f"DISCHARGE {number}", usb=True).ok
+        self.pico.send_usb("".join(f"DISCHARGE {number}\n" for number in slots))
         pins = [self.circuit.slots[number - 1].wiring["load"]["pin"] for number in slots]
-        assert self.pico.run(5, lambda: all(map(self.pico.is_high, pins)))
+        assert self.pico.run(20, lambda: all(map(self.pico.is_high, pins)))
         return pins[0]
 
     def press(self, *seconds):

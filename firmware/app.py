@@ -56,19 +56,25 @@ async def _start(channels: list[Channel]) -> Board:
     unload(assembly.__name__)
     channels += [tester.channel for tester in board.testers]
     for task in vital + others:
-        asyncio.create_task(_keep_running(board, task, channels if task in vital else []))
+        asyncio.create_task(_keep_running(board, task, task in vital))
     return board
 
 
-async def _keep_running(board: Board, task: "Callable[[], Awaitable[None]]", guarded: list[Channel]) -> None:
-    """A task that fails is started again. The cells that depend on it are disconnected first."""
+async def _keep_running(board: Board, task: "Callable[[], Awaitable[None]]", is_vital: bool) -> None:
+    """A task that fails is started again. Each task has one of these in RAM, so it holds little."""
     while True:
         try:
             await task()
         except Exception as error:
-            for channel in guarded:
-                channel.bms.trip("crashed")
-            place = board.crashes.report(error)
-            for channel in guarded:
-                channel.crashed_at = place
+            _crashed(board, error, is_vital)
         await asyncio.sleep_ms(_RESTART_MS)
+
+
+def _crashed(board: Board, error: Exception, is_vital: bool) -> None:
+    """The cells that depend on the task are disconnected first."""
+    testers = board.testers if is_vital else ()
+    for tester in testers:
+        tester.channel.bms.trip("crashed")
+    place = board.crashes.report(error)
+    for tester in testers:
+        tester.channel.crashed_at = place

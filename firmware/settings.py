@@ -80,6 +80,17 @@ def rows(kind: int, preset: dict[str, int], chemistry: int = 0) -> "Iterator[Row
             yield name, unit, default, lowest, highest, meaning
 
 
+def named(among: "Iterator[Row]", name: str) -> "Row":
+    for row in among:
+        if row[0] == name:
+            return row
+    raise _unknown(name)
+
+
+def _unknown(name: str) -> ValueError:
+    return ValueError("no setting named " + name[:24] + ": GET lists them")
+
+
 def complete(kind: int, preset: dict[str, int], chosen: dict[str, int]) -> dict[str, int]:
     """The defaults with `chosen` over them. Raises ValueError naming what is out of bounds."""
     result = {}
@@ -94,7 +105,7 @@ def complete(kind: int, preset: dict[str, int], chosen: dict[str, int]) -> dict[
             )
     for name in list(chosen) + list(preset):
         if name not in result:
-            raise ValueError("no setting named " + name[:24] + ": GET lists them")
+            raise _unknown(name)
     for upper, lower, margin in _ORDERED:
         if lower in result and result[upper] < result[lower] + margin:
             raise ValueError(f"{upper} must be {margin} or more above {lower}")

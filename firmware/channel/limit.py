@@ -54,6 +54,8 @@ class Debounce:
 class Limit(Debounce):
     """One row of the table in `limits`, which explains the columns."""
 
+    locks = False  # as a thirteenth field of each, it would take half as much RAM again
+
     def __init__(
         self,
         fault: str,
@@ -70,7 +72,8 @@ class Limit(Debounce):
         self.reading = reading
         self.bars = bars
         self.recovers = recovery_ms > 0
-        self.locks = recovery_ms < 0
+        if recovery_ms < 0:
+            self.locks = True
         self._side = side
         self._threshold = threshold
 

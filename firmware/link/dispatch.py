@@ -42,11 +42,11 @@ async def handler_for(caller: Caller, words: list[str]) -> "Handler":
         elif name == "FAULTS":
             from firmware.link.history import faults as handler
         elif name == "GET":
-            from firmware.link.setup import get as handler
+            from firmware.link.get import get as handler
         elif name == "SET":
             from firmware.link.setup import change as handler
         elif name == "BACKUP":
-            from firmware.link.setup import backup as handler
+            from firmware.link.backup import backup as handler
         elif name == "CAL":
             from firmware.link.calibrate import command as handler
         elif name == "PUT":

@@ -1,12 +1,10 @@
-"""RESULTS, TRACE, DAYS and FAULTS. Their lines are read from flash only as the link takes them."""
+"""RESULTS, TRACE, DAYS and FAULTS. `listings` makes their lines."""
 
 from firmware.bench.result import Result
 from firmware.channel.fault import Fault
 from firmware.events import CHANGED
-from firmware.link import pairs
 from firmware.link.arguments import finish, take_number
 from firmware.link.caller import Caller
-from firmware.numbers import fixed
 from firmware.overlay import overlay
 from firmware.storage import sealed
 from firmware.storage.journal import Journal
@@ -14,8 +12,6 @@ from firmware.turns import turns
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Iterator
-
     from firmware.link.arguments import Reply
 
 _BRIEF = ("id", "program", "mah", "grade", "end")
@@ -40,7 +36,7 @@ async def results(caller: Caller, words: list[str]) -> "Reply":
         first = last + 1 - _RECENT
     elif word not in ("ALL", "FROM"):
         last, unsaved = _kept(journal, first), []
-    return _listing(journal, await _rows(journal, first, last), Result.KEYS, () if word else _BRIEF, unsaved)
+    return await _listing(journal, first, last, Result.KEYS, () if word else _BRIEF, unsaved)
 
 
 async def days(caller: Caller, words: list[str]) -> "Reply":
@@ -62,16 +58,14 @@ async def days(caller: Caller, words: list[str]) -> "Reply":
         async with overlay:
             from firmware.solar.day import Day
         keys = Day.KEYS
-    return _listing(journal, await _rows(journal, first, journal.last), keys, (), [])
+    return await _listing(journal, first, journal.last, keys, (), [])
 
 
 async def faults(caller: Caller, words: list[str]) -> "Reply":
     finish(words)
     journal = caller.board.recorder.faults
     await _survey(journal)
-    return _listing(
-        journal, await _rows(journal, journal.last + 1 - 2 * _RECENT, journal.last), Fault.KEYS, (), []
-    )
+    return await _listing(journal, journal.last + 1 - 2 * _RECENT, journal.last, Fault.KEYS, (), [])
 
 
 async def trace(caller: Caller, words: list[str]) -> "Reply":
@@ -84,7 +78,9 @@ async def trace(caller: Caller, words: list[str]) -> "Reply":
     await turns.take()
     if not result or result.run not in sealed.numbers_in(sealed.TRACES):
         raise ValueError(f"no_trace: result {number} has none. Only the newest are kept")
-    return _trace(number, reader.readings(result.run or 0))
+    async with overlay:
+        from firmware.link import listings
+    return listings.trace(number, reader.readings(result.run or 0))
 
 
 async def _survey(journal: Journal) -> None:
@@ -94,42 +90,22 @@ async def _survey(journal: Journal) -> None:
         await reader.survey(journal)
 
 
-async def _rows(journal: Journal, first: int, last: int) -> "Iterator[tuple[int, str] | None]":
-    async with overlay:
-        from firmware.storage import reader
-    return reader.rows(journal, first, last)
-
-
 def _kept(journal: Journal, number: int) -> int:
     if not journal.first <= number <= journal.last:
         raise ValueError(f"no result {number}: RESULTS lists them")
     return number
 
 
-def _listing(
+async def _listing(
     journal: Journal,
-    rows: "Iterator[tuple[int, str] | None]",
+    first: int,
+    last: int,
     keys: tuple[str, ...],
     only: tuple[str, ...],
     unsaved: list[Result],
 ) -> "Reply":
-    count = len(unsaved)
-    for entry in rows:
-        count += bool(entry)
-        yield pairs.of_row(keys, entry[0], entry[1], only) if entry else ""
-    for result in unsaved:
-        yield pairs.of_row(keys, result.n, result.row(), only)
-    yield f"OK count={count} first={journal.first} last={max(0, journal.last)}"
-
-
-def _trace(number: int, readings: "Iterator[tuple[int, int, int, int | None, int] | bool | None]") -> "Reply":
-    yield "s,mv,ma,temp_c,step"
-    count = damaged = 0
-    for row in readings:
-        if isinstance(row, tuple):
-            count += 1
-            yield f"{row[0]},{row[1]},{row[2]},{'' if row[3] is None else fixed(row[3], 1)},{row[4]}"
-        else:
-            damaged += row is False
-            yield ""
-    yield f"OK n={number} rows={count} damaged={damaged}"
+    async with overlay:
+        from firmware.storage import reader
+    async with overlay:
+        from firmware.link import listings
+    return listings.entries(journal, reader.rows(journal, first, last), keys, only, unsaved)

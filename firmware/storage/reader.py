@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 PAUSE = None
 _MAX_LINE = 800
 _PIECE_BYTES = 200
-_BYTES_AT_ONCE = 1000
+_BYTES_AT_ONCE = 900  # two lines of a trace, or five results
 
 
 def _lines(path: str) -> "Iterator[bytes | None]":
@@ -43,7 +43,8 @@ def _lines(path: str) -> "Iterator[bytes | None]":
             if error.errno != errno.ENOENT:
                 raise
         yield PAUSE
-        yield from lines
+        while lines:
+            yield lines.pop(0)
         if offset - start < _BYTES_AT_ONCE:
             return
 
@@ -127,14 +128,19 @@ def readings(run: int) -> "Iterator[tuple[int, int, int, int | None, int] | bool
         if line is None:
             yield PAUSE
             continue
-        try:
-            version, text = sealed.unseal(line).split(",")
-            data = binascii.a2b_base64(text)
-            if int(version) != trace.VERSION or len(data) % trace.ROW_BYTES:
-                raise ValueError
-        except ValueError:
+        data = _packed_rows(line)
+        if data is None:
             yield False
             continue
         for offset in range(0, len(data), trace.ROW_BYTES):
             when, mv, ma, dc = struct.unpack_from(trace.ROW, data, offset)
             yield when >> 6, mv, ma, None if dc == trace.NO_TEMP else dc, when & 63
+
+
+def _packed_rows(line: bytes) -> bytes | None:
+    try:
+        version, text = sealed.unseal(line).split(",")
+        data = binascii.a2b_base64(text)
+        return data if int(version) == trace.VERSION and not len(data) % trace.ROW_BYTES else None
+    except ValueError:
+        return None

@@ -81,6 +81,64 @@ def test_ids_from_two_boards_never_collide_but_a_typed_one_finds_its_imported_ce
     assert cellbench("cell", tested[3], "--same-as", "40").stdout.count("program=ir") == 2
 
 
+def listed(catalogue):
+    return {cell.id: cell.capacity_mah for cell in catalogue.cells()}
+
+
+def imported(tmp_path, rows, *options):
+    (tmp_path / "list.csv").write_text("id,capacity\n" + rows.replace(" ", "\n"), encoding="utf-8")
+    return cellbench("import", tmp_path / "list.csv", *options)
+
+
+def test_an_id_matches_in_any_letter_case(catalogue, tmp_path):
+    imported(tmp_path, "A7,2000 Ü1,2100 B,2200")
+    assert "already has a cell 'A7'" in imported(tmp_path, "a7,1900").output
+    imported(tmp_path, "a7,1900 ü1,1800", "--update")
+    cellbench("cell", "b", "capacity_mah=1700")
+    assert listed(catalogue) == {"A7": 1900, "Ü1": 1800, "B": 1700}
+    assert "taken" in cellbench("cell", "B", "id=a7").output
+    assert "two different" in cellbench("cell", "A7", "--same-as", "a7").output
+    cellbench("cell", "b", "--same-as", "ü1")
+    cellbench("cell", "A7", "id=a7")
+    assert listed(catalogue) == {"a7": 1900, "Ü1": 1700}
+
+
+def test_stored_ids_that_differ_only_in_letter_case_stay_two_cells(catalogue, tmp_path):
+    imported(tmp_path, "Ab,2000 aB,1500")
+    cellbench("cell", "aB", "capacity_mah=1400")
+    cellbench("export", tmp_path / "out.csv")
+    assert "0 new, 0 changed" in cellbench("import", tmp_path / "out.csv").output
+    for refused in (cellbench("cell", "ab"), imported(tmp_path, "AB,1000", "--update")):
+        assert refused.exit_code and "could be 'Ab' or 'aB'" in refused.output
+    assert listed(catalogue) == {"Ab": 2000, "aB": 1400}
+
+
+def test_a_typed_id_finds_its_cell_in_any_letter_case(board, catalogue, tmp_path):
+    imported(tmp_path, "A7,2000")
+    sync(catalogue, having_tested(board, "CHECK a7").send)
+    board.slot.remove()
+    board.run(8)
+    insert(board, Cell.found_at(0.9))
+    assert not board.send("TEST A7").ok  # it ends before the board has looked for the id
+    sync(catalogue, board.send)
+    assert [(cell.id, cell.flags) for cell in catalogue.cells()] == [("A7", {"revived"})]
+
+
+@pytest.mark.parametrize(("first_held", "ids"), [("first=1", {"A7", "a7"}), ("first=2", {"A7"})])
+def test_two_spellings_that_one_board_has_on_record_stay_two_cells(board, catalogue, first_held, ids):
+    having_tested(board, "CHECK A7", "CHECK B7")
+
+    def send(command):
+        reply = board.send(command)
+        reply.lines[:] = [
+            line.replace("id=B7", "id=a7").replace("first=1", first_held) for line in reply.lines
+        ]
+        return reply
+
+    sync(catalogue, send)
+    assert set(listed(catalogue)) == ids
+
+
 def test_a_board_with_no_clock_gets_sensible_dates_and_then_the_time(board, catalogue):
     having_tested(board, "IR")
     board.run(HOUR / 2)

@@ -1,5 +1,6 @@
 """Changes to the catalogue that a person asks for. Each is all or nothing."""
 
+from collections import Counter
 from dataclasses import replace
 
 from cellbench.catalogue.store import Catalogue
@@ -22,7 +23,7 @@ def add(catalogue: Catalogue, cells: list[Cell], update: bool) -> tuple[int, int
     new = changed = 0
     with catalogue.all_or_nothing():
         known = {cell.id: cell for cell in catalogue.cells()}
-        for cell in cells:
+        for cell in _as_stored(catalogue, cells, set(known)):
             old = known.get(cell.id, Cell(cell.id))
             given = {
                 key: value for key, value in vars(cell).items() if value and key not in ("flags", "tested")
@@ -42,10 +43,23 @@ def add(catalogue: Catalogue, cells: list[Cell], update: bool) -> tuple[int, int
     return new, changed
 
 
+def _as_stored(catalogue: Catalogue, cells: list[Cell], stored: set[str]) -> list[Cell]:
+    """Each under the catalogue's spelling of its id. A list that has two spellings means two cells."""
+    listed = Counter(cell.id.lower() for cell in cells)
+    taken = {cell_id.lower() for cell_id in stored}
+    return [
+        replace(cell, id=catalogue.cell(cell.id).id)
+        if cell.id not in stored and cell.id.lower() in taken and listed[cell.id.lower()] == 1
+        else cell
+        for cell in cells
+    ]
+
+
 def correct(catalogue: Catalogue, cell_id: str, changes: list[str]) -> str:
     """Each change is name=value. Returns the cell's id."""
     with catalogue.all_or_nothing():
-        cell, measured, new_id = catalogue.cell(cell_id), Cell(cell_id), cell_id
+        cell = catalogue.cell(cell_id)
+        measured, new_id = Cell(cell.id), cell.id
         for change in changes:
             name, equals, text = change.partition("=")
             if not equals or name not in FIELDS:
@@ -64,10 +78,10 @@ def correct(catalogue: Catalogue, cell_id: str, changes: list[str]) -> str:
                     cell.flags.add("revived")
         catalogue.save(cell)
         catalogue.note_values(measured, "correction")
-        if new_id != cell_id:
-            if not new_id or not new_id.isprintable() or catalogue.cells(new_id):
+        if new_id != cell.id:
+            if not new_id or not new_id.isprintable() or set(catalogue.spellings(new_id)) - {cell.id}:
                 raise Refusal(f"The id {new_id!r} is taken or unusable. If they are one cell, use --same-as.")
-            catalogue.db.execute("UPDATE cells SET id = ? WHERE id = ?", (new_id, cell_id))
+            catalogue.db.execute("UPDATE cells SET id = ? WHERE id = ?", (new_id, cell.id))
     return new_id
 
 
@@ -83,15 +97,15 @@ def merge(catalogue: Catalogue, cell_id: str, into_id: str) -> None:
     """Two ids turn out to be one cell, as when it has been on two boards."""
     with catalogue.all_or_nothing():
         cell, into = catalogue.cell(cell_id), catalogue.cell(into_id)
-        if cell_id == into_id:
+        if cell.id == into.id:
             raise Refusal("Name two different cells.")
         lacking = {
             key: value for key, value in vars(cell).items() if not getattr(into, key) and key != "flags"
         }
         catalogue.save(replace(into, **lacking, flags=into.flags | cell.flags))
         for table in ("tests", "names"):
-            catalogue.db.execute(f"UPDATE {table} SET cell = ? WHERE cell = ?", (into_id, cell_id))
-        catalogue.db.execute("DELETE FROM cells WHERE id = ?", (cell_id,))
+            catalogue.db.execute(f"UPDATE {table} SET cell = ? WHERE cell = ?", (into.id, cell.id))
+        catalogue.db.execute("DELETE FROM cells WHERE id = ?", (cell.id,))
 
 
 def reserve(catalogue: Catalogue, ids: list[str], pack: str) -> None:

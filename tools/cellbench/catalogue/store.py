@@ -94,8 +94,19 @@ class Catalogue:
                 cell.resistance_mohm = resistance_mohm or cell.resistance_mohm
         return sorted(found.values(), key=lambda cell: natural(cell.id))
 
+    def spellings(self, cell_id: str) -> list[str]:
+        """The stored ids that this one can mean: itself, or else those that differ only in letter case."""
+        # SQLite folds the case of ASCII alone.
+        query = "SELECT id FROM cells WHERE id = ? COLLATE NOCASE OR ? ORDER BY id"
+        rows = self.db.execute(query, (cell_id, not cell_id.isascii()))
+        alike = [stored for (stored,) in rows if stored.lower() == cell_id.lower()]
+        return [cell_id] if cell_id in alike else alike
+
     def cell(self, cell_id: str) -> Cell:
-        for cell in self.cells(cell_id):
+        meant = self.spellings(cell_id)
+        if len(meant) > 1:
+            raise Refusal(f"{cell_id!r} could be {' or '.join(map(repr, meant))}. Write it as one of them.")
+        for cell in self.cells(meant[0]) if meant else ():
             return cell
         raise Refusal(f"The catalogue has no cell {cell_id!r}. `cellbench cells` lists them.")
 

@@ -42,12 +42,23 @@ def sync(
         raise Refusal(f"A reply from the board was garbled ({error}). Sync again.") from None
 
 
+def _entries(reply: Reply) -> list[dict[str, str]]:
+    if int(reply["count"]) != len(reply.lines) - 1:
+        raise ValueError("lines are missing")
+    return [values(line) for line in reply.lines[:-1]]
+
+
+def _is_measured(result: dict[str, str]) -> bool:
+    return "soh" in result or "rest_mv" in result
+
+
 class _Sync:
     def __init__(self, catalogue: Catalogue, send: Send) -> None:
         self._catalogue, self._db, self._send = catalogue, catalogue.db, send
         info, clock = self._ask("INFO"), self._ask("TIME")
         self._uid, self._now = info["uid"], datetime.now().replace(microsecond=0)
         self._run_s = int(clock["run_s"])
+        self._first_held = 1  # the oldest result that the board still has
         self._done = Synced(info["board"], self._uid)
         if (
             clock["time"] == "unknown"
@@ -62,7 +73,9 @@ class _Sync:
             (self._uid, done.board),
         )
         (done.up_to,) = db.execute("SELECT synced_to FROM boards WHERE uid = ?", (self._uid,)).fetchone()
-        for result in self._listing(f"RESULTS FROM {done.up_to + 1}"):
+        reply = self._ask(f"RESULTS FROM {done.up_to + 1}")
+        self._first_held = int(reply["first"])
+        for result in _entries(reply):
             known = len(done.results)
             with self._catalogue.all_or_nothing():
                 self._add(result)
@@ -79,12 +92,6 @@ class _Sync:
         if not reply.ok:
             raise Refusal(f"The board refused {command}: {reply.lines[-1]}")
         return reply
-
-    def _listing(self, command: str) -> list[dict[str, str]]:
-        reply = self._ask(command)
-        if int(reply["count"]) != len(reply.lines) - 1:
-            raise ValueError("lines are missing")
-        return [values(line) for line in reply.lines[:-1]]
 
     def _date(self, entry: dict[str, str]) -> datetime:
         """With no clock: as long ago as the board has run since. Time spent switched off makes that late."""
@@ -129,24 +136,37 @@ class _Sync:
         self._done.results.append(result | {"cell": cell.id})
 
     def _cell(self, result: dict[str, str]) -> Cell:
-        """Every board counts from 1, so an id that is taken gets the board's mark after it."""
-        db, name = self._db, result.get("id", "run" + result["run"])
-        if known := db.execute(
-            "SELECT cell FROM names WHERE board = ? AND name = ?", (self._uid, name)
-        ).fetchone():
-            return self._catalogue.cell(known[0])
-        # A typed id means the catalogue's cell, unless another board has its own of that name.
-        meant = (
-            result.get("typed") == "1"
-            and not db.execute("SELECT 1 FROM names WHERE name = ?1 AND cell = ?1", (name,)).fetchone()
-        )
-        found = self._catalogue.cells(name)
-        cell = found[0] if found and meant else Cell(name)
-        while not (found and meant) and self._catalogue.cells(cell.id):
-            cell.id += "-" + self._uid[:4]
-        self._catalogue.save(cell)
-        db.execute("INSERT INTO names VALUES (?, ?, ?)", (self._uid, name, cell.id))
+        name = result.get("id", "run" + result["run"])
+        query = "SELECT name, cell FROM names WHERE board = ? AND name = ? COLLATE NOCASE"
+        alike: dict[str, str] = dict(self._db.execute(query, (self._uid, name)))
+        if name in alike:
+            return self._catalogue.cell(alike[name])
+        ids = set(alike.values())
+        if len(ids) == 1 and not self._board_tells_apart(result, *ids):
+            return self._catalogue.cell(*ids)
+        cell = self._typed_cell(name) if result.get("typed") == "1" and not ids else None
+        if not cell:
+            # Every board counts from 1, so an id that is taken gets the board's mark after it.
+            cell = Cell(name)
+            while set(self._catalogue.spellings(cell.id)) - (ids - {cell.id}):
+                cell.id += "-" + self._uid[:4]
+            self._catalogue.save(cell)
+        self._db.execute("INSERT INTO names VALUES (?, ?, ?)", (self._uid, name, cell.id))
         return cell
+
+    def _typed_cell(self, name: str) -> Cell | None:
+        """A typed id means the catalogue's cell, unless another board has its own of that name."""
+        meant = self._catalogue.spellings(name)
+        query = "SELECT 1 FROM names WHERE name = ?1 COLLATE NOCASE AND cell = ?1"
+        if len(meant) != 1 or self._db.execute(query, meant).fetchone():
+            return None
+        return self._catalogue.cell(meant[0])
+
+    def _board_tells_apart(self, result: dict[str, str], cell_id: str) -> bool:
+        """A board spells an id as it has it on record. So measurements under two spellings are two cells."""
+        query = "SELECT result FROM tests WHERE board = ? AND cell = ? AND number >= ?"
+        held = self._db.execute(query, (self._uid, cell_id, self._first_held))
+        return _is_measured(result) and any(_is_measured(json.loads(text)) for (text,) in held)
 
     def _traces(self) -> None:
         lacking = "SELECT id, number FROM tests WHERE board = ? AND trace IS NULL AND number IS NOT NULL"
@@ -165,7 +185,7 @@ class _Sync:
         (last,) = self._db.execute(
             "SELECT coalesce(max(number), 0) FROM days WHERE board = ?", (self._uid,)
         ).fetchone()
-        for day in self._listing(f"DAYS FROM {last + 1}"):
+        for day in _entries(self._ask(f"DAYS FROM {last + 1}")):
             if "damaged" not in day:
                 date = (
                     day.get("date")

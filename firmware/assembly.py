@@ -47,7 +47,9 @@ async def assemble() -> "tuple[Board, Tasks, Tasks]":
 
         i2c = Bus(profile["i2c"])
     board = Board(profile["name"], _clock(profile, i2c), config)
-    problems = [problem, "" if problem else await recovery.load_settings(config)]
+    if problem:
+        await recovery.recover_pin(config)
+    problems = [problem or await recovery.load_settings(config)]
     tasks = [board.recorder.run] + _links(board, profile)
     slots = _slots(profile, i2c)
     if slots and not slots[0].charger_ma:

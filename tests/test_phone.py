@@ -4,6 +4,7 @@ import re
 
 import pytest
 
+from cellbench.device import profiles
 from cellbench.device.protocol import values
 from cellbench.sim.models.cell import Cell
 from support.bench import HOUR, force, insert, ok, start, switched_on, tiny
@@ -77,6 +78,68 @@ def test_a_pin_guards_every_change_by_radio_but_off(board):
     board.run(301)
     assert not phone.send("CLEAR").ok
     assert phone.send("UNLOCK 4711").ok and phone.send("LOCK").ok and not phone.send("CLEAR").ok
+
+
+def test_a_profiles_pin_is_not_shown(make_board):
+    board = make_board(profiles.load("pico-bench") | {"settings": {"pin": 4711}})
+    for command in ("GET", "GET pin", "GET TABLE", "BACKUP"):
+        assert "4711" not in board.radio.send(command).text
+    assert not board.radio.send("CLEAR").ok
+
+
+def test_a_new_pin_locks_the_radios_again(board):
+    ok(board, "SET pin 4711")
+    assert board.radio.send("UNLOCK 4711").ok
+    ok(board, "SET pin 9999")
+    assert board.radio.send("SET hot_c 60").text.startswith("ERR locked")
+    assert board.radio.send("UNLOCK 9999").ok and board.radio.send("SET hot_c 60").ok
+
+
+def damage(board, *paths):
+    board.flash.files.update(dict.fromkeys(paths, b"\xff" * 9))
+    board.power_cycle()
+    board.run(2)
+
+
+def test_the_pin_outlasts_damaged_settings_and_their_replacement(board):
+    ok(board, "SET pin 4711")
+    damage(board, "data/settings")
+    assert board.radio.send("CLEAR").text.startswith("ERR locked")
+    ok(board, "SET rest_min 5")
+    damage(board)
+    assert board.radio.send("CLEAR").text.startswith("ERR locked") and board.radio.send("UNLOCK 4711").ok
+
+
+@pytest.mark.parametrize("commands", [[], ["SET pin 4711", "SET pin 0"]])
+def test_damaged_settings_lock_no_board_that_had_no_pin(board, commands):
+    for command in commands:
+        ok(board, command)
+    damage(board, "data/settings")
+    assert board.radio.send("CLEAR").ok
+
+
+def test_a_pin_that_was_set_before_it_had_a_copy_gets_one(board):
+    ok(board, "SET pin 4711")
+    del board.flash.files["data/pin"]
+    damage(board)
+    damage(board, "data/settings")
+    assert board.radio.send("UNLOCK 4711").ok and board.radio.send("CLEAR").ok
+
+
+def test_with_both_copies_lost_the_radios_wait_for_usb(board):
+    damage(board, "data/settings", "data/pin")
+    assert "SET pin on USB" in board.radio.send("INFO").text and not board.radio.send("CLEAR").ok
+    ok(board, "SET pin 0")
+    assert board.radio.send("CLEAR").ok
+
+
+def test_a_broken_profile_drops_neither_the_pin_nor_the_settings(board):
+    ok(board, "SET pin 4711")
+    before = board.flash.files["data/settings"]
+    damage(board, "profile.json")
+    assert board.radio.send("RESULTS ERASE 1").text.startswith("ERR locked")
+    assert board.send("SET rest_min 5").text.startswith("ERR setup")
+    assert board.flash.files["data/settings"] == before
 
 
 def test_guesses_are_slowed_down(board):

@@ -14,12 +14,15 @@ class Caller:
         self.stream_s = self.due_s = 0
         self.stream_study = False
         self.unlocked_until_s = self.next_guess_s = 0
+        self._unlocked_pin = 0
         self.wait_s = 1
         self.upload: bytes | None = None
 
     def locked(self) -> bool:
-        guarded = self._by_radio and self.board.config.settings["pin"] > 0
-        return guarded and self.board.clock.run_s() >= self.unlocked_until_s
+        pin = self.board.config.settings["pin"]
+        unlocked = pin == self._unlocked_pin and self.board.clock.run_s() < self.unlocked_until_s
+        return self._by_radio and pin > 0 and not unlocked
 
     def keep_unlocked(self) -> None:
+        self._unlocked_pin = self.board.config.settings["pin"]
         self.unlocked_until_s = self.board.clock.run_s() + _UNLOCKED_S

@@ -22,14 +22,14 @@ async def get(caller: Caller, words: list[str]) -> "Reply":
         return _listing(config.settings, rows, bool(words))
     name, unit, default, lowest, highest, meaning = settings.named(rows, words.pop(0).lower())
     finish(words)
-    bounds = f"{lowest} to {highest} {unit}".strip() + f", default {default}"
+    bounds = f"{lowest} to {highest} {unit}".strip() + f", default {_shown(name, default)}"
     return wrap(meaning, NARROW) + [bounds, f"OK {name}={_shown(name, config.settings[name])}"]
 
 
 def _listing(values: dict[str, int], rows: "Iterator[Row]", in_full: bool) -> "Reply":
     for name, unit, default, lowest, highest, meaning in rows:
         line = f"{name}={_shown(name, values[name])}"
-        yield f"{line}|{unit}|{default}|{lowest}|{highest}|{meaning}" if in_full else line
+        yield f"{line}|{unit}|{_shown(name, default)}|{lowest}|{highest}|{meaning}" if in_full else line
     yield "OK"
 
 

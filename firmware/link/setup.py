@@ -10,6 +10,8 @@ _CHEMISTRIES = ("li-ion", "lfp")  # in the order of their numbers
 
 async def change(caller: Caller, words: list[str]) -> list[str]:
     board = caller.board
+    if not board.testers:  # the stored settings were not loaded, and would be written over
+        raise ValueError("setup: " + board.problem)
     words = " ".join(words).lower().replace("=", " ").split()
     if words == ["defaults"]:
         await board.config.change_settings(board.testers, None)
@@ -26,6 +28,10 @@ async def change(caller: Caller, words: list[str]) -> list[str]:
     if name == "pin" and thousandths and not "1" <= words[1][0] <= "9":
         raise ValueError("a pin must begin with 1 to 9")
     await board.config.change_settings(board.testers, {name: thousandths // 1000})
+    if name == "pin":
+        async with overlay:
+            from firmware.storage import pin_copy
+        pin_copy.keep(board.config)
     return [f"OK {name}={'hidden' if name == 'pin' and thousandths else thousandths // 1000}"]
 
 

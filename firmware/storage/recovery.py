@@ -27,9 +27,20 @@ async def load_settings(config: Config) -> str:
         chosen = config.record.load()
         config.settings.update(settings.complete(config.kind, config.preset, chosen))
     except ValueError as error:
-        return _refuse(config.record, error)
+        return _refuse(config.record, error) + await recover_pin(config)
     config.chosen = chosen
+    del settings  # so that a small heap has room
+    async with overlay:
+        from firmware.storage import pin_copy
+    pin_copy.keep(config)
     return ""
+
+
+async def recover_pin(config: Config) -> str:
+    """For a boot without the settings. Returns what a person must be told, or ""."""
+    async with overlay:
+        from firmware.storage import pin_copy
+    return "" if pin_copy.recover(config) else ". Radios are locked: SET pin on USB"
 
 
 def load_calibration(config: Config, channel: Channel) -> str:

@@ -41,10 +41,13 @@ def test_once_calibrated_the_over_voltage_limit_allows_for_nothing(board):
 @pytest.mark.parametrize(
     ("entry", "cause"),
     [
-        ("VOLT 3.2", "outside"),
-        ("VOLT 3785", "outside"),
-        ("TEMP 77", "outside"),
-        ("LOAD 40", "outside"),
+        ("VOLT 3.2", "3.200 volts, but the board reads 3.8"),
+        ("VOLT 0", "0.000 volts, but the board reads more"),
+        ("VOLT 3785", "3785 looks like millivolts. Give volts: 3.785"),
+        ("AMPS 950", "950 looks like milliamps. Give amps: 0.950"),
+        ("TEMP 77", "77.0 C, but the board reads 25."),
+        ("LOAD 40", "the load would have 40.000 ohms"),
+        ("volt_gain 20000", "outside 9600 to 10400"),
         ("AMPS 0.9", "DISCHARGE or CHARGE first"),
         ("LEAD 3.7", "DISCHARGE first"),
         ("VOLT", "give the reading"),
@@ -57,6 +60,22 @@ def test_an_implausible_entry_changes_nothing(board, entry, cause):
     before = board.send("CAL").text
     assert cause in board.send("CAL " + entry).text
     assert board.send("CAL").text == before
+
+
+@pytest.mark.parametrize(
+    ("command", "entry", "cause"),
+    [
+        ("DISCHARGE", "AMPS 2", "the load would have 1.8"),
+        ("DISCHARGE", "LEAD 4.2", "the holder would have 0.4"),
+        ("CHARGE", "AMPS 2", "2.000 amps, but the board reads 0.8"),
+    ],
+)
+def test_so_does_one_under_current_and_it_names_no_inner_value(board, command, entry, cause):
+    insert(board, Cell())
+    start(board, command)
+    board.run(10)
+    text = board.send("CAL " + entry).text
+    assert text.startswith("ERR implausible") and cause in text and "_" not in text
 
 
 def test_a_test_keeps_its_calibration(board):

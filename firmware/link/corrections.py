@@ -6,10 +6,11 @@ from firmware.channel.channel import Channel
 from firmware.channel.mean import Mean
 from firmware.hal.sample import CHARGE, LOAD, NO_CELL_MV, OPEN
 from firmware.link.arguments import finish
-from firmware.numbers import divide, parse
+from firmware.numbers import divide, fixed, parse
 from firmware.storage.config import Config
 
 _LEAST_MA = 300  # under this, noise would spoil a gain
+_SURELY_THOUSANDTHS = 50  # no reading has this many volts, amps or ohms
 
 
 def enter(config: Config, tester: Tester, what: str, words: list[str]) -> dict[str, int]:
@@ -19,17 +20,39 @@ def enter(config: Config, tester: Tester, what: str, words: list[str]) -> dict[s
     if what.lower() in channel.calibration.values:
         changes = {what.lower(): _value(what, "value", 0, words)}
     else:
-        entries = [entry for entry in _ENTRIES if entry[0] == what]
-        if not entries:
-            raise ValueError("no calibration step " + what[:16] + ": see HELP CAL")
-        _, unit, places, _, work_out = entries[0]
-        changes = work_out(channel, _value(what, unit, places, words))
-    try:
-        channel.calibration.check(changes)
-    except ValueError as error:
-        raise ValueError(f"implausible: check the reading, its unit and the wiring ({error})") from None
+        changes = _from_a_reading(channel, what, words)
     config.change_calibration(channel, dict(channel.calibration.measured, **changes) if changes else {})
     return changes
+
+
+def _from_a_reading(channel: Channel, what: str, words: list[str]) -> dict[str, int]:
+    entries = [entry for entry in _ENTRIES if entry[0] == what]
+    if not entries:
+        raise ValueError("no calibration step " + what[:16] + ": see HELP CAL")
+    _, unit, places, _, work_out = entries[0]
+    reading = _value(what, unit, places, words)
+    if places == 3 and abs(reading) >= _SURELY_THOUSANDTHS * 1000:
+        typed = reading // 1000
+        raise ValueError(f"implausible: {typed} looks like milli{unit}. Give {unit}: {fixed(typed, 3)}")
+    changes = work_out(channel, reading)
+    for name, value in changes.items():
+        lowest, highest = channel.calibration.bounds(name)
+        if not lowest <= value <= highest:
+            why = _disagreement(name, value, abs(reading) if places == 3 else reading, unit)
+            raise ValueError("implausible: " + why + ". Check the meter and the wiring")
+    return changes
+
+
+def _disagreement(name: str, value: int, reading: int, unit: str) -> str:
+    """In the meter's units: what a correction that is out of bounds says about the bench."""
+    if name == "zero_ma":
+        return f"the board reads {fixed(value, 3)} amps with no current"
+    if name in ("load_mohm", "lead_mohm"):
+        return f"the {'load' if name == 'load_mohm' else 'holder'} would have {fixed(value, 3)} ohms"
+    if name == "temp_offset_dc":
+        return f"{fixed(reading, 1)} C, but the board reads {fixed(reading - value, 1)}"
+    own = f" {fixed(divide(reading * UNITY, value), 3)}" if value else " more"
+    return f"{fixed(reading, 3)} {unit}, but the board reads" + own
 
 
 def _value(what: str, unit: str, places: int, words: list[str]) -> int:

@@ -16,7 +16,7 @@ class Clock:
     def __init__(self, rtc: "Rtc | Ds3231") -> None:
         self._rtc = rtc
         self._ticks = time.ticks_ms()
-        self._run_s = 0
+        self._run_s = self.booted_s = 0
 
     def run_s(self) -> int:
         """Must be called every few days at least, since the ticks wrap."""
@@ -26,7 +26,7 @@ class Clock:
         return self._run_s
 
     def go_on_from(self, run_s: int) -> None:
-        self._run_s = max(self._run_s, run_s)
+        self._run_s = self.booted_s = max(self._run_s, run_s)
 
     def now(self) -> int:
         """0 while the date is unknown."""

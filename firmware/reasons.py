@@ -12,6 +12,7 @@ QUIET = FINISHED + (
     "unsteady",
     "leaking",
     "first_check",
+    "too_soon",
     "too_small",
     "too_weak",
 )

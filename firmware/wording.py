@@ -22,6 +22,7 @@ WORDS = {
     "pack_empty": "The pack is at its lower limit.",
     "pack_full": "The pack is at its upper limit.",
     "first_check": "Voltage noted. Check it again in a week or more.",
+    "too_soon": "Too soon to tell. A leak needs a week to show.",
     "too_small": "The pulse moved the voltage too little to measure.",
     "too_weak": "The cell was flat within ten minutes.",
     # Why an estimate is withheld

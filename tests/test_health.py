@@ -13,7 +13,7 @@ from cellbench.sim.models.cell import Cell
 from firmware.bench import estimate
 from firmware.bench.result import Result
 from support import lab
-from support.bench import finish, insert, ok, reach, run, small, start
+from support.bench import finish, insert, ok, reach, run, small
 from support.cli import cellbench
 
 CORE = ("B0005", "B0006", "B0018", "B0042", "B0043")
@@ -187,24 +187,6 @@ def test_a_bad_curve_is_refused_and_the_old_one_kept(board, change, cause):
     commands = curves.commands(curves.load("leaf") | change | {"name": "other"})
     replies = [board.send(command) for command in commands if change or command != commands[2]]
     assert cause in replies[-1].text and "resistance=leaf" in board.send("PUT").text
-
-
-@pytest.mark.parametrize(("lost_soc", "end"), [(0.01, "done"), (0.3, "leaking")])
-def test_a_cell_that_comes_back_is_compared_with_how_it_left(board, lost_soc, end):
-    ok(board, "TIME 2026-03-01 12:00")
-    cell = insert(board, small(soc=0.45))
-    assert run(board, "CHECK B4")["end"] == "first_check"
-    run(board, "STORE")
-    board.slot.remove()
-    board.run(10)
-    ok(board, "TIME 2026-03-15 13:00")
-    cell.soc -= lost_soc
-    insert(board, cell)
-    result = run(board, "CHECK B4")
-    assert (result["end"], result["days"]) == (end, "14")
-    start(board, "CHARGE B4")
-    ok(board, "OFF")
-    assert board.usb.results()[-1]["leaking"] == result["leaking"]
 
 
 def test_ten_minutes_tell_a_nasa_cells_health_and_resistance_does_not(data, tmp_path):

@@ -10,7 +10,7 @@ from playwright.sync_api import expect, sync_playwright
 
 from cellbench.catalogue import store
 from cellbench.sim.models.cell import Cell
-from support.bench import cause, insert, ok
+from support.bench import cause, insert, ok, tiny
 from support.cli import cellbench
 from support.installed import program
 from support.web import Running, eventually, free_port, serving
@@ -95,6 +95,31 @@ def test_a_test_is_started_watched_overheated_and_logged(page, cleanup):
     expect(page.locator("#history polyline")).to_be_attached()
     with store.opened() as catalogue:
         assert eventually(lambda: catalogue.cells())[0].flags == {"heater"}
+
+
+def test_a_leak_is_said_first_and_a_check_gives_its_millivolts_and_days(page, cleanup):
+    def leak(board):
+        cell = insert(board, tiny(soc=0.95))
+        board.usb.serial.type(b"SET rest_min 1\nSET rated_mah 100\nCHECK B4\n")
+        board.run(5)
+        cell.soc = 0.83
+        board.run(3)
+        board.usb.serial.type(b"TEST B4\n")
+        board.run(1800)
+
+    running = cleanup.enter_context(Running("pico-bench", 3, "none"))
+    running.do(leak)
+    page.goto(cleanup.enter_context(serving(boards=[running])))
+    card = page.locator(".card")
+    card.get_by_label("Program").select_option("check")
+    button(page, "Start").click()
+    expect(card).to_contain_text(re.compile(r"Done.*Too soon to tell.*It lost \d+.mV in 0 days"))
+    button(page, "History").click()
+    page.get_by_role("row").filter(has_text="leaking").get_by_role("button").click()
+    expect(
+        page.get_by_text(re.compile(r"Recycle it. It lost 1\d\d.mV in 0 days. Its \d+ mAh"))
+    ).to_be_visible()
+    assert "xcellent" not in page.locator("body").inner_text()
 
 
 def test_stale_data_looks_stale_and_the_page_reconnects(page, cleanup):

@@ -16,7 +16,9 @@ def test_from_insertion_to_grade_with_typed_commands_alone(any_board):
     for command in ("time 2026-12-21 14:05", "set rest_min 1", "set rated_mah 130", "test"):
         assert phone.send(command).ok
     assert board.run(HOUR, phone.results)
-    assert re.fullmatch(r"n=1 id=1 program=test mah=\d+ grade=good end=done", phone.send("results").lines[0])
+    assert re.fullmatch(
+        r"n=1 id=1 program=test mah=\d+ grade=good end=done mohm=\d+", phone.send("results").lines[0]
+    )
     result = values(phone.send("results 1").lines[0])
     assert result == phone.results()[0]
     assert result["time"].startswith("2026-12-21T14:")

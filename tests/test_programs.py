@@ -13,6 +13,7 @@ from support.bench import (
     finish,
     insert,
     ok,
+    reach,
     run,
     small,
     start,
@@ -145,3 +146,33 @@ def test_a_dead_or_reversed_cell_is_never_charged(board, volts, reversed):
     for command in ("TEST", "CHARGE", "STORE", "DISCHARGE"):
         assert board.send(command).text.startswith("ERR no_cell")
     assert not board.run(10, lambda: switched_on(board))
+
+
+@pytest.mark.parametrize("name", ["pico-bench", "pico-solar"])
+def test_the_last_resistance_shows_in_status_and_in_the_list(make_board, name):
+    board = make_board(name)
+    if name == "pico-bench":
+        insert(board, Cell())
+    ok(board, "OFF")
+    board.run(3)
+    assert "mohm" not in board.send("STATUS").text
+    mohm = run(board, "IR")["mohm"]
+    ok(board, "DISCHARGE")
+    assert board.send("STATUS")["mohm"] == mohm and f" mohm={mohm}" in board.send("RESULTS").text
+
+
+def test_the_resistance_outlasts_a_power_cut_but_not_its_cell(board):
+    ok(board, "SET rest_min 1")
+    insert(board, small(soc=1))
+    ok(board, "TEST")
+    reach(board, "discharge")
+    mohm = board.send("STATUS")["mohm"]
+    board.run(30)
+    board.power_cycle()
+    board.run(8)
+    assert board.send("STATUS")["mohm"] == mohm
+    ok(board, "OFF")
+    board.slot.remove()
+    board.run(8)
+    insert(board, Cell())
+    assert "mohm" not in board.send("STATUS").text

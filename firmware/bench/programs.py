@@ -145,6 +145,8 @@ def _new_result(tester: Tester, program: str, cell_id: str) -> Result:
     channel, result = tester.channel, Result()
     result.slot, result.program, result.revived = channel.number, program, 0
     result.calibrated = int(channel.calibration.calibrated())
+    if channel.slot.charger_ma:
+        result.volt_gain = channel.calibration.values["volt_gain"]
     if cell_id:
         result.id, result.typed = cell_id, 1
     elif channel.holder.cell:

@@ -8,7 +8,7 @@ _KEYS = (
     "duration_s", "found_mv", "rest_mv", "revived", "calibrated", "resumed", "in_mah", "full_by", "cutoff_mv",
     "ir_s", "ir_ma", "ir_soc", "ir_dc", "lead_mohm", "run", "run_s", "time", "uah", "uwh", "ir_mv", "ir_pct",
     "cells_mohm", "falls", "falls_ma", "dap", "daps", "gitt_mv", "gitt_dc", "est_soh", "est_error",
-    "est_grade", "withheld", "lost_mv", "days", "leaking", "typed",
+    "est_grade", "withheld", "lost_mv", "days", "leaking", "typed", "volt_gain",
 )
 # fmt: on
 
@@ -38,6 +38,7 @@ class Result(Entry):
     found_mv: int | None = None
     revived: int | None = None
     rest_mv: int | None = None
+    volt_gain: int | None = None  # the calibration with which that was read
     lost_mv: int | None = None  # since it was last here
     days: int | None = None
     leaking: int | None = None

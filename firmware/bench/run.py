@@ -57,9 +57,11 @@ class Run:
         end = fault and step.faulted(fault) or step.update()
         if end == BACK:
             self._take_cell()
+            self._note_resistance()
             self._enter(self.step_number).restore(step.save())
         elif end == NEXT:
             self.adopt()
+            self._note_resistance()
             if self.step_number == len(self.steps):
                 return self._end
             self._enter(self.step_number + 1).follow(step)
@@ -77,6 +79,10 @@ class Run:
         cell = self.cell = self._channel.holder.cell
         if cell:
             cell.id = self.result.id = self.result.id or cell.id
+
+    def _note_resistance(self) -> None:
+        if self.cell and self.result.mohm is not None:
+            self.cell.mohm = self.result.mohm
 
     def _enter(self, number: int) -> Step:
         self.step: Step = self.steps[number - 1](self._channel, self._charger, self.result, self.settings)

@@ -19,6 +19,8 @@ _SLACK_MV = 35
 class Cell:
     """What is known of a cell for as long as it stays in the holder."""
 
+    mohm: int | None = None  # as last measured
+
     def __init__(self, found_mv: int) -> None:
         self.found_mv = found_mv
         self.id = ""

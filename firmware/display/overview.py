@@ -8,6 +8,7 @@ from firmware.numbers import divide, fixed
 from firmware.reasons import FINISHED, REJECTED
 
 _SHORT = {"resistance": "Resist.", "discharge": "Drain", "selftest": "Wiring"}
+_ENDS = {"first_check": "Noted", "too_soon": "Too soon"}
 
 
 def _words(tester: Tester) -> tuple[str, str]:
@@ -19,11 +20,13 @@ def _words(tester: Tester) -> tuple[str, str]:
         state = tester.state()
         return _SHORT.get(state, capital(state)), volts
     if tester.unread:
+        if result.leaking:
+            return "LEAKS", ""
         if result.soh is not None:
             return capital(result.grade), str(result.mah)
         if result.grade == "reject":
             return "REJECTED", ""
-        return "Done" if result.end in FINISHED else "Stopped", ""
+        return "Done" if result.end in FINISHED else _ENDS.get(result.end, "Stopped"), ""
     return ("#" + channel.holder.cell.id[:7], volts) if channel.holder.cell else ("-", "")
 
 

@@ -66,14 +66,17 @@ def outcome(screen: framebuf.FrameBuffer, result: Result, words: str, foot: str)
     if result.findings:
         _self_test(screen, result.findings, result.end, foot)
         return
-    if result.soh is not None and result.grade != "reject":
+    compared = result.program == "check" and result.end in ("done", "leaking", "too_soon")
+    if compared or result.leaking and result.soh is not None:
+        title, lines = _leak_check(result)
+    elif result.soh is not None and result.grade != "reject":
         title, lines = capital(result.grade), _capacity(result)
     elif result.end == "done":
         title, lines = _short_program(result, words)
     else:
         title = "Rejected" if result.grade == "reject" else capital(result.program)
         lines = wrap(words) + ([f"{result.mah} mAh"] if result.mah else [])
-    if result.leaking and result.end != "leaking":
+    if result.leaking and title != "Leaks":
         lines.insert(0, "LOSES CHARGE")
     if result.mah and not result.calibrated:
         lines.append("Not calibrated")
@@ -94,10 +97,17 @@ def _capacity(result: Result) -> list[str]:
     return lines if result.end == "done" else lines + ["Not stored"]
 
 
+def _leak_check(result: Result) -> tuple[str, list[str]]:
+    days = "Days unknown" if result.days is None else f"in {result.days} day" + "s" * (result.days != 1)
+    lines = [f"{max(0, result.lost_mv or 0)} mV lower", days]
+    if result.leaking:
+        return "Leaks", lines + ["Recycle it."] + ([f"{result.mah} mAh"] if result.soh else [])
+    if result.end == "too_soon":
+        return "Too soon", lines + ["Wait a week."]
+    return "No leak", lines + (["Trust this only", "after a week."] if result.days is None else [])
+
+
 def _short_program(result: Result, words: str) -> tuple[str, list[str]]:
-    if result.program == "check":
-        lines = [f"{max(0, result.lost_mv or 0)} mV lower"]
-        return "No leak", lines if result.days is None else lines + [f"in {result.days} days"]
     lines = [] if result.mohm is None else [f"{result.mohm} milliohm"]
     if result.dap is not None:
         lines.append("Dap " + fixed(result.dap, 3))

@@ -19,6 +19,8 @@ def line(board: Board, tester: Tester) -> str:
         text += "".join(f" {key}={value}" for key, value in board.keeper.facts())
     elif cell:
         text += " id=" + cell.id
+    if cell and cell.mohm is not None:
+        text += f" mohm={cell.mohm}"
     if run:
         text += f" program={run.result.program} step={run.step_number} steps={len(run.steps)}"
         text += f" step_s={run.step.ms // 1000} left_s={run.step.left_s()}"

@@ -3,7 +3,9 @@
 from firmware.bench import verdict
 from firmware.bench.result import Result
 from firmware.bench.run import Run
+from firmware.clock import Clock
 from firmware.dates import DAY_S
+from firmware.numbers import divide
 from firmware.overlay import overlay
 from firmware.storage.journal import PER_FILE, Journal
 from firmware.turns import turns
@@ -11,36 +13,60 @@ from firmware.turns import turns
 _ROW_MS = 8  # what checking one takes, and perhaps taking it apart
 
 
-async def compare(journal: Journal, run: Run, now: int) -> None:
-    """Adds `lost_mv`, `leaking` and, if both dates are known, `days`."""
+async def compare(journal: Journal, run: Run, clock: Clock) -> None:
+    """Adds `lost_mv`, `leaking` and, if it can be known, `days`. The id gets its spelling on record."""
     result = run.result
     earlier = await _last_result(journal, result)
-    if not earlier or earlier.rest_mv is None or result.end:
+    if not earlier or result.end:
         return
+    result.id = earlier.id
+    if run.cell:
+        run.cell.id = earlier.id
+    left_mv = _as_read_today(earlier, result)
+    if left_mv:
+        result.days = _days_since(earlier, clock)
+        result.lost_mv = left_mv - run.began_mv
+        result.leaking = int(verdict.leaks(result.lost_mv, result.days or 0, run.settings))
+
+
+def _as_read_today(earlier: Result, result: Result) -> int | None:
+    """The voltage at which the cell left. A calibration since then is no loss of charge."""
+    if earlier.rest_mv and earlier.volt_gain and result.volt_gain and earlier.slot == result.slot:
+        return divide(earlier.rest_mv * result.volt_gain, earlier.volt_gain)
+    return earlier.rest_mv if earlier.calibrated == result.calibrated else None
+
+
+def _days_since(earlier: Result, clock: Clock) -> int | None:
+    now, then_s = clock.now(), earlier.run_s or 0
+    running_s = clock.run_s() - then_s
     if now and earlier.time:
-        result.days = max(0, now - earlier.time) // DAY_S
-    result.lost_mv = earlier.rest_mv - run.began_mv
-    result.leaking = int(verdict.leaks(result.lost_mv, result.days or 0, run.settings))
+        return max(running_s, now - earlier.time) // DAY_S
+    # With no dates, nobody knows for how long the power was off.
+    return running_s // DAY_S if then_s > clock.booted_s else None
 
 
 async def _last_result(journal: Journal, running: Result) -> Result | None:
-    """This cell's last one that moved charge, or that noted a rest voltage. None once the run has ended."""
+    """This cell's last one that moved charge, or that noted a rest voltage. None once the run has ended.
+
+    Another letter case counts only if the id is nowhere as it was typed: two on record are two cells.
+    """
     async with overlay:
         from firmware.storage import reader
-    found, cell_id = None, running.id
+    exact = alike = None
+    wanted = running.id.lower()
     for last in range(journal.last, journal.first - 1, -PER_FILE):
+        from_later_file = alike
         for entry in reader.rows(journal, last - PER_FILE + 1, last):
             await (turns.take(_ROW_MS) if entry else turns.take())
             if running.end:
                 return None
-            # Looking for the id first is far quicker than taking each row apart.
-            result = reader.as_result(entry[1]) if entry and f",{cell_id}," in entry[1] else None
-            if (
-                result
-                and result.id == cell_id
-                and (result.mah or result.in_mah or result.rest_mv is not None)
-            ):
-                found = result
-        if found:
+            # Looking at the id first is far quicker than taking each row apart.
+            is_alike = entry and entry[1] and entry[1].split(",", 2)[1].lower() == wanted
+            result = reader.as_result(entry[1]) if entry and is_alike else None
+            if result and (result.mah or result.in_mah or result.rest_mv is not None):
+                if result.id == running.id:
+                    exact = result
+                alike = from_later_file or result
+        if exact:
             break
-    return found
+    return exact or alike

@@ -170,7 +170,7 @@ class Recorder:
         try:
             async with overlay:
                 from firmware.storage import lookback
-            await lookback.compare(self.results, run, self._clock.now())
+            await lookback.compare(self.results, run, self._clock)
         except _TROUBLES as error:
             self._failed(error)
         finally:

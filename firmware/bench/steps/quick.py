@@ -6,6 +6,7 @@ from firmware.bench.steps.step import GO_ON, MINUTE_MS, NEXT, Step
 
 _FULL_MV = 4150
 _SETTLE_MS = 2 * MINUTE_MS
+_LEAK_SHOWS_DAYS = 7
 
 
 class TopUp(Charge):
@@ -55,8 +56,10 @@ class Compare(Step):
 
     def update(self) -> str:
         result = self.result
+        if result.leaking:
+            return "leaking"
         if result.lost_mv is not None:
-            return "leaking" if result.leaking else NEXT
+            return "too_soon" if result.days is not None and result.days < _LEAK_SHOWS_DAYS else NEXT
         if result.searching:
             return GO_ON
         result.rest_mv = self.channel.sample.smooth_mv

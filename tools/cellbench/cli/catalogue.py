@@ -11,6 +11,8 @@ from cellbench.cli import options
 from cellbench.errors import Refusal
 from cellbench.files.cell import FLAGS, Cell, printable
 
+_TEST_KEYS = ("program", "end", "grade", "leaking", "lost_mv", "days", "mah", "mohm", "est_soh", "est_error")
+
 
 @click.command()
 @options.ports
@@ -211,11 +213,7 @@ def cell(cell_id: str, changes: tuple[str, ...], same_as: str | None, as_json: b
         if value or value == 0:
             click.echo(printable(f"{name:16} {', '.join(value) if name == 'flags' else value}"))
     for test in tests:
-        shown = " ".join(
-            f"{key}={test[key]}"
-            for key in ("program", "end", "grade", "mah", "mohm", "est_soh", "est_error")
-            if key in test
-        )
+        shown = " ".join(f"{key}={test[key]}" for key in _TEST_KEYS if key in test)
         click.echo(printable(f"{'about' if test['date_estimated'] else '':5} {test['date']}  {shown}"))
 
 

@@ -15,6 +15,7 @@ _SCRIPTS = (
     "line_link",
     "direct",
     "server_link",
+    "verdict",
     "board",
     "cards",
     "history",

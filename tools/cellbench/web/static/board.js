@@ -100,21 +100,11 @@ class Board {
   }
 
   tell(result) {
-    const good = KNOWN.finished.includes(result.end);
+    const good = KNOWN.finished.includes(result.end) && !isRejected(result);
     const text = `${this.where(result.slot)}: cell ${result.id ?? ""} is ${good ? "done" : "rejected"}. ${verdict(result)}`;
-    if (good || result.grade === "reject") alertUser(good ? "good" : "bad", text);
+    if (good || isRejected(result)) alertUser(good ? "good" : "bad", text);
     else if (result.end === "interrupted") alertUser("bad", `${this.where(result.slot)}: ${verdict(result)}`);
   }
-}
-
-function verdict(result) {
-  const ohms = result.mohm ? `${result.mohm}\u00a0mΩ. ` : "";
-  const rough = result.calibrated === "0" ? "Not calibrated." : "";
-  if (result.grade === "reject") return wordsFor(result.end);
-  if (result.soh) return `${capital(result.grade)}: ${result.mah} mAh, ${result.soh} % of its rating. ${ohms}${rough}`;
-  if (result.est_soh) return `Estimated health ${result.est_soh} % ± ${result.est_error}. ${ohms}`;
-  if (result.withheld && result.program !== "ir") return `${ohms}No estimate. ${wordsFor(result.withheld)}`;
-  return ohms || `${wordsFor(result.end)} ${Number(result.mah) ? result.mah + " mAh." : ""}`;
 }
 
 function askPin() {

@@ -71,7 +71,7 @@ class Card {
     const names = [this.board.cards.length > 1 && `Slot ${this.slot}`, status.id && `Cell ${status.id}`];
     this.title.textContent = solar ? `Pack at ${status.soc} %` : names.filter(Boolean).join(" · ") || "No cell";
     this.state.textContent = this.stateName(status, finished);
-    this.state.className = `state ${faulty ? "bad" : finished?.soh ? "good" : ""}`;
+    this.state.className = `state ${faulty || (finished && isRejected(finished)) ? "bad" : finished?.soh ? "good" : ""}`;
     const values = { volts: (status.mv / 1000).toFixed(2), amps: (status.ma / 1000).toFixed(2), "°C": status.temp_c, mAh: finished?.mah ?? status.mah };
     fillReadings(this.readings, Object.entries(values));
     this.cells.hidden = !status.cells_mv?.includes("/");
@@ -88,7 +88,9 @@ class Card {
     if (status.mode === "off") return "Off";
     if (status.mode && SOLAR_STATES[status.state]) return SOLAR_STATES[status.state];
     if (status.state !== "idle") return capital(status.state);
-    return finished ? (KNOWN.finished.includes(finished.end) ? "Done" : "Stopped") : status.id ? "Ready" : "Empty";
+    if (!finished) return status.id ? "Ready" : "Empty";
+    if (isRejected(finished)) return "Rejected";
+    return [...KNOWN.finished, "first_check", "too_soon"].includes(finished.end) ? "Done" : "Stopped";
   }
 
   offer({ start, stop, clear }) {

@@ -36,7 +36,7 @@ async function historyView(board) {
     "": (result) => result.n && !result.damaged && action("Show", () => showResult(board, result, detail)),
     Cell: (result) => result.id,
     mAh: (result) => result.mah,
-    Outcome: (result) => (result.damaged ? "damaged" : result.grade === "none" ? result.end : result.grade),
+    Outcome: shortVerdict,
     mΩ: (result) => result.mohm,
     Date: when,
     Program: (result) => result.program,

@@ -36,12 +36,14 @@ class Patrol:
             passes_are_close = time.ticks_diff(began, before) < _DUE_MS
             self._pass(began, _SAMPLES_PER_PASS if passes_are_close else len(self.channels))
             if self._confirming:
-                # It goes first from now on, so that no other slot comes between its readings.
-                self.channels.remove(self._confirming)
-                self.channels.insert(0, self._confirming)
-                began, period_ms = self._confirming.check_ticks, CONFIRMING_MS
                 turns.ration(began, 0)
-            elif self._closed:
+                noticed = self._confirming.check_ticks
+                for after_ms in (CONFIRMING_MS, 2 * CONFIRMING_MS):
+                    if self._confirming:
+                        await asyncio.sleep_ms(after_ms - time.ticks_diff(time.ticks_ms(), noticed))
+                        self._pass(began, _SAMPLES_PER_PASS, True)
+                continue
+            if self._closed:
                 period_ms = pass_ms
                 if turns.ration(began, free_ms):
                     await asyncio.sleep_ms(1)  # so as to be first in line again when that job is done
@@ -62,9 +64,11 @@ class Patrol:
                         self._crashed(channel, error)
                     channel.report()
 
-    def _pass(self, began: int, samples_left: int) -> None:
+    def _pass(self, began: int, samples_left: int, only_confirming: bool = False) -> None:
         self._closed, self._confirming = False, None
         for channel in self.channels:
+            if only_confirming and not channel.bms.confirming:
+                continue
             take_sample = channel.hurried
             # The readings that confirm a limit are samples, so that the followers see why it tripped.
             due_ms = _OVERDUE_MS if self._confirming else _DUE_MS
@@ -79,7 +83,7 @@ class Patrol:
                 self._sampled.set()
             if channel.bms.switch != OPEN:
                 self._closed = True
-                if channel.bms.confirming and not self._confirming:
+                if channel.bms.confirming:
                     self._confirming = channel
 
     def _crashed(self, channel: Channel, error: Exception) -> None:

@@ -52,7 +52,8 @@ async def _last_result(journal: Journal, running: Result) -> Result | None:
     """
     async with overlay:
         from firmware.storage import reader
-    exact = alike = None
+    exact: Result | None = None
+    alike: Result | None = None
     wanted = running.id.lower()
     for last in range(journal.last, journal.first - 1, -PER_FILE):
         from_later_file = alike

@@ -7,6 +7,7 @@ import socket
 from typing import Any
 from urllib.parse import unquote, urlsplit
 
+import click
 from paho.mqtt.client import Client, MQTTMessage
 from paho.mqtt.enums import CallbackAPIVersion
 
@@ -82,7 +83,8 @@ class Publisher:
     def _report(self, state: str) -> None:
         if state != self._reported:
             self._reported = state
-            print(f"The broker {self._url.hostname} {state}.", flush=True)
+            # In one write, unlike `print`: this is the broker's thread, and another may be writing too.
+            click.echo(f"The broker {self._url.hostname} {state}.")
 
     def _on_connect(self, client: Client, _data: Any, _flags: Any, reason: Any, _properties: Any) -> None:
         self._report(f"refused: {reason}" if reason.is_failure else "is connected")

@@ -23,11 +23,7 @@ class Config:
 
     async def change_settings(self, testers: list[Tester], changes: dict[str, int] | None) -> None:
         """None resets all but the PIN and the chemistry. Raises ValueError, with the cause."""
-        async with overlay:
-            from firmware import settings
-        chosen = settings.changed(self.chosen, changes, self.settings["chemistry"])
-        complete = settings.complete(self.kind, self.preset, chosen)
-        del settings  # so that a small heap has room for the file
+        chosen, complete = await self._checked(changes)
         _save(self.record, chosen)
         self.settings.update(complete)
         self.chosen = chosen
@@ -35,6 +31,13 @@ class Config:
             tester.channel.bms.tune(complete)
             if tester.run:
                 tester.run.tighten(complete)
+
+    async def _checked(self, changes: dict[str, int] | None) -> tuple[dict[str, int], dict[str, int]]:
+        """Apart, since its stack would keep the table in RAM, and a small heap needs room for the file."""
+        async with overlay:
+            from firmware import settings
+        chosen = settings.changed(self.chosen, changes, self.settings["chemistry"])
+        return chosen, settings.complete(self.kind, self.preset, chosen)
 
     def change_calibration(self, channel: Channel, measured: dict[str, int]) -> None:
         channel.calibration.check(measured)

@@ -226,3 +226,21 @@ def test_the_heap_does_not_grow_from_test_to_test(real_board):
         real_board.run(3)
         free.append(max(int(real_board.send("INFO")["free_bytes"]) for _ in range(5)))
     assert free[-1] >= free[1] - 256, free
+
+
+@pytest.mark.parametrize(("short_s", "told"), [(3, False), (8, True)])
+def test_a_save_that_finds_no_memory_is_tried_again_each_second_and_told_if_that_lasts(board, short_s, told):
+    insert(board, Cell())
+    start(board, "DISCHARGE")
+    board.run(3)
+    before, tries_s = board.flash.files["data/state"], []
+
+    def no_room():
+        tries_s.append(board.clock.seconds)
+        if tries_s[-1] < tries_s[0] + short_s:
+            raise MemoryError
+
+    board.flash.before_write = no_room
+    assert board.run(60, lambda: board.flash.files["data/state"] != before)
+    assert any(line.startswith("! flash") for line in board.usb.announcements) == told
+    assert told or board.clock.seconds <= tries_s[0] + short_s + 1.5

@@ -39,6 +39,7 @@ _KEPT_DAYS = 1000
 _BUSY_SAVE_S = 25  # the most counting that a power cut can lose
 _IDLE_SAVE_S = 3600
 _FAULT_AGAIN_S = 600  # a loose wire must not wear the flash out
+_TRIES = 5  # a second apart: a long reply can take the RAM that saving needs, but not for long
 _TROUBLES = (OSError, MemoryError, ImportError)
 
 
@@ -59,6 +60,7 @@ class Recorder:
         self._heard: list[Entry] = []  # and not yet dealt with
         self._logged_s: dict[str, int] = {}
         self._saved_s = self._traced_s = -1
+        self._misses = 0  # saves of the state that have failed in a row
 
     async def run(self) -> None:
         while True:
@@ -87,9 +89,13 @@ class Recorder:
             await turns.take()
             self.state.record.save(snapshot)
         except _TROUBLES as error:
-            self._failed(error)
+            self._misses += 1
+            if isinstance(error, MemoryError) and self._misses < _TRIES:
+                self.changed = True
+            else:
+                self._failed(error)
             return False
-        self.failing = self.failing and bool(self.unsaved)
+        self.failing, self._misses = self.failing and bool(self.unsaved), 0
         return True
 
     def count_room(self) -> None:

@@ -6,7 +6,7 @@ from itertools import pairwise
 from benchmarks import needs, on_all_cores
 from cellbench.device import profiles
 from firmware.channel.channel import PERIOD_MS
-from support import emulated
+from support import emulated, workload
 
 SMALL_HEAP_KIB = 130
 # Put before main.py: on a pulse at the ADC's spare pin it prints how much has been allocated.
@@ -52,10 +52,29 @@ def solar():
     return f"solar, idle: CPU awake {busy:.2%}, {samples} samples in 48 s, {free / 1024:.0f} KiB free"
 
 
-def small_heap(kib):
-    failures, free = emulated.failures_in_a_heap_of(needs("PICO_UF2"), kib)
+def a_test_and_the_usual_commands(bench):
+    bench.start("TEST")
+    for command in ("GET", "HELP CAL", "OFF", "RESULTS", "TRACE 1", "TEST"):
+        assert bench.send(command).ok, command
+    bench.pico.run(2)
+
+
+def every_command_and_screen(bench):
+    """Idle, and again during a test."""
+    calibrating = ["CAL GUIDE", "CAL SKIP", "CAL SKIP", "CAL NEXT 3.7", "OFF"]
+    for command in workload.every_command(free_slot=1) + calibrating:
+        bench.send(command)
+    bench.press(1.2, 1, 0.1, 1, 0.1, 0.1, 0.1, 1)  # the menu, its next item, and out again
+    bench.press(0.1, 0.1, 0.1, 1.5, 0.1, 1.5, 1.2, 1)  # past results
+    bench.start("TEST")
+    for command in workload.every_command():
+        bench.send(command)
+
+
+def small_heap(use, files=None):
+    failures, free = emulated.failures_in_a_heap_of(needs("PICO_UF2"), SMALL_HEAP_KIB, use, files)
     return (
-        f"every command and screen in a heap of {kib} KiB: {free / 1024:.0f} KiB left, failures: {failures}"
+        f"{use.__name__} in a heap of {SMALL_HEAP_KIB} KiB: {free / 1024:.0f} KiB left, failures: {failures}"
     )
 
 
@@ -64,10 +83,11 @@ def _one(job):
     try:
         return function(*arguments)
     except AssertionError as error:
-        return f"{function.__name__}{arguments} failed: {error}"
+        return f"{function.__name__}{arguments[:1]} failed: {error}"
 
 
 def measure():
     needs("PICO_UF2")
-    jobs = [(small_heap, SMALL_HEAP_KIB), (testers, 8), (testers, 4), (solar,), (testers, 1)]
+    jobs = [(small_heap, every_command_and_screen, workload.used_flash())]
+    jobs += [(small_heap, a_test_and_the_usual_commands), (testers, 8), (testers, 4), (solar,), (testers, 1)]
     yield from on_all_cores(_one, jobs)

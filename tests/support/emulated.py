@@ -13,7 +13,6 @@ from cellbench.device.protocol import Inbox
 from cellbench.sim.models.cell import Cell
 from cellbench.sim.models.circuit import Circuit
 from cellbench.sim.models.parts import Parts
-from support import workload
 from support.pico import Pico
 
 VOLTAGE_PIN, CURRENT_PIN, TEMPERATURE_PIN = 26, 27, 28
@@ -84,9 +83,9 @@ class EmulatedBench:
 
     def start(self, command):
         """Returns the pin of the first slot's switch."""
-        pin = self.slot.wiring["charger" if command.startswith("CHARGE") else "load"]["pin"]
+        pin = self.slot.wiring["load" if command.startswith("DISCHARGE") else "charger"]["pin"]
         assert self.send(command).ok
-        assert self.pico.run(5, lambda: self.pico.is_high(pin))
+        assert self.pico.run(6, lambda: self.pico.is_high(pin))
         return pin
 
     def discharge(self, slots):
@@ -149,24 +148,13 @@ def booted(uf2, profile, before_boot="", before_main="", files=None):
         return EmulatedBench(uf2, tree)
 
 
-def failures_in_a_heap_of(uf2, kib):
-    """What a well-used bench runs out of memory for, idle and testing; and the bytes that are then free."""
+def failures_in_a_heap_of(uf2, kib, use, files=None):
+    """What a bench runs out of memory for while it is put to `use`; and the bytes that are then free."""
     ballast = f"import gc; gc.collect(); ballast = bytearray(gc.mem_free() - {kib * 1024})\n"
-    bench = booted(uf2, with_slots(1), before_boot=ballast, files=workload.used_flash())
+    bench = booted(uf2, with_slots(1), before_boot=ballast, files=files)
     said = []
     bench.pico.on_uart_byte = said.append
-
-    def send(commands):
-        for command in commands:
-            bench.send(command)
-
-    send(workload.every_command(free_slot=1))
-    send(["CAL GUIDE", "CAL SKIP", "CAL SKIP", "CAL NEXT 3.7", "OFF"])
-    bench.press(1.2, 1, 0.1, 1, 0.1, 0.1, 0.1, 1)  # the menu, its next item, and out again
-    bench.press(0.1, 0.1, 0.1, 1.5, 0.1, 1.5, 1.2, 1)  # past results
-    send(["TEST"])
-    assert bench.pico.run(6, lambda: bench.slot.switched_on)
-    send(workload.every_command())
+    use(bench)
     free = int(bench.send("INFO")["free_bytes"])
     return re.findall(r"(?:ERR failed|ERR flash|! error|! flash|! fault).*", bytes(said).decode()), free
 

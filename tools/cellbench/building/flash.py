@@ -82,9 +82,10 @@ def flash(profile: Profile, port: str, force: bool, say: Callable[[str], None]) 
 def _see_that_it_is_idle(port: str, force: bool) -> None:
     with Connection(port) as board:
         try:
-            slots = range(1, int(board.ask("INFO")["slots"]) + 1)
+            board.greet()
         except Silent:
             return  # bare MicroPython, or an install that was cut short
+        slots = range(1, int(board.ask("INFO")["slots"]) + 1)
         busy = [str(slot) for slot in slots if "program=" in board.ask(f"STATUS {slot}").text]
         if busy and not force:
             raise Refusal(f"A program is running in slot {', '.join(busy)}. Wait, or stop it with --force.")

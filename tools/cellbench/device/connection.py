@@ -16,8 +16,8 @@ _BAUD = 115_200
 _POLL_S = 0.02
 _WAKE_S = 0.05
 _QUIET_S = 5.0
+_GREETED_QUIET_S = 20.0  # it is known to be a board by then, and its commands give way to the BMS
 _SLOW = ("SELFTEST", "RESULTS", "TRACE", "DAYS")
-_SLOW_QUIET_S = 20.0
 _SLOW_LIMIT_S = 1200.0  # a full journal at 9600 baud
 # No board can obey a line with this in it. So it spoils whatever another program left half typed,
 # and the refusal marks the end of any reply that was still on its way.
@@ -119,7 +119,8 @@ class Connection:
         return Refusal(f"Lost the connection to {self.port} ({error}). Check the cable.")
 
     def _exchange(self, data: bytes, answered: Callable[[], object], slow: bool = False) -> None:
-        quiet_s, limit_s = (_SLOW_QUIET_S, _SLOW_LIMIT_S) if slow else (_QUIET_S, 10 * _QUIET_S)
+        quiet_s = _GREETED_QUIET_S if self._greeted else _QUIET_S
+        limit_s = _SLOW_LIMIT_S if slow else 10 * _QUIET_S
         started = heard = time.monotonic()
         self.write(data)
         while not answered():

@@ -12,7 +12,7 @@ def away(board, cell, lost_soc=0.0, until=None):
     board.slot.remove()
     board.run(10)
     if until:
-        ok(board, f"TIME {until} 13:00")
+        ok(board, f"TIME {until} 11:00")
     cell.soc -= lost_soc
     insert(board, cell)
 

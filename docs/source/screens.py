@@ -12,7 +12,7 @@ from cellbench.building.filesystem import build
 from cellbench.device import curves, profiles
 from cellbench.sim.cells import KINDS
 from cellbench.sim.models.cell import Cell
-from support.bench import cause, finish, insert, ok, reach, tiny
+from support.bench import cause, finish, insert, ok, reach, run, tiny
 from support.real import RealBoard
 
 SHOTS: dict[str, list[list[bool]]] = {}
@@ -79,6 +79,17 @@ def bench(board: Any) -> None:
     swap(board, KINDS["dead"]())
     board.send("TEST")
     shoot(board, "A rejected cell")
+    swap(board, Cell(soc=0.95))
+    for date, soc, caption in (
+        ("01", 0.95, "A leak check begins"),
+        ("03", 0.94, "A leak check, too soon"),
+        ("15", 0.8, "A leak"),
+    ):
+        ok(board, f"TIME 2026-03-{date} 12:00")
+        board.slot.cell.soc = soc
+        board.run(3)
+        run(board, "CHECK B4")
+        shoot(board, caption)
     swap(board, Cell())
     cause(board, "load stuck on")
     board.run(3)
@@ -108,8 +119,8 @@ if __name__ == "__main__":
     for profile, scene in (("pico-bench", bench), ("pico-rack", rack), ("pico-solar", solar)):
         with booted(profile) as running:
             scene(running)
-    figure = Figure(figsize=(12, 5.7), layout="constrained")
-    for axes, (title, pixels) in zip(figure.subplots(3, 4).flat, SHOTS.items(), strict=True):
+    figure = Figure(figsize=(15, 5.7), layout="constrained")
+    for axes, (title, pixels) in zip(figure.subplots(3, 5).flat, SHOTS.items(), strict=True):
         axes.imshow(pixels, cmap="gray", interpolation="nearest")
         axes.set(title=title, xlim=(-4, 131), ylim=(67, -4), xticks=[], yticks=[], facecolor="black")
     figure.savefig(Path(__file__).parents[1] / "images" / "screens.png", dpi=100)

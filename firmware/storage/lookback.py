@@ -40,9 +40,9 @@ def _days_since(earlier: Result, clock: Clock) -> int | None:
     now, then_s = clock.now(), earlier.run_s or 0
     running_s = clock.run_s() - then_s
     if now and earlier.time:
-        return max(running_s, now - earlier.time) // DAY_S
+        return divide(max(running_s, now - earlier.time), DAY_S)
     # With no dates, nobody knows for how long the power was off.
-    return running_s // DAY_S if then_s > clock.booted_s else None
+    return divide(running_s, DAY_S) if then_s > clock.booted_s else None
 
 
 async def _last_result(journal: Journal, running: Result) -> Result | None:

@@ -96,11 +96,12 @@ class Catalogue:
 
     def spellings(self, cell_id: str) -> list[str]:
         """The stored ids that this one can mean: itself, or else those that differ only in letter case."""
-        # SQLite folds the case of ASCII alone.
+        if self.db.execute("SELECT 1 FROM cells WHERE id = ?", (cell_id,)).fetchone():
+            return [cell_id]
+        # This reads every id, and SQLite folds the case of ASCII alone.
         query = "SELECT id FROM cells WHERE id = ? COLLATE NOCASE OR ? ORDER BY id"
         rows = self.db.execute(query, (cell_id, not cell_id.isascii()))
-        alike = [stored for (stored,) in rows if stored.lower() == cell_id.lower()]
-        return [cell_id] if cell_id in alike else alike
+        return [stored for (stored,) in rows if stored.lower() == cell_id.lower()]
 
     def cell(self, cell_id: str) -> Cell:
         meant = self.spellings(cell_id)

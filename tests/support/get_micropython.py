@@ -1,6 +1,7 @@
 """Installs conda-forge's MicroPython into this Python environment. It needs no conda. `make test` runs it."""
 
 import asyncio
+import os
 import sys
 from pathlib import Path
 
@@ -25,3 +26,6 @@ if __name__ == "__main__":
         asyncio.run(_install())
     except Exception as error:  # no network, or no build for this platform: the other tests can still run
         print(f"MicroPython could not be had from conda-forge, so its tests cannot run: {error}")
+    # rattler's threads can crash Python while it shuts down, and make would then delete what was installed.
+    sys.stdout.flush()
+    os._exit(0)

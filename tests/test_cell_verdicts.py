@@ -161,6 +161,17 @@ def test_a_hopeless_resistance_is_told_within_minutes(make_board, name, ohm, soc
     assert int(result["mohm"]) == pytest.approx(ohm * 1000, rel=0.25)
 
 
+@pytest.mark.parametrize("name", ["pico-bench", "esp32-bench", "pico-rack"])
+@pytest.mark.parametrize(("ohm", "soc"), [(1.3, 0.15), (1.8, 0.5), (2.4, 0.3), (3, 0.05)])
+def test_as_much_dirt_is_not_held_against_the_cell(make_board, name, ohm, soc):
+    board = make_board(one_slot(name))
+    ok(board, "SET rest_min 1")
+    board.slot.dirt_ohm = ohm
+    insert(board, Cell(soc=soc))
+    result = run(board, "TEST", hours=0.25)
+    assert (result["end"], result["outcome"]) == ("contact", "not_measured")
+
+
 def test_a_resistance_too_high_to_load_at_all_is_not_held_against_the_cell(board):
     insert(board, Cell(new_ohm=6))
     result = run(board, "TEST", hours=0.05)

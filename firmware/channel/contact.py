@@ -1,9 +1,10 @@
 """The resistance in a cell's path, from how its voltage answers each time that a switch closes.
 
 A contact and a cell both drop the voltage at once. Only a cell goes on sagging for the next seconds.
+That is judged by the voltage alone: at a small current, a Hall sensor's noise is as large as the sag.
 """
 
-from firmware.hal.sample import LOAD, Sample
+from firmware.hal.sample import CHARGE, LOAD, Sample
 
 HOPELESS_MOHM = 1000
 FLAT_MV = 3450  # under this a sound cell's resistance climbs too, and its voltage runs away
@@ -14,6 +15,7 @@ WATCH_MS = 20_000
 MOST_TRIES_MS = 180_000  # by then the witness has tried a poor contact four times
 _FIRST_MS = 400
 _SAG_SHOWS_MS = 1200
+_SETTLING_MS = 4000
 _LEAST_MA = 120
 _EXACT_MA = 400
 _OPEN_CIRCUIT_MV = 500
@@ -36,11 +38,12 @@ class Contact:
         self.answer_mv = 0  # how far the voltage moved then
         self._sound_mohm = _USUAL_MOHM  # so much has been put down to the cell and a sound holder
         self._sagged_mohm = 0  # of a closing after which it sagged like a cell of that resistance
-        self._ms = 0
+        self._ms = self._open_ms = 0
+        self._opened_mv = 0  # a moment after a charge has stopped
 
     def closed(self, switch: int, before_mv: int) -> None:
         self.switch, self.before_mv = switch, before_mv
-        self.mohm = self.later_mohm = self.answer_mv = self._ms = 0
+        self.mohm = self.later_mohm = self.answer_mv = self._ms = self._open_ms = 0
 
     def is_poor(self, sample: Sample, lead_mohm: int) -> bool:
         """Follows the samples while the switch is closed. True once, if the load's path is in doubt."""
@@ -56,8 +59,8 @@ class Contact:
                 self.lowest_mohm = min(self.lowest_mohm or _MOST_MOHM, self.mohm)
         mohm, sag_mohm = self.lasting_mohm(), max(0, self.later_mohm - self.mohm)
         is_telling = self.before_mv >= FLAT_MV or mohm >= 2 * HOPELESS_MOHM
-        if is_telling and mohm and self._ms >= _SAG_SHOWS_MS and sag_mohm * 1000 >= mohm * (self._ms // 100):
-            self._sagged_mohm = mohm  # by 1 % a second
+        if is_telling and self._ms >= _SAG_SHOWS_MS:
+            self._note_sag(mv - self.answer_mv, self._ms)
         if mohm and _SAG_SHOWS_MS <= self._ms < _SAG_SHOWS_MS + sample.dt_ms and ma >= _EXACT_MA:
             self.known = [self.switch, mohm, sample.clean_dc or 0, self.before_mv]
         if self._ms < WATCH_MS or self.switch != LOAD or not is_telling:
@@ -67,6 +70,21 @@ class Contact:
             return True
         self._sound_mohm = max(self._sound_mohm, min(mohm, lead_mohm + _AT_ONCE_PER_SAG * sag_mohm))
         return False
+
+    def settles(self, sample: Sample) -> None:
+        """Follows the samples while it is open. A charger holds the voltage still, so a sag shows now."""
+        if self.switch != CHARGE or self._open_ms >= _SAG_SHOWS_MS + _SETTLING_MS:
+            return
+        self._open_ms += sample.dt_ms
+        if self._open_ms < _SAG_SHOWS_MS + sample.dt_ms:
+            self._opened_mv = sample.smooth_mv
+        elif self._open_ms >= _SAG_SHOWS_MS + _SETTLING_MS and sample.smooth_mv >= FLAT_MV:
+            self._note_sag(self._opened_mv - sample.smooth_mv, _SETTLING_MS)
+
+    def _note_sag(self, mv: int, ms: int) -> None:
+        """A cell's voltage moves on by 1 % a second of what it moved at once."""
+        if self.mohm and mv * 1000 >= self.answer_mv * (ms // 100):
+            self._sagged_mohm = self.lasting_mohm()
 
     def lasting_mohm(self) -> int:
         """Without what a falter added at either end."""

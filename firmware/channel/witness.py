@@ -63,7 +63,9 @@ class BenchWitness:
         bms.hear_witness(wild.fault or suspect, self._limit.pending, bool(wild.fault))
         if self._switch != OPEN:
             self._under_current(channel)
-        elif not channel.busy:
+        elif channel.busy:
+            channel.contact.settles(sample)
+        else:
             self._doubts = 0
         if self._frozen.update(sample):
             bms.trip("sensor_frozen")

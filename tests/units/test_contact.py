@@ -116,6 +116,44 @@ def test_or_has_sagged_before_at_much_the_same_resistance(later_mohm, is_the_cel
     assert closing(later_mohm, 0, 2, contact).is_the_cells() == is_the_cells and contact.known
 
 
+def test_a_current_that_seems_to_fall_is_no_sag():
+    contact = closing(500, seconds=1, switch=CHARGE, before_mv=3700, ma=230)
+    for _ in range(190):
+        contact.is_poor(steady(4200, 190), 30)
+    assert not closing(1200, seconds=0.1, contact=contact, ma=500).is_the_cells()
+
+
+@pytest.mark.parametrize(
+    ("switch", "rested_mv", "fall_mv", "falls_at_ms", "is_the_cells"),
+    [
+        (CHARGE, 3800, 20, 1300, True),  # by 1 % a second of the 500 mV, over four seconds
+        (CHARGE, 3800, 19, 1300, False),
+        (CHARGE, 3800, 20, 1200, False),  # the filters are still settling
+        (CHARGE, 3800, 20, 5200, True),
+        (CHARGE, 3800, 20, 5300, False),
+        (CHARGE, 3450, 20, 1300, True),
+        (CHARGE, 3449, 20, 1300, False),  # near empty, a sound cell's falls as far
+        (LOAD, 3800, 20, 1300, False),
+    ],
+)
+def test_a_cell_that_sinks_back_after_a_charge_has_sagged(
+    switch, rested_mv, fall_mv, falls_at_ms, is_the_cells
+):
+    contact = Contact()
+    for fall in (0, fall_mv):  # each charge is watched afresh
+        closing(500, seconds=2, contact=contact, switch=switch, before_mv=3700, ma=250)
+        for ms in range(100, 9000, 100):
+            contact.settles(steady(rested_mv + fall * (ms < falls_at_ms)))
+    assert closing(1000, seconds=0.1, contact=contact, ma=500).is_the_cells() == is_the_cells
+
+
+def test_a_dip_after_a_charge_is_no_sag():
+    contact = closing(500, seconds=2, switch=CHARGE, before_mv=3700, ma=250)
+    for ms in range(100, 9000, 100):
+        contact.settles(steady(3700 if 2000 < ms < 5200 else 3800))
+    assert not closing(1000, seconds=0.1, contact=contact, ma=500).is_the_cells()
+
+
 def test_a_closing_whose_current_came_late_is_remembered_by_that():
     contact = closing(0, seconds=1.1, ma=0)
     contact.is_poor(steady(3900, -1000), 30)

@@ -315,6 +315,15 @@ def test_so_is_a_hopeless_one_on_which_the_load_has_opened(switch, mv, is_busy, 
     assert bench.bms.trips == ["contact"] * trips and len(bench.bms.pauses) == 3 * trips
 
 
+def test_it_watches_the_voltage_sink_back_after_a_charge():
+    bench = Bench(rest=False)
+    bench.run(1000, mv=3700)
+    bench.run(2000, CHARGE, mv=4200, ma=250)
+    bench.run(2000, mv=3800)
+    bench.run(4000, mv=3770)
+    assert bench.load(600, mv=2770, ma=-500).contact.is_the_cells()
+
+
 def test_a_voltage_that_stands_still_on_the_load_gets_a_pause():
     bench = Bench().load()
     bench.gauge.moved_uah = -7000

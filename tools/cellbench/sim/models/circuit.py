@@ -1,7 +1,7 @@
 """Everything that is wired to the microcontroller's pins, built from a board profile."""
 
 from collections.abc import Callable
-from functools import partial
+from functools import cache, partial
 from random import Random
 from typing import Any, Protocol
 
@@ -16,6 +16,13 @@ from cellbench.sim.models.solar import SolarSlot
 from cellbench.sim.models.ssd1306 import Ssd1306
 from cellbench.sim.models.supply import Supply
 from cellbench.sim.models.switch import Switch
+
+
+@cache
+def _quads_slots() -> list[dict[str, Any]]:
+    """The four-cell board is known by its wiring, since a copy of its profile may have any name."""
+    slots: list[dict[str, Any]] = load("pico-quad")["slots"]
+    return slots
 
 
 class I2cChip(Protocol):
@@ -134,9 +141,8 @@ class Circuit(Wires):
         self.slots = self._slots_at[""] = [self._wire(wiring) for wiring in profile["slots"]]
         if self.controller and (hall := self.slots[0].probes.get("current")):
             self.slots[0].probes["current"] = lambda: hall() if self.aux_has_power() else 0.0
-        quads_slots = load("pico-quad")["slots"]  # a copy of its profile may have any name
         for slot in self.slots:
-            if slot.wiring in quads_slots:
+            if slot.wiring in _quads_slots():
                 slot.path_ohm = guards.PATH_OHM
                 slot.backstop = guards.Backstop(partial(_probe, slot, "temperature"))
         if room := profile.get("room"):

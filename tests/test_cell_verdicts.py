@@ -172,6 +172,21 @@ def test_as_much_dirt_is_not_held_against_the_cell(make_board, name, ohm, soc):
     assert (result["end"], result["outcome"]) == ("contact", "not_measured")
 
 
+@pytest.mark.parametrize("name", ["pico-bench", "pico-rack"])
+@pytest.mark.parametrize("soc", [0.1, 0.95])
+def test_nor_is_dirt_that_gets_worse_under_current(make_board, name, soc):
+    def worsen(slot, seconds):
+        is_closed = slot.load.driven or slot.supply.driven
+        slot.dirt_ohm = min(1.6, slot.dirt_ohm + 0.05 * seconds) if is_closed else 1.3
+
+    board = make_board(one_slot(name))
+    ok(board, "SET rest_min 1")
+    board.slot.watcher = worsen
+    insert(board, Cell(soc=soc))
+    result = run(board, "TEST", hours=0.5)
+    assert (result["end"], result["outcome"]) == ("contact", "not_measured")
+
+
 def test_a_resistance_too_high_to_load_at_all_is_not_held_against_the_cell(board):
     insert(board, Cell(new_ohm=6))
     result = run(board, "TEST", hours=0.05)

@@ -1,10 +1,11 @@
 """The resistance in a cell's path, from how its voltage answers each time that a switch closes.
 
 A contact and a cell both drop the voltage at once. Only a cell goes on sagging for the next seconds.
-That is judged by the voltage alone: at a small current, a Hall sensor's noise is as large as the sag.
+A contact that wavers can mimic that, and so can a Hall sensor's noise. So a cell is condemned only by how its
+voltage creeps back once the switch has opened, when neither has any say.
 """
 
-from firmware.hal.sample import CHARGE, LOAD, Sample
+from firmware.hal.sample import LOAD, Sample
 
 HOPELESS_MOHM = 1000
 FLAT_MV = 3450  # under this a sound cell's resistance climbs too, and its voltage runs away
@@ -15,7 +16,9 @@ WATCH_MS = 20_000
 MOST_TRIES_MS = 180_000  # by then the witness has tried a poor contact four times
 _FIRST_MS = 400
 _SAG_SHOWS_MS = 1200
-_SETTLING_MS = 4000
+_CREPT_MS = 5200  # after an opening; the creep counts from _SAG_SHOWS_MS
+_SAG_BUILDS_MS = 12_000
+_CREEP_PERCENT = 4  # of its drop at once, a cell gives back at least so much of a sag that has built up
 _LEAST_MA = 120
 _EXACT_MA = 400
 _OPEN_CIRCUIT_MV = 500
@@ -39,7 +42,8 @@ class Contact:
         self._sound_mohm = _USUAL_MOHM  # so much has been put down to the cell and a sound holder
         self._sagged_mohm = 0  # of a closing after which it sagged like a cell of that resistance
         self._ms = self._open_ms = 0
-        self._opened_mv = 0  # a moment after a charge has stopped
+        self._flowed_ms = 0  # of all the closings, since the sag of one lingers into the next
+        self._opened_mv = 0  # a moment after the switch has opened
 
     def closed(self, switch: int, before_mv: int) -> None:
         self.switch, self.before_mv = switch, before_mv
@@ -57,14 +61,15 @@ class Contact:
             self.mohm, self.answer_mv = self.later_mohm, mv
             if self.mohm:
                 self.lowest_mohm = min(self.lowest_mohm or _MOST_MOHM, self.mohm)
-        mohm, sag_mohm = self.lasting_mohm(), max(0, self.later_mohm - self.mohm)
-        is_telling = self.before_mv >= FLAT_MV or mohm >= 2 * HOPELESS_MOHM
-        if is_telling and self._ms >= _SAG_SHOWS_MS:
-            self._note_sag(mv - self.answer_mv, self._ms)
+        mohm = self.lasting_mohm()
+        if mohm:
+            self._flowed_ms += sample.dt_ms
         if mohm and _SAG_SHOWS_MS <= self._ms < _SAG_SHOWS_MS + sample.dt_ms and ma >= _EXACT_MA:
             self.known = [self.switch, mohm, sample.clean_dc or 0, self.before_mv]
+        is_telling = self.before_mv >= FLAT_MV or mohm >= 2 * HOPELESS_MOHM
         if self._ms < WATCH_MS or self.switch != LOAD or not is_telling:
             return False
+        sag_mohm = max(0, self.later_mohm - self.mohm)
         unexplained_mohm = min(mohm - self._sound_mohm, mohm - lead_mohm - _AT_ONCE_PER_SAG * sag_mohm)
         if mohm >= HOPELESS_MOHM or unexplained_mohm > _SPARE_MOHM:
             return True
@@ -72,19 +77,21 @@ class Contact:
         return False
 
     def settles(self, sample: Sample) -> None:
-        """Follows the samples while it is open. A charger holds the voltage still, so a sag shows now."""
-        if self.switch != CHARGE or self._open_ms >= _SAG_SHOWS_MS + _SETTLING_MS:
+        """Follows the samples once the switch has opened, and notes whether the cell had sagged."""
+        if self._open_ms >= _CREPT_MS or not self.mohm:
             return
         self._open_ms += sample.dt_ms
+        mv = sample.smooth_mv
         if self._open_ms < _SAG_SHOWS_MS + sample.dt_ms:
-            self._opened_mv = sample.smooth_mv
-        elif self._open_ms >= _SAG_SHOWS_MS + _SETTLING_MS and sample.smooth_mv >= FLAT_MV:
-            self._note_sag(self._opened_mv - sample.smooth_mv, _SETTLING_MS)
-
-    def _note_sag(self, mv: int, ms: int) -> None:
-        """A cell's voltage moves on by 1 % a second of what it moved at once."""
-        if self.mohm and mv * 1000 >= self.answer_mv * (ms // 100):
-            self._sagged_mohm = self.lasting_mohm()
+            self._opened_mv = mv
+        elif self._open_ms >= _CREPT_MS:
+            is_loaded = self.switch == LOAD
+            crept_mv = mv - self._opened_mv if is_loaded else self._opened_mv - mv
+            built_mv = self.answer_mv * min(self._flowed_ms, _SAG_BUILDS_MS) // _SAG_BUILDS_MS
+            least_mv = max(MOVED_MV, built_mv * _CREEP_PERCENT // 100)
+            most_mv = self.answer_mv // 4  # more is a cell that has lost touch
+            if least_mv <= crept_mv <= most_mv and (self.before_mv if is_loaded else mv) >= FLAT_MV:
+                self._sagged_mohm = self.lasting_mohm()
 
     def lasting_mohm(self) -> int:
         """Without what a falter added at either end."""

@@ -95,63 +95,80 @@ def test_a_falter_at_either_end_is_left_out():
     assert closing(500, seconds=0.2).lasting_mohm() == 500
 
 
-@pytest.mark.parametrize(
-    ("closed", "is_the_cells"),
-    [
-        ({"at_once": 1000, "sag": 12}, True),  # by 1 % a second
-        ({"at_once": 1000, "sag": 11}, False),
-        ({"at_once": 1000, "sag": 99, "seconds": 1.1}, False),
-        ({"at_once": 999, "sag": 99}, False),
-        ({"at_once": 1000, "sag": 99, "switch": CHARGE}, False),
-        ({"at_once": 1000, "sag": 99, "before_mv": 3400}, False),
-    ],
-)
-def test_a_hopeless_resistance_is_the_cells_if_it_sags(closed, is_the_cells):
-    assert closing(**{"seconds": 3} | closed).is_the_cells() == is_the_cells
-
-
-@pytest.mark.parametrize(("later_mohm", "is_the_cells"), [(1800, True), (1801, False), (1200, True)])
-def test_or_has_sagged_before_at_much_the_same_resistance(later_mohm, is_the_cells):
-    contact = closing(0, 0, 2, closing(1200, 99, 2), ma=0)  # one with no current changes nothing
-    assert closing(later_mohm, 0, 2, contact).is_the_cells() == is_the_cells and contact.known
-
-
-def test_a_current_that_seems_to_fall_is_no_sag():
-    contact = closing(500, seconds=1, switch=CHARGE, before_mv=3700, ma=230)
-    for _ in range(190):
-        contact.is_poor(steady(4200, 190), 30)
-    assert not closing(1200, seconds=0.1, contact=contact, ma=500).is_the_cells()
-
-
-@pytest.mark.parametrize(
-    ("switch", "rested_mv", "fall_mv", "falls_at_ms", "is_the_cells"),
-    [
-        (CHARGE, 3800, 20, 1300, True),  # by 1 % a second of the 500 mV, over four seconds
-        (CHARGE, 3800, 19, 1300, False),
-        (CHARGE, 3800, 20, 1200, False),  # the filters are still settling
-        (CHARGE, 3800, 20, 5200, True),
-        (CHARGE, 3800, 20, 5300, False),
-        (CHARGE, 3450, 20, 1300, True),
-        (CHARGE, 3449, 20, 1300, False),  # near empty, a sound cell's falls as far
-        (LOAD, 3800, 20, 1300, False),
-    ],
-)
-def test_a_cell_that_sinks_back_after_a_charge_has_sagged(
-    switch, rested_mv, fall_mv, falls_at_ms, is_the_cells
-):
-    contact = Contact()
-    for fall in (0, fall_mv):  # each charge is watched afresh
-        closing(500, seconds=2, contact=contact, switch=switch, before_mv=3700, ma=250)
-        for ms in range(100, 9000, 100):
-            contact.settles(steady(rested_mv + fall * (ms < falls_at_ms)))
-    assert closing(1000, seconds=0.1, contact=contact, ma=500).is_the_cells() == is_the_cells
-
-
-def test_a_dip_after_a_charge_is_no_sag():
-    contact = closing(500, seconds=2, switch=CHARGE, before_mv=3700, ma=250)
+def opening(contact, creep_mv, at_ms=1300, rested_mv=3800):
+    """The voltage creeps back by `creep_mv`, all at one moment."""
+    sign = -1 if contact.switch == LOAD else 1
     for ms in range(100, 9000, 100):
-        contact.settles(steady(3700 if 2000 < ms < 5200 else 3800))
-    assert not closing(1000, seconds=0.1, contact=contact, ma=500).is_the_cells()
+        contact.settles(steady(rested_mv + sign * creep_mv * (ms < at_ms)))
+    return contact
+
+
+def is_condemned(contact, mohm=1000):
+    return closing(mohm, seconds=0.1, contact=contact).is_the_cells()
+
+
+@pytest.mark.parametrize("switch", [LOAD, CHARGE])
+@pytest.mark.parametrize(
+    ("closed_s", "creep_mv", "at_ms", "is_the_cells"),
+    [
+        (12, 40, 1300, True),  # 4 % of the drop at once
+        (12, 39, 1300, False),
+        (20, 40, 1300, True),
+        (6, 20, 1300, True),  # half the time builds half the sag
+        (6, 19, 1300, False),
+        (1, 10, 1300, True),
+        (1, 9, 1300, False),
+        (12, 250, 1300, True),
+        (12, 251, 1300, False),  # the cell has lost touch
+        (12, 40, 1200, False),  # the filters are still settling
+        (12, 40, 5200, True),
+        (12, 40, 5300, False),
+        (0.3, 40, 1300, False),  # too short to give a resistance
+    ],
+)
+def test_a_hopeless_resistance_is_the_cells_if_it_creeps_back(
+    switch, closed_s, creep_mv, at_ms, is_the_cells
+):
+    contact = closing(1000, seconds=closed_s, switch=switch)
+    assert is_condemned(opening(contact, creep_mv, at_ms)) == is_the_cells
+
+
+@pytest.mark.parametrize(
+    ("switch", "before_mv", "rested_mv", "is_the_cells"),
+    [
+        (LOAD, 3450, 3400, True),
+        (LOAD, 3449, 3800, False),
+        (CHARGE, 3200, 3450, True),
+        (CHARGE, 3800, 3449, False),
+    ],
+)
+def test_near_empty_a_sound_cell_creeps_as_far(switch, before_mv, rested_mv, is_the_cells):
+    contact = closing(1000, switch=switch, before_mv=before_mv)
+    assert is_condemned(opening(contact, 99, rested_mv=rested_mv)) == is_the_cells
+
+
+@pytest.mark.parametrize(("first_ma", "is_the_cells"), [(1000, False), (0, True)])
+def test_the_sag_of_one_closing_lingers_into_the_next(first_ma, is_the_cells):
+    contact = opening(closing(100, ma=first_ma), 0)
+    assert is_condemned(opening(closing(1000, seconds=1, contact=contact), 11)) == is_the_cells
+
+
+def test_a_resistance_that_grows_under_current_may_be_a_contacts():
+    assert not is_condemned(opening(closing(1000, 300), 0))
+
+
+@pytest.mark.parametrize(
+    ("sagged_mohm", "mohm", "is_the_cells"),
+    [(1200, 1800, True), (1200, 1801, False), (1600, 1200, True), (1601, 1200, False), (999, 999, False)],
+)
+def test_it_must_have_sagged_at_much_the_same_hopeless_resistance(sagged_mohm, mohm, is_the_cells):
+    contact = opening(closing(sagged_mohm), 99)
+    opening(closing(400, seconds=2, contact=contact, ma=0), 99)  # one with no current changes nothing
+    assert is_condemned(contact, mohm) == is_the_cells
+
+
+def test_only_the_load_condemns():
+    assert not opening(closing(1000, switch=CHARGE), 99).is_the_cells()
 
 
 def test_a_closing_whose_current_came_late_is_remembered_by_that():

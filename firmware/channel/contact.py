@@ -81,17 +81,20 @@ class Contact:
         if self._open_ms >= _CREPT_MS or not self.mohm:
             return
         self._open_ms += sample.dt_ms
-        mv = sample.smooth_mv
         if self._open_ms < _SAG_SHOWS_MS + sample.dt_ms:
-            self._opened_mv = mv
-        elif self._open_ms >= _CREPT_MS:
-            is_loaded = self.switch == LOAD
-            crept_mv = mv - self._opened_mv if is_loaded else self._opened_mv - mv
-            built_mv = self.answer_mv * min(self._flowed_ms, _SAG_BUILDS_MS) // _SAG_BUILDS_MS
-            least_mv = max(MOVED_MV, built_mv * _CREEP_PERCENT // 100)
-            most_mv = self.answer_mv // 4  # more is a cell that has lost touch
-            if least_mv <= crept_mv <= most_mv and (self.before_mv if is_loaded else mv) >= FLAT_MV:
-                self._sagged_mohm = self.lasting_mohm()
+            self._opened_mv = sample.smooth_mv
+        elif self._open_ms >= _CREPT_MS and self._has_crept_back(sample.smooth_mv):
+            self._sagged_mohm = self.lasting_mohm()
+
+    def _has_crept_back(self, mv: int) -> bool:
+        if self.switch == LOAD:
+            crept_mv, rested_mv = mv - self._opened_mv, self.before_mv
+        else:
+            crept_mv, rested_mv = self._opened_mv - mv, mv
+        built_mv = self.answer_mv * min(self._flowed_ms, _SAG_BUILDS_MS) // _SAG_BUILDS_MS
+        least_mv = max(MOVED_MV, built_mv * _CREEP_PERCENT // 100)
+        most_mv = self.answer_mv // 4  # more is a cell that has lost touch
+        return least_mv <= crept_mv <= most_mv and rested_mv >= FLAT_MV
 
     def lasting_mohm(self) -> int:
         """Without what a falter added at either end."""

@@ -54,22 +54,26 @@ class Contact:
         if self._ms >= WATCH_MS:
             return False
         self._ms += sample.dt_ms
+        self._measure(sample)
+        return self._ms >= WATCH_MS and self.switch == LOAD and self._is_unexplained(lead_mohm)
+
+    def _measure(self, sample: Sample) -> None:
         mv, ma = abs(sample.smooth_mv - self.before_mv), abs(sample.smooth_ma)
         if ma >= _LEAST_MA or mv > _OPEN_CIRCUIT_MV:
             self.later_mohm = max(1, min(mv * 1000 // (ma or 1), _MOST_MOHM))
+        if self.later_mohm:
+            self._flowed_ms += sample.dt_ms
         if _FIRST_MS <= self._ms < _FIRST_MS + sample.dt_ms:
             self.mohm, self.answer_mv = self.later_mohm, mv
             if self.mohm:
                 self.lowest_mohm = min(self.lowest_mohm or _MOST_MOHM, self.mohm)
-        mohm = self.lasting_mohm()
-        if mohm:
-            self._flowed_ms += sample.dt_ms
-        if mohm and _SAG_SHOWS_MS <= self._ms < _SAG_SHOWS_MS + sample.dt_ms and ma >= _EXACT_MA:
-            self.known = [self.switch, mohm, sample.clean_dc or 0, self.before_mv]
-        is_telling = self.before_mv >= FLAT_MV or mohm >= 2 * HOPELESS_MOHM
-        if self._ms < WATCH_MS or self.switch != LOAD or not is_telling:
+        if _SAG_SHOWS_MS <= self._ms < _SAG_SHOWS_MS + sample.dt_ms and ma >= _EXACT_MA:
+            self.known = [self.switch, self.lasting_mohm(), sample.clean_dc or 0, self.before_mv]
+
+    def _is_unexplained(self, lead_mohm: int) -> bool:
+        mohm, sag_mohm = self.lasting_mohm(), max(0, self.later_mohm - self.mohm)
+        if self.before_mv < FLAT_MV and mohm < 2 * HOPELESS_MOHM:
             return False
-        sag_mohm = max(0, self.later_mohm - self.mohm)
         unexplained_mohm = min(mohm - self._sound_mohm, mohm - lead_mohm - _AT_ONCE_PER_SAG * sag_mohm)
         if mohm >= HOPELESS_MOHM or unexplained_mohm > _SPARE_MOHM:
             return True

@@ -46,31 +46,33 @@ class LoadCheck:
         self._level_mv, self.dropped_out = 0, False
 
     def disagrees(self, channel: Channel) -> bool:
-        sample, values, excess = channel.sample, channel.calibration.values, self._excess
-        last_ma, hall = self.expected_ma, channel.slot.hall_zero_ma > 0
+        values, excess = channel.calibration.values, self._excess
         if values is not self._values:  # it has just been calibrated
             self._values, self._coil_ma = values, None
             excess.restart()
-        if channel.regulator:
-            self.expected_ma = channel.regulator.set_to_ma * values["sink_gain"] // UNITY
-            if abs(self.expected_ma - self._level_ma) > _HOLDING_MA:  # it may be holding the voltage still
-                self._level_ma, self._uah = self.expected_ma, 0
-            if abs(self.expected_ma - last_ma) > _NEW_LEVEL_MA:  # the filtered current is a sample late
-                excess.restart()
-                return False
-        else:
-            self.expected_ma = sample.clean_mv * 1000 // values["load_mohm"]
-        if sample.sensor_ma is None:
+        if not channel.regulator:
+            self.expected_ma = channel.sample.clean_mv * 1000 // values["load_mohm"]
+        elif self._has_stepped(channel.regulator.set_to_ma * values["sink_gain"] // UNITY):
+            excess.restart()  # the filtered current is a sample late
             return False
-        ma = -sample.clean_ma
-        if hall:  # its gain was set on charge, where the supply sags
+        if channel.sample.sensor_ma is None:
+            return False
+        ma = -channel.sample.clean_ma
+        if channel.slot.hall_zero_ma:  # its gain was set on charge, where the supply sags
             ma = as_calibrated(channel, ma * UNITY // values["amp_gain"]) + (self._coil_ma or 0)
         self.sensed_ma = ma
         excess.add(ma - self.expected_ma)
-        return excess.settled() and abs(excess.value) > self._slack_ma(channel, hall)
+        return excess.settled() and abs(excess.value) > self._slack_ma(channel)
 
-    def _slack_ma(self, channel: Channel, hall: bool) -> int:
-        measured, spare_ma = channel.calibration.measured, 0
+    def _has_stepped(self, set_ma: int) -> bool:
+        """Follows what a sink is set to."""
+        last_ma, self.expected_ma = self.expected_ma, set_ma
+        if abs(set_ma - self._level_ma) > _HOLDING_MA:  # it may be holding the voltage still
+            self._level_ma, self._uah = set_ma, 0
+        return abs(set_ma - last_ma) > _NEW_LEVEL_MA
+
+    def _slack_ma(self, channel: Channel) -> int:
+        measured, hall, spare_ma = channel.calibration.measured, channel.slot.hall_zero_ma, 0
         if hall and "coil_ma" not in measured:
             if self._coil_ma is None and abs(self._excess.value) <= MOST_COIL_MA:
                 self._coil_ma = -self._excess.value

@@ -23,11 +23,12 @@ class Mean:
         return self.count == self._window
 
     def add(self, value: int) -> int:
-        if self.count < self._window:
-            self.count += 1
-        self._scaled += ((value << 8) - self._scaled) // self.count
-        self.value = (self._scaled + 128) >> 8
-        return self.value
+        count, scaled = self.count, self._scaled
+        if count < self._window:
+            self.count = count = count + 1
+        self._scaled = scaled = scaled + ((value << 8) - scaled) // count
+        self.value = mean = (scaled + 128) >> 8
+        return mean
 
 
 class Median:
@@ -45,4 +46,6 @@ class Median:
         self._older, self._last = last, value
         if older is None or last is None:
             return value
-        return max(min(older, last), min(max(older, last), value))
+        if older > last:  # `min` and `max` are slow
+            older, last = last, older
+        return older if value < older else last if value > last else value

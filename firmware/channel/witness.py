@@ -94,7 +94,7 @@ class BenchWitness:
             self.doubt(channel, "contact")
 
     def _under_current(self, channel: Channel) -> None:
-        sample, cell, load = channel.sample, self._cell, self._load
+        sample, cell = channel.sample, self._cell
         if (
             channel.contact.is_poor(sample, channel.calibration.values["lead_mohm"])
             and cell
@@ -107,14 +107,14 @@ class BenchWitness:
             self._flowed_ma = sample.smooth_ma if sample.sensor_ma else 0
             self._peak_ma = max(self._peak_ma, self._flowed_ma)
             return
-        on_ms = channel.bms.switch_ms
-        if load.disagrees(channel) and cell and not (cell.calibrating and on_ms < _CALIBRATING_MS):
+        is_calibrating = cell and cell.calibrating and channel.bms.switch_ms < _CALIBRATING_MS
+        if self._load.disagrees(channel) and cell and not is_calibrating:
             self.doubt(channel, self._blame(channel))
-        elif load.stands_still(sample, channel.gauge.moved_uah):
+        elif self._load.stands_still(sample, channel.gauge.moved_uah):
             channel.bms.pause(0)
-        elif on_ms > _FORGIVEN_MS:
+        elif channel.bms.switch_ms > _FORGIVEN_MS:
             self._doubts = 0
-        self._flowed_ma = -load.sensed_ma
+        self._flowed_ma = -self._load.sensed_ma
 
     def _blame(self, channel: Channel) -> str:
         """The sensor and the load disagree. What the sensor made of the charger says which is likelier."""

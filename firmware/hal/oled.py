@@ -40,7 +40,7 @@ class Oled:
         self._chosen = 0  # the setting with which it was set up
         self.is_sh1106 = False
         self._address = wiring["address"]
-        self._pixels = bytearray(WIDTH * HEIGHT // 8)
+        self._pixels = memoryview(bytearray(WIDTH * HEIGHT // 8))  # so that a slice is no copy
         self._screen = FrameBuffer(self._pixels, WIDTH, HEIGHT, MONO_VLSB)
         self._shown: list[int] = []  # a checksum of each page; none until it is set up
         self.lit = False
@@ -98,7 +98,7 @@ class Oled:
             raise OSError  # it lost power for a moment, and with that its set-up
         for page in range(HEIGHT // 8):
             pixels = self._pixels[page * WIDTH : (page + 1) * WIDTH]
-            checksum = binascii.crc32(pixels)  # a copy of the page would cost a kilobyte
+            checksum = binascii.crc32(pixels)  # a copy of the screen would cost a kilobyte
             if checksum != self._shown[page]:
                 await asyncio.sleep_ms(0)
                 if self.is_sh1106:

@@ -27,10 +27,12 @@ def test_it_boots_draws_and_answers_on_both_links(bench):
 
 def test_a_discharge_leaves_heap_and_cpu_to_spare(bench):
     switch = bench.start("DISCHARGE")
-    assert bench.busy_share(4) <= 0.1
-    assert int(bench.send("INFO")["free_bytes"]) >= 100 * 1024
+    free_bytes = int(bench.send("INFO")["free_bytes"])
+    bench.pico.run(1.5)  # as in the benchmark: past the saves that follow a start
+    busy_share = bench.busy_share(4)
     assert bench.send("OFF", end="").ok
     assert not bench.pico.is_high(switch)
+    assert busy_share <= 0.1 and free_bytes >= 100 * 1024
 
 
 @pytest.mark.parametrize("step", emulated.STEPS)

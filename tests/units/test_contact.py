@@ -153,6 +153,13 @@ def test_the_sag_of_one_closing_lingers_into_the_next(first_ma, is_the_cells):
     assert is_condemned(opening(closing(1000, seconds=1, contact=contact), 11)) == is_the_cells
 
 
+def test_a_dip_that_passes_is_no_creep():
+    contact = closing(1000, switch=CHARGE)
+    for ms in range(100, 9000, 100):
+        contact.settles(steady(3700 if 2000 < ms < 5000 else 3800))
+    assert not is_condemned(contact)
+
+
 def test_a_resistance_that_grows_under_current_may_be_a_contacts():
     assert not is_condemned(opening(closing(1000, 300), 0))
 

@@ -49,9 +49,11 @@ class Run(run.Run):
 
     def _start(self):
         if self.scenario.jobs[0].program == "TEST":
-            self._is_testing = self.send("TEST").ok
+            self._is_testing = True  # first, since a test that fails at once ends before its reply is here
+            has_begun = self.send("TEST").ok
+            self._is_testing &= has_begun
             self._began_s = self.board.clock.seconds
-            self.outcome.tally["tests begun"] += self._is_testing
+            self.outcome.tally["tests begun"] += has_begun
         self.board.circuit.usb_plugged = False
 
     def note_reset(self):

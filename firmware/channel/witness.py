@@ -184,6 +184,8 @@ class BenchWitness:
             return "charger_stuck"
         if mv < NO_CELL_MV:
             self._quiet_mv = mv
+            if not self._shunt_ma and abs(sample.clean_ma) > _STRAY_MA:
+                channel.meter.zero_ma.restart()  # it has jumped, and must be right before the next cell comes
             return ""
         recovered_mv = sample.smooth_mv - self._before_mv
         if stray_ma is None:

@@ -6,6 +6,7 @@ from firmware import settings
 from firmware.channel.calibration import Calibration
 from firmware.channel.contact import Contact
 from firmware.channel.holder import Cell
+from firmware.channel.mean import Mean
 from firmware.hal.sample import OPEN
 from support.rig import sample
 
@@ -57,9 +58,7 @@ class Channel:
         vars(self.slot).update(ina_voltage=bool(shunt_uohm), reads_high_mv=30)
         self.calibration = Calibration(4000, bool(shunt_uohm))
         self.calibration.replace({"load_mohm": 4000, "coil_ma": 0, "volt_gain": 10_000} | measured)
-        self.meter = SimpleNamespace(
-            zero_ma=SimpleNamespace(value=0), raw_ma=SimpleNamespace(value=0), taps_mv=[]
-        )
+        self.meter = SimpleNamespace(zero_ma=Mean(64), raw_ma=SimpleNamespace(value=0), taps_mv=[])
         self.gauge = SimpleNamespace(moved_uah=0, capacity_mah=5000, soc=lambda: 20)
         self.holder = SimpleNamespace(cell=Cell(3700))
         self.bms, self.contact, self.sample, self.settings = Bms(), Contact(), steady(), dict(BENCH)

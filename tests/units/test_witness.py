@@ -330,6 +330,16 @@ def test_a_voltage_that_stands_still_on_the_load_gets_a_pause():
     assert bench.load(100).bms.pauses == [0]
 
 
+@pytest.mark.parametrize(
+    ("shunt_uohm", "ma", "is_afresh"), [(0, 301, True), (0, -301, True), (0, 300, False), (SHUNT, 301, False)]
+)
+def test_a_hall_sensors_zero_that_has_jumped_is_found_afresh_in_an_empty_holder(shunt_uohm, ma, is_afresh):
+    bench = Bench(shunt_uohm)
+    bench.meter.zero_ma.add(0)
+    bench.run(100, mv=0, ma=ma)
+    assert (bench.meter.zero_ma.count == 0) == is_afresh
+
+
 def test_a_frozen_thermometer_trips_and_the_next_cell_starts_afresh():
     bench = Bench().load()
     contact = bench.contact

@@ -120,6 +120,7 @@ class Run(run.Run):
                     program.troubles.add(case.name)
 
     def note_swap(self, slot):
+        self._defects.pop(slot, None)  # the cell that takes its place is sound
         if slot in self._running:
             self._running[slot].is_mixed = slot not in self._emptied
 

@@ -43,7 +43,7 @@ class Run:
     cycle_s = 0
     then: "Callable[[], None] | None" = None  # begins the next cycle
     _unsure_ms = 0
-    _was_hot = False
+    _was_hot = _knows_cell = False
 
     def __init__(
         self, channel: Channel, charger: Charger, result: Result, steps: tuple[type[Step], ...], end: str
@@ -76,6 +76,9 @@ class Run:
         """Take one sample. Returns GO_ON, or the reason for which the program ends."""
         channel, step = self._channel, self.step
         self._count(step)
+        if not self._knows_cell and channel.contact.known:
+            self._knows_cell = True
+            channel.events.post(CHANGED)  # its traits must be saved, to tell it from another after a reset
         if self.cell and channel.holder.cell is not self.cell:
             channel.bms.trip("removed")
         fault = channel.bms.fault

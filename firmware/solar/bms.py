@@ -89,6 +89,8 @@ class PackBms(Bms):
         if cleared:
             self.proved_stuck = False
             self.forgive()
+            if self.switch == OPEN:
+                self.settle()  # a Hall sensor may have taken a stuck switch's current for its zero
         return cleared
 
     def check(self, sample: Sample, dt_ms: int) -> None:

@@ -1,5 +1,6 @@
 """The judge of a tester's results."""
 
+import math
 from dataclasses import dataclass, field
 
 from campaign import excuses, truth
@@ -9,7 +10,7 @@ from campaign.limits import LOST_PER_RESET_S
 SOUND_SHARE, FAULTY_SHARE, SLACK_MAH = 0.025, 0.05, 1.5
 MOHM_SHARE, SLACK_MOHM = 0.1, 5
 JUST_BEGUN_S = 2.5
-_BANDS = {"poor": (0, 70), "good": (70, 85), "excellent": (85, 999)}
+_BANDS = {"poor": (0, 70), "good": (70, 85), "excellent": (85, math.inf)}
 _CHARGES = ("TEST", "SORT", "CHARGE")
 _NOTHING_TO_DO = ("flat", "too_weak")
 

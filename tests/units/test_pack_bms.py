@@ -82,6 +82,13 @@ def test_a_person_ends_the_wait(pardon):
     assert getattr(rig.bms, pardon)() in (True, None) and minutes_until_closed(rig, LOAD) == 1
 
 
+@pytest.mark.parametrize(("switch", "is_afresh"), [(OPEN, True), (LOAD, False)])
+def test_after_a_persons_visit_open_switches_count_as_just_opened(switch, is_afresh):
+    rig = Rig(solar=True)
+    rig.run(5000, switch)
+    assert rig.bms.switch == switch and rig.bms.clear() and (rig.bms.switch_ms == 0) == is_afresh
+
+
 @pytest.mark.parametrize("switch", [CHARGE, LOAD])
 @pytest.mark.parametrize(("quiet_h", "wait_s", "crashes"), [(11, 240, 2), (12, 60, 1)])
 def test_so_does_a_quiet_half_day(switch, quiet_h, wait_s, crashes):

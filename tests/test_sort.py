@@ -289,8 +289,9 @@ def test_quick_with_no_curve_says_so_before_any_switch_closes(screen, make_board
     board = make_board(oled=True)
     insert(board, Cell())
     board.hold()
-    while screen.inverted != ["Quick health"]:
-        board.press()
+    for _ in range(20):
+        if screen.inverted != ["Quick health"]:
+            board.press()
     board.hold()
     assert screen().startswith("No curve") and ok(board, "STATUS")["state"] == "idle"
     reply = ok(board, "QUICK")

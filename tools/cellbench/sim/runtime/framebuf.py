@@ -14,7 +14,7 @@ def _painted(mask: int, colour: int) -> bytes:
 
 
 class FrameBuffer:
-    def __init__(self, buffer: bytearray, width: int, height: int, _format: int) -> None:
+    def __init__(self, buffer: bytearray | memoryview, width: int, height: int, _format: int) -> None:
         self._pixels, self._width, self._height = buffer, width, height
 
     def fill(self, colour: int) -> None:
@@ -37,7 +37,9 @@ class FrameBuffer:
         rows = (1 << bottom) - (1 << top)
         for page in range(top // 8, (bottom + 7) // 8):
             span = slice(page * self._width + left, page * self._width + right)
-            self._pixels[span] = self._pixels[span].translate(_painted(rows >> page * 8 & 0xFF, colour))
+            self._pixels[span] = bytes(self._pixels[span]).translate(
+                _painted(rows >> page * 8 & 0xFF, colour)
+            )
 
     def hline(self, x: int, y: int, width: int, colour: int) -> None:
         self.fill_rect(x, y, width, 1, colour)

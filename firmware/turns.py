@@ -17,6 +17,7 @@ _GARBAGE_BYTES_PER_MS = 300  # the most that a job makes
 class Turns:
     def __init__(self) -> None:
         self._rationed = False
+        self._is_given = False  # to a job that has been woken, and has yet to begin
         self._waiting: list[asyncio.Event] = []
         self._pass_ticks = self._free_ms = self._work_ms = 0
         self._work_per_collection_ms = LONGEST_JOB_MS
@@ -42,10 +43,10 @@ class Turns:
         begins, however slow the pass was. True if there was one.
         """
         self._rationed, self._pass_ticks, self._free_ms = True, pass_ticks, free_ms
-        if not (free_ms and self._waiting):
-            return False
-        self._waiting.pop(0).set()
-        return True
+        self._is_given = bool(free_ms and self._waiting)
+        if self._is_given:
+            self._waiting.pop(0).set()
+        return self._is_given
 
     def stop_rationing(self) -> None:
         self._rationed = False
@@ -53,10 +54,12 @@ class Turns:
             self._waiting.pop(0).set()
 
     async def _wait(self, job_ms: int) -> None:
-        if self._rationed and time.ticks_diff(time.ticks_ms(), self._pass_ticks) + job_ms > self._free_ms:
+        fits = time.ticks_diff(time.ticks_ms(), self._pass_ticks) + job_ms <= self._free_ms
+        if self._rationed and (self._is_given or not fits):
             turn = asyncio.Event()
             self._waiting.append(turn)
             await turn.wait()
+            self._is_given = False
 
 
 turns = Turns()

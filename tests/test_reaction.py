@@ -166,16 +166,19 @@ def test_off_does_not_wait_for_a_slow_command(make_board):
 
 
 def a_busy_rack(make_board, on_row):
-    """`on_row` is told of each result that is written down, which takes a Pico 7 ms."""
+    """`on_row` is told of each result that is written down, which takes a Pico 7 ms.
+
+    Here it takes 11, so that the second half never fits before the BMS's next pass, wherever the first began.
+    """
     board = make_board("pico-rack")
     for slot in board.circuit.slots:
         slot.insert(Cell())
     board.run(3)
     ok(board, "DISCHARGE ALL")
-    board.run(5)
+    board.run(8)  # past the saves that follow a start
     results = board.processor.importer.module("firmware.bench.result").Result
     row = results.row
-    results.row = lambda result: on_row(result) or board.clock.sleep_ms(7) or row(result)
+    results.row = lambda result: on_row(result) or board.clock.sleep_ms(11) or row(result)
     return board
 
 

@@ -161,15 +161,19 @@ def test_a_hopeless_resistance_is_told_within_minutes(make_board, name, ohm, soc
     assert int(result["mohm"]) == pytest.approx(ohm * 1000, rel=0.25)
 
 
+def assert_the_holder_is_blamed(board, soc, hours):
+    ok(board, "SET rest_min 1")
+    insert(board, Cell(soc=soc))
+    result = run(board, "TEST", hours=hours)
+    assert (result["end"], result["outcome"]) == ("contact", "not_measured")
+
+
 @pytest.mark.parametrize("name", ["pico-bench", "esp32-bench", "pico-rack"])
 @pytest.mark.parametrize(("ohm", "soc"), [(1.3, 0.15), (1.8, 0.5), (2.4, 0.3), (3, 0.05)])
 def test_as_much_dirt_is_not_held_against_the_cell(make_board, name, ohm, soc):
     board = make_board(one_slot(name))
-    ok(board, "SET rest_min 1")
     board.slot.dirt_ohm = ohm
-    insert(board, Cell(soc=soc))
-    result = run(board, "TEST", hours=0.25)
-    assert (result["end"], result["outcome"]) == ("contact", "not_measured")
+    assert_the_holder_is_blamed(board, soc, hours=0.25)
 
 
 @pytest.mark.parametrize("name", ["pico-bench", "pico-rack"])
@@ -180,11 +184,8 @@ def test_nor_is_dirt_that_gets_worse_under_current(make_board, name, soc):
         slot.dirt_ohm = min(1.6, slot.dirt_ohm + 0.05 * seconds) if is_closed else 1.3
 
     board = make_board(one_slot(name))
-    ok(board, "SET rest_min 1")
     board.slot.watcher = worsen
-    insert(board, Cell(soc=soc))
-    result = run(board, "TEST", hours=0.5)
-    assert (result["end"], result["outcome"]) == ("contact", "not_measured")
+    assert_the_holder_is_blamed(board, soc, hours=0.5)
 
 
 def test_a_resistance_too_high_to_load_at_all_is_not_held_against_the_cell(board):

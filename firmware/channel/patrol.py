@@ -10,7 +10,8 @@ from firmware.turns import turns
 
 # While a switch is closed: the time from one pass to the next, and by when any other job must be done.
 # A limit is noticed in one pass and confirmed by two more, which must fit in 100 ms, or 150 on a rack.
-_ONE_SLOT_MS = (41, 48)
+# Passes are as far apart as that allows, since they are most of the CPU's work.
+_ONE_SLOT_MS = (45, 48)
 _MANY_SLOTS_MS = (75, 82)
 CONFIRMING_MS = 20
 _SAMPLES_PER_PASS = 4  # half of a rack, so that no pass is long

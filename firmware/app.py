@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 
 _RESTART_MS = 1000
 _TICK_MS = 500
+_LISTENING_MS = 4  # what a tick's listeners need for each slot, at worst
 
 
 def run() -> None:
@@ -46,7 +47,6 @@ async def _main(channels: list[Channel], watchdog: Watchdog) -> None:
     watchdog.arm()
     while True:
         await asyncio.sleep_ms(_TICK_MS)
-        board.events.tick()
         # It is fed only when every slot's limits have been applied since the last time.
         if all(channel.protected for channel in channels):
             watchdog.feed()
@@ -60,9 +60,18 @@ async def _start(channels: list[Channel]) -> Board:
     board, vital, others = await assembly.assemble()
     unload(assembly.__name__)
     channels += [tester.channel for tester in board.testers]
+    others.append(lambda: _tick(board))
     for task in vital + others:
         asyncio.create_task(_keep_running(board, task, task in vital))
     return board
+
+
+async def _tick(board: Board) -> None:
+    """Apart from the watchdog's loop, which must never wait for a turn."""
+    while True:
+        await asyncio.sleep_ms(_TICK_MS)
+        await turns.book(_LISTENING_MS * len(board.testers))
+        board.events.tick()
 
 
 async def _keep_running(board: Board, task: "Callable[[], Awaitable[None]]", is_vital: bool) -> None:

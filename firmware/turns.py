@@ -38,6 +38,11 @@ class Turns:
             await asyncio.sleep_ms(0)
         await self._wait(job_ms)
 
+    async def book(self, job_ms: int) -> None:
+        """A turn for the tasks that the caller is about to wake. No other job may count on that time."""
+        await self._wait(job_ms)
+        self._free_ms -= job_ms
+
     def ration(self, pass_ticks: int, free_ms: int) -> bool:
         """The BMS can be left for `free_ms` from its pass. Unless that is 0, the job that has waited longest
         begins, however slow the pass was. True if there was one.

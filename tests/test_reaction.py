@@ -56,6 +56,29 @@ def test_the_other_slots_wait_while_one_confirms_a_limit(make_board, number):
         hot_s.clear()
 
 
+def test_what_is_done_by_the_clock_waits_while_a_limit_is_confirmed(make_board):
+    """Just after a collection, a tick keeps a rack's listeners busy for 30 ms."""
+    board = discharging(make_board, "pico-rack")
+    events = board.processor.importer.module("firmware.events").Events
+    tick, ticks_s, hot_s = events.tick, [], []
+    events.tick = lambda self: ticks_s.append(board.clock.seconds) or board.clock.sleep_ms(30) or tick(self)
+    slot = board.slot
+    probe = slot.probes["temperature"]
+    slot.probes["temperature"] = lambda: slot.temp_c > 50 and hot_s.append(board.clock.seconds) or probe()
+    for before_tick_ms in range(10, 130, 10):
+        ticks_s.clear()
+        assert board.run(1, lambda: ticks_s)
+        board.run(ticks_s[0] + 0.53 - before_tick_ms / 1000 - board.clock.seconds)
+        slot.cell.temp_c = 60
+        assert board.run(1, lambda: not slot.load.driven)
+        assert slot.load.driven_at_s - hot_s[0] <= 0.046
+        slot.cell.temp_c = 25
+        board.run(1)
+        hot_s.clear()
+        ok(board, "CLEAR 1")
+        start(board, "DISCHARGE 1")
+
+
 @pytest.mark.parametrize(
     ("name", "free_slot", "most_s"), [("pico-bench", None, 0.06), ("pico-rack", 2, 0.11)]
 )

@@ -79,6 +79,25 @@ def test_what_is_done_by_the_clock_waits_while_a_limit_is_confirmed(make_board):
         start(board, "DISCHARGE 1")
 
 
+def test_no_job_counts_on_time_that_has_been_booked(board):
+    module, begun = board.processor.importer.module("firmware.turns"), []
+    turns = module.Turns()
+
+    async def jobs():
+        turns.ration(module.time.ticks_ms(), 82)
+        await turns.book(50)
+        for job_ms in (30, 40):
+            await turns.take(job_ms)
+            begun.append(job_ms)
+
+    module.asyncio.create_task(jobs())
+    board.run(1)
+    assert begun == [30]
+    turns.ration(module.time.ticks_ms(), 82)
+    board.run(1)
+    assert begun == [30, 40]
+
+
 @pytest.mark.parametrize(
     ("name", "free_slot", "most_s"), [("pico-bench", None, 0.06), ("pico-rack", 2, 0.11)]
 )

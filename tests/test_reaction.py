@@ -33,6 +33,17 @@ def test_a_limit_opens_the_switch_in_time_at_every_phase(make_board, name, most_
         start(board, "DISCHARGE 1")
 
 
+def seconds_to_confirm_heat(board, slot):
+    """From the first hot reading to the open switch. The cell is then cool again."""
+    probe, hot_s = slot.probes["temperature"], []
+    slot.probes["temperature"] = lambda: hot_s.append(board.clock.seconds) or probe()
+    slot.cell.temp_c = 60
+    assert board.run(1, lambda: not slot.load.driven)
+    slot.cell.temp_c, slot.probes["temperature"] = 25, probe
+    board.run(1)
+    return slot.load.driven_at_s - hot_s[0]
+
+
 @pytest.mark.parametrize("number", [1, 5, 8])
 def test_the_other_slots_wait_while_one_confirms_a_limit(make_board, number):
     """Digesting a sample takes 6 ms here: half of a rack's would not fit between two readings."""
@@ -40,41 +51,26 @@ def test_the_other_slots_wait_while_one_confirms_a_limit(make_board, number):
     channel = board.processor.importer.module("firmware.channel.channel").Channel
     digest = channel.digest
     channel.digest = lambda self: board.clock.sleep_ms(6) or digest(self)
-    slot, hot_s = board.circuit.slots[number - 1], []
-    probe = slot.probes["temperature"]
-    slot.probes["temperature"] = lambda: slot.temp_c > 50 and hot_s.append(board.clock.seconds) or probe()
+    slot = board.circuit.slots[number - 1]
     for phase_s in PHASES_S[::3]:
         ok(board, f"CLEAR {number}")
         board.send(f"DISCHARGE {number}")
         assert board.run(5, lambda: slot.load.driven)
         board.run(phase_s)
-        slot.cell.temp_c = 60
-        assert board.run(1, lambda: not slot.load.driven)
-        assert slot.load.driven_at_s - hot_s[0] <= 0.046
-        slot.cell.temp_c = 25
-        board.run(1)
-        hot_s.clear()
+        assert seconds_to_confirm_heat(board, slot) <= 0.046
 
 
 def test_what_is_done_by_the_clock_waits_while_a_limit_is_confirmed(make_board):
     """Just after a collection, a tick keeps a rack's listeners busy for 30 ms."""
     board = discharging(make_board, "pico-rack")
     events = board.processor.importer.module("firmware.events").Events
-    tick, ticks_s, hot_s = events.tick, [], []
+    tick, ticks_s = events.tick, []
     events.tick = lambda self: ticks_s.append(board.clock.seconds) or board.clock.sleep_ms(30) or tick(self)
-    slot = board.slot
-    probe = slot.probes["temperature"]
-    slot.probes["temperature"] = lambda: slot.temp_c > 50 and hot_s.append(board.clock.seconds) or probe()
     for before_tick_ms in range(10, 130, 10):
         ticks_s.clear()
         assert board.run(1, lambda: ticks_s)
         board.run(ticks_s[0] + 0.53 - before_tick_ms / 1000 - board.clock.seconds)
-        slot.cell.temp_c = 60
-        assert board.run(1, lambda: not slot.load.driven)
-        assert slot.load.driven_at_s - hot_s[0] <= 0.046
-        slot.cell.temp_c = 25
-        board.run(1)
-        hot_s.clear()
+        assert seconds_to_confirm_heat(board, board.slot) <= 0.046
         ok(board, "CLEAR 1")
         start(board, "DISCHARGE 1")
 

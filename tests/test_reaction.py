@@ -65,11 +65,19 @@ def test_what_is_done_by_the_clock_waits_while_a_limit_is_confirmed(make_board):
     board = discharging(make_board, "pico-rack")
     events = board.processor.importer.module("firmware.events").Events
     tick, ticks_s = events.tick, []
-    events.tick = lambda self: ticks_s.append(board.clock.seconds) or board.clock.sleep_ms(30) or tick(self)
-    for before_tick_ms in range(10, 130, 10):
+
+    def slow_tick(self):
+        ticks_s.append(board.clock.seconds)
+        if board.slot.cell.temp_c > 50:  # if all were slow, the BMS's passes would fall into step with them
+            board.clock.sleep_ms(30)
+        tick(self)
+
+    events.tick = slow_tick
+    for phase in range(12):
+        board.run(phase * 0.5)
         ticks_s.clear()
         assert board.run(1, lambda: ticks_s)
-        board.run(ticks_s[0] + 0.53 - before_tick_ms / 1000 - board.clock.seconds)
+        board.run(ticks_s[0] + 0.455 - board.clock.seconds)  # to 45 ms before the next
         assert seconds_to_confirm_heat(board, board.slot) <= 0.046
         ok(board, "CLEAR 1")
         start(board, "DISCHARGE 1")

@@ -23,7 +23,7 @@ class Mean:
         return self.count == self._window
 
     def add(self, value: int) -> int:
-        count, scaled = self.count, self._scaled  # a local is faster, and this runs ten times a sample
+        count, scaled = self.count, self._scaled  # a local is faster, and this runs many times a sample
         if count < self._window:
             self.count = count = count + 1
         self._scaled = scaled = scaled + ((value << 8) - scaled) // count

@@ -12,13 +12,19 @@ _FALL_MA = 200
 _JUMP_MV = 200
 _NOISE_MV = 20
 _SETTLED_MS = 1000
+# With no cell, a TP4056 tops up its own capacitor over and over: a ripple of 100 to 200 mV under its 4.2 V.
+_RIPPLES_FROM_MV = 3900
+_RIPPLE_MV = 30
+_RIPPLE_SETTLED_MS = 400
+_FORGIVEN_MS = 30_000
+_CREEP_MV = 1  # in one sample. A cell near the top is slower, and the ripple faster
 
 
 class Charger:
-    """It pauses for three seconds every five minutes, and whenever a reading jumps.
+    """It pauses for three seconds every five minutes, and whenever a reading jumps or ripples.
 
     With the charger off the sensor's zero is found again, and an empty holder shows itself: under
-    power it looks just like a full cell.
+    power it looks much like a full cell.
     """
 
     def __init__(self, channel: Channel, queue: "list[Charger]") -> None:
@@ -29,13 +35,13 @@ class Charger:
         self._rules: ChargeRules | None = None
         self._paused = False
         self._fell = Debounce(250)
-        self._level_ma = self._last_mv = 0
+        self._level_ma = self._last_mv = self._level_mv = self._ripple_mv = 0
         self.end = ""
 
     def start(self, rules: ChargeRules) -> None:
         self._rules = rules
         rules.switch_on()
-        self._paused = False
+        self._paused, self._ripple_mv = False, _RIPPLE_MV
         self.end = ""
         if self not in self._queue:
             self._queue.append(self)
@@ -84,6 +90,8 @@ class Charger:
             if is_lower and sample.sensor_ma is not None and self._level_ma < _FALL_MA:
                 self._channel.bms.trip("removed")
             return True
+        if self._ripples(sample.clean_mv, on_ms):
+            return True
         if sample.sensor_ma is None:
             return False
         if not self._fell.pending:
@@ -92,3 +100,17 @@ class Charger:
             self._fell.tripped = False
             return True
         return on_ms >= _PAUSE_EVERY_MS and sample.charger != FULL
+
+    def _ripples(self, mv: int, on_ms: int) -> bool:
+        """Near the top, the voltage has left its level faster than a cell's does."""
+        if on_ms < _RIPPLE_SETTLED_MS or mv < _RIPPLES_FROM_MV:
+            self._level_mv = mv
+        strayed_mv = mv - self._level_mv
+        self._level_mv += max(-_CREEP_MV, min(strayed_mv, _CREEP_MV))
+        if on_ms > _FORGIVEN_MS:
+            self._ripple_mv = _RIPPLE_MV
+        if abs(strayed_mv) <= self._ripple_mv:
+            return False
+        # Noise does this too, and so does a worn cell when its charger stops. Neither may pause it for ever.
+        self._ripple_mv *= 2
+        return True

@@ -5,10 +5,8 @@ from dataclasses import dataclass
 _TRICKLE_UNDER_V = 2.9
 _TRICKLE_HYSTERESIS_V = 0.08
 _TENTH = 0.13  # trickle and termination, as a share of the set current
-_RECHARGE_DROP_V = 0.15
 _DIE_LIMIT_C = 145.0
 _DIE_K_PER_W = 70.0
-_BLINK_S = 2.0
 _SLEEP_V = 0.03  # it sleeps when its supply is within this of the cell
 _LOCKOUT_V = 3.7
 _ON_OHM = 0.65  # of its pass transistor, fully on; a typical figure, not confirmed for this revision
@@ -19,6 +17,8 @@ class Tp4056:
     set_amps: float = 1.0
     float_v: float = 4.2
     broken: bool = False  # as after a reversed cell
+    recharge_drop_v: float = 0.15  # 0.1 to 0.2
+    blink_s: float = 2.0  # 1 to 4
 
     def __post_init__(self) -> None:
         self.chrg_low = self.stdby_low = False
@@ -36,7 +36,7 @@ class Tp4056:
         if supply_v < max(_LOCKOUT_V, source_v + _SLEEP_V):
             self.unpowered()
             return 0.0
-        if self._finished and source_v < self.float_v - _RECHARGE_DROP_V:
+        if self._finished and source_v < self.float_v - self.recharge_drop_v:
             self._finished = False
         amps = 0.0
         if not self._finished:
@@ -56,6 +56,6 @@ class Tp4056:
 
     def empty_v(self, now_s: float) -> float:
         """With no cell it tops up its own capacitor over and over, and signals full."""
-        phase = now_s % _BLINK_S / _BLINK_S
+        phase = now_s % self.blink_s / self.blink_s
         self.chrg_low, self.stdby_low = phase < 0.05, True
-        return self.float_v - _RECHARGE_DROP_V * phase
+        return self.float_v - self.recharge_drop_v * phase

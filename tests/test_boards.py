@@ -62,8 +62,9 @@ def test_dropping_cells_in_is_all_that_it_takes_and_the_supply_is_spared(rack, s
 def test_a_fault_in_one_slot_leaves_the_others_running(rack, fault):
     fill(rack, "DISCHARGE")
     cause(rack, fault, slot=3)
-    rack.run(3)
-    assert on(rack) == [number != 3 for number in range(1, 9)]
+    assert rack.run(2, lambda: not on(rack)[2])
+    rack.run(6)  # a load gets a second try
+    assert on(rack) == [number != 3 for number in range(1, 9)] and rack.send("STATUS 3")["state"] == "fault"
 
 
 def test_a_stuck_bus_opens_them_all_in_time(rack):

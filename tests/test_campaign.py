@@ -30,7 +30,7 @@ def on_a_light(*troubles):
 
 
 @pytest.mark.long
-@pytest.mark.parametrize("seed", [0, 1, 2, 3, 4, 7, 11, 429, 658, 1044, 1057])
+@pytest.mark.parametrize("seed", [0, 1, 2, 3, 4, 7, 11, 429, 658, 1044, 1057, 1546, 1579])
 def test_a_run_has_no_violation(seed):
     outcome = play(scenario.from_seed(seed))
     assert outcome.violations == [] and outcome.met, outcome.story

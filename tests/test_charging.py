@@ -3,13 +3,14 @@
 import csv
 from bisect import bisect
 from pathlib import Path
+from random import Random
 
 import pytest
 
 from cellbench.sim.cells import KINDS
 from cellbench.sim.models.cell import Cell
 from cellbench.sim.models.parts import Parts
-from support.bench import HOUR, finish, insert, ok, reach, run, small, start, switched_on, wired
+from support.bench import HOUR, finish, insert, ok, one_slot, reach, run, small, start, switched_on, wired
 
 DATA = Path(__file__).parent / "data"
 
@@ -93,6 +94,59 @@ def test_a_charger_that_overshoots_is_cut_off(make_board):
     board.run(HOUR, lambda: highest.append(board.slot.volts) or not switched_on(board))
     assert board.send("STATUS")["fault"] == "over_voltage"
     assert max(highest) < 4.26
+
+
+@pytest.mark.parametrize("name", ["pico-bench", "pico-lab", "pico-rack", "pico-quad"])
+@pytest.mark.parametrize(("float_v", "end"), [(4.158, "full"), (4.14, "charger_low")])
+def test_the_lowest_charger_of_the_datasheet_fills_a_cell_and_a_lower_one_is_named(
+    make_board, name, float_v, end
+):
+    board = make_board(one_slot(name), Parts(float_v=float_v, reference_v=3.3))
+    insert(board, Cell(100, soc=0.75, new_ohm=0.01))
+    board.run(10)
+    ok(board, f"CAL VOLT {board.slot.volts:.3f}")
+    assert run(board, "CHARGE")["end"] == end
+
+
+def test_the_wires_of_a_guard_do_not_make_a_low_charger_look_like_a_weak_supply(make_board):
+    board = make_board(parts=Parts(float_v=4.08))
+    board.slot.path_ohm = 0.15
+    insert(board, Cell(100, soc=0.6, new_ohm=0.01))
+    assert run(board, "CHARGE")["end"] == "charger_low"
+
+
+@pytest.mark.parametrize("name", ["pico-bench", "esp32-bench", "pico-rack", "pico-quad"])
+@pytest.mark.parametrize(("blink_s", "drop_v", "gap_s"), [(1, 0.2, 2), (2, 0.15, 2), (4, 0.1, 4)])
+@pytest.mark.parametrize("soc", [0.97, 1], ids=["in the tail", "with no current"])
+def test_a_cell_swapped_for_its_like_as_the_charge_ends_is_seen(
+    make_board, name, blink_s, drop_v, gap_s, soc
+):
+    """Under power, the empty holder is at a full cell's voltage, and only its ripple gives it away."""
+    for phase in range(3):
+        board = make_board(one_slot(name))
+        board.slot.charger.blink_s, board.slot.charger.recharge_drop_v = blink_s, drop_v
+        insert(board, Cell(soc=soc, new_ohm=0.12))
+        start(board, "CHARGE")
+        has_pins = name == "pico-bench"  # which end a full cell's charge after 2 s
+        board.run(1 if has_pins and soc == 1 else 1 + phase * blink_s / 3)
+        board.slot.remove()
+        board.run(gap_s)
+        insert(board, Cell(soc=soc, new_ohm=0.12))
+        board.run(2)
+        assert [result["end"] for result in board.usb.results()] == ["removed"]
+
+
+def test_a_noisy_voltage_costs_the_top_of_a_charge_little_time(make_board):
+    board, random, on = make_board("esp32-bench"), Random(0), []
+    insert(board, Cell(soc=0.75))
+    start(board, "CHARGE")
+    probe, noise_v = board.slot.probes["voltage"], [0.0]
+    board.slot.probes["voltage"] = lambda: probe() + noise_v[0] / 2
+    for _ in range(3000):
+        noise_v[0] = random.uniform(-0.04, 0.04)
+        board.run(0.1)
+        on.append(switched_on(board))
+    assert 0.85 < sum(on) / len(on) < 0.98 and board.send("STATUS")["state"] == "charge"
 
 
 def test_a_dead_charger_is_named(board):

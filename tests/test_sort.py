@@ -143,8 +143,9 @@ def test_a_charge_that_was_stopped_near_the_top_is_not_taken_for_a_full_cell(mak
     board = a_bench(make_board)
     insert(board, small(soc=0.7))
     start(board, "CHARGE")
-    board.run(HOUR, lambda: board.slot.volts > 4.195)
+    assert board.run(HOUR, lambda: 0.2 < board.slot.amps < 0.35)
     ok(board, "OFF")
+    assert board.slot.volts > 4.12  # enough for a cell that had rested
     assert "capacity_mah" not in run(board, "DISCHARGE")
 
 

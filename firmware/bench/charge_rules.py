@@ -12,7 +12,9 @@ from firmware.hal.sample import CHARGE, CHARGING, FULL, Sample
 TOP_MV = 4100  # from here on the charger holds its voltage
 RECOVERED_MV = 3000
 DEEP_MV = 2500
+KNEE_PERCENT = 70  # of the highest current
 _FULL_MV = 4150  # a charger that stops lower leaves a capacity 5 % short
+_LAST_PERCENT = 13  # of its current, at which a TP4056 stops
 _CURRENT_FLOWS_MV = 3100  # the trickle is over
 _TRICKLE_RISE_DC = 50
 _OWN_HEAT_DC = 40
@@ -94,6 +96,9 @@ class ChargeRules:
         self.warming.followed_charge = bool(channel.holder.cell and channel.holder.cell.warmed_on_charge)
         is_exact = channel.slot.ina_voltage or "volt_gain" in channel.calibration.measured
         self.full_mv = _FULL_MV if is_exact else TOP_MV + channel.slot.reads_high_mv
+        # The charger holds the voltage at its own pin. Its last current loses a little on the way.
+        self.last_ma = channel.slot.charger_ma * _LAST_PERCENT // 100
+        self.full_mv -= self.last_ma * channel.slot.path_mohm // 1000
         self.top_ms = self._on_ms = self._taken_uah = 0
         self.top_mv = self.knee_mv = self.peak_ma = 0  # the knee is where the current began to fall
         self.answer_mv = 0  # the most by which the voltage rose when the charger came on
@@ -154,7 +159,7 @@ class ChargeRules:
         self._end_mv, self.end_ma, self.end_pins = mv, ma, sample.charger
         if mv > self.top_mv:
             self.top_mv = mv
-        if ma * 10 >= self.peak_ma * 7:
+        if ma * 100 >= self.peak_ma * KNEE_PERCENT:
             self.knee_mv, self.peak_ma = mv, max(ma, self.peak_ma)
         elif ma > self._settings["taper_ma"]:
             self.tail_ms += sample.dt_ms

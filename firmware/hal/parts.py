@@ -20,6 +20,7 @@ if TYPE_CHECKING:
 # A bench's over-voltage limit allows for most of that, or a sound charger would often trip it.
 _PICO_READS_HIGH_MV = 30
 _DIVIDER_TOLERANCE = {"rp2": 205, "esp32": 350}  # two 1 % resistors, and the ADC
+_GUARD_MOHM = 140  # the guard against a reversed cell, with its fuse and tracks
 
 
 def slot(wiring: dict, i2c: "Bus | None", mux: "Mux | None") -> Slot:
@@ -47,6 +48,7 @@ def slot(wiring: dict, i2c: "Bus | None", mux: "Mux | None") -> Slot:
     made.resistor_mohm = load.get("resistor_mohm", 0)
     made.charger_ma = wiring["charger"].get("current_ma", 0)
     made.shunt_uohm = wiring.get("current", {}).get("shunt_uohm", 0)
+    made.path_mohm = made.shunt_uohm // 1000 + _GUARD_MOHM * ("reversed" in wiring)
     if "current" in wiring and not made.shunt_uohm:
         from firmware.hal.acs712 import zero_ma
 

@@ -16,6 +16,7 @@ class Slot:
     bleed: "Bleed | None" = None  # of a pack that can be balanced
     charger_ma = 0
     shunt_uohm = 0
+    path_mohm = 0  # known to lie between the charger and where the voltage is read
     hall_zero_ma = 0  # the current that a Hall sensor's zero, at half its supply, amounts to
     fine_voltage = False  # it can resolve a GITT pulse
     reads_high_mv = 0  # until the voltage is calibrated

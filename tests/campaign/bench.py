@@ -28,6 +28,7 @@ class Run(run.Run):
         self._emptied = set()  # the slots whose cell has been discharged to near its cut-off
         self._pulses = {slot: Pulses() for slot in self.slots}
         self._sound_bench = Slot(self.slots[0].wiring, deepcopy(self.board.circuit.parts))
+        self._sound_bench.path_ohm = self.slots[0].path_ohm
 
     def set_up(self):
         random = self.random_for("room")

@@ -13,15 +13,16 @@ def capacity_mah(cell, found_soc, bench, settings, celsius):
         bench.parts.lead_ohm,
         bench.charger,
     )
+    wires_ohm = lead_ohm + bench.path_ohm
     while (
-        amps := (charger.float_v - cell.source_v) / (cell.ohm + lead_ohm)
+        amps := (charger.float_v - cell.source_v) / (cell.ohm + wires_ohm)
     ) > charger.set_amps * _TERMINATION:
         cell.step(min(amps, charger.set_amps), 0.5, celsius)
     for _ in range(settings["rest_min"] * 12):
         cell.step(0, 5, celsius)
     sink_amps = settings["rated_mah"] * settings.get("discharge_pct", 0) / 100_000
     while True:
-        amps = sink_amps or cell.source_v / (cell.ohm + lead_ohm + bench.load_ohm)
+        amps = sink_amps or cell.source_v / (cell.ohm + wires_ohm + bench.load_ohm)
         if cell.source_v - amps * (cell.ohm + lead_ohm) < settings["cutoff_mv"] / 1000:
             return cell.discharged_mah
         cell.step(-amps, 0.5, celsius)

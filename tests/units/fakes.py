@@ -55,7 +55,7 @@ class Channel:
         self.slot = SimpleNamespace(
             shunt_uohm=shunt_uohm, hall_zero_ma=0 if shunt_uohm else 13_500, charger_ma=1000
         )
-        vars(self.slot).update(ina_voltage=bool(shunt_uohm), reads_high_mv=30)
+        vars(self.slot).update(ina_voltage=bool(shunt_uohm), reads_high_mv=30, path_mohm=0)
         self.calibration = Calibration(4000, bool(shunt_uohm))
         self.calibration.replace({"load_mohm": 4000, "coil_ma": 0, "volt_gain": 10_000} | measured)
         self.meter = SimpleNamespace(zero_ma=Mean(64), raw_ma=SimpleNamespace(value=0), taps_mv=[])

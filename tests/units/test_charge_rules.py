@@ -207,6 +207,13 @@ def test_an_uncalibrated_divider_may_read_lower(shunt_uohm, full_mv):
     assert ChargeRules(BENCH, Channel(shunt_uohm).forget("volt_gain")).full_mv == full_mv
 
 
+@pytest.mark.parametrize(("charger_ma", "path_mohm", "full_mv"), [(1000, 100, 4137), (580, 190, 4136)])
+def test_the_chargers_last_current_loses_a_little_on_its_way(charger_ma, path_mohm, full_mv):
+    channel = Channel(50_000)
+    vars(channel.slot).update(charger_ma=charger_ma, path_mohm=path_mohm)
+    assert ChargeRules(BENCH, channel).full_mv == full_mv
+
+
 @pytest.mark.parametrize(
     ("made", "reading", "end"),
     [

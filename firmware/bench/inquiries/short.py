@@ -3,7 +3,7 @@
 The charge gets a second try before anything is named, since a contact may have faltered.
 """
 
-from firmware.bench.charge_rules import RECOVERED_MV, ChargeRules
+from firmware.bench.charge_rules import KNEE_PERCENT, RECOVERED_MV, ChargeRules
 from firmware.bench.steps.step import GO_ON, Step
 from firmware.channel.contact import ALIVE_MV, HOPELESS_MOHM, MOST_TRIES_MS
 from firmware.channel.gauge import rest_permille
@@ -20,7 +20,8 @@ _PULSE_MA = 500
 _TERMINATION_MA = 150  # a TP4056 does not begin a charge of less
 _FLOWING_MA = 300
 _NO_CURRENT_MA = 50
-_FLAT_TOP_MV = 40  # a charger that holds its voltage moves less than this while the current falls
+_FLAT_TOP_MV = 40
+_WIRING_MOHM = 250  # more than any wires, and far less than a TP4056 that is short of supply
 _FULL_MV = 4200
 
 
@@ -52,10 +53,16 @@ def of_short_charge(step: Step, rules: ChargeRules) -> "Generator[str, None, Non
         if rules.top_mv >= rules.full_mv:
             yield "contact"
     starved = rules.end_pins == CHARGING and rules.end_ma < _NO_CURRENT_MA
-    if supply or starved or flowed and rules.top_mv - rules.knee_mv > _FLAT_TOP_MV:
+    if supply or starved or flowed and not _held_its_voltage(rules, channel.slot.path_mohm):
         yield "supply"
     step.result.short_pct = (rest_permille(_FULL_MV) - rest_permille(rules.top_mv - 20) + 5) // 10
     yield "charger_low"
+
+
+def _held_its_voltage(rules: ChargeRules, path_mohm: int) -> bool:
+    """While the current fell, the voltage rose only by what that current had been losing on its way."""
+    fallen_ma = rules.peak_ma * KNEE_PERCENT // 100 - rules.last_ma
+    return rules.top_mv - rules.knee_mv <= max(_FLAT_TOP_MV, fallen_ma * (path_mohm + _WIRING_MOHM) // 1000)
 
 
 def _try_the_load(step: Step) -> "Generator[str, None, int]":

@@ -44,7 +44,8 @@ class Slot:
         self.volts = self.amps = 0.0
         self.room: Callable[[float], float] | None = None  # the air's temperature at each time
         self.dirt_ohm = 0.0  # of this holder, beside `parts.lead_ohm`
-        self.path_ohm = 0.0  # from the charger and the load to where the voltage is sensed
+        # From the charger and the load to where the voltage is sensed. A shunt lies on that way.
+        self.path_ohm: float = wiring.get("current", {}).get("shunt_uohm", 0) / 1e6
         self.is_guarded = "reversed" in wiring  # against a reversed cell
         self.backstop: Backstop | None = None
         self.floats = wiring["voltage"]["part"] == "ina219"

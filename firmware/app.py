@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from collections.abc import Awaitable, Callable
 
 _RESTART_MS = 1000
+_FEEDING_MS = 500
 _TICK_MS = 500
 _LISTENING_MS = 4  # what a tick's listeners need for each slot, at worst
 
@@ -46,7 +47,7 @@ async def _main(channels: list[Channel], watchdog: Watchdog) -> None:
     turns.fit_to(gc.mem_free())
     watchdog.arm()
     while True:
-        await asyncio.sleep_ms(_TICK_MS)
+        await asyncio.sleep_ms(_FEEDING_MS)
         # It is fed only when every slot's limits have been applied since the last time.
         if all(channel.protected for channel in channels):
             watchdog.feed()

@@ -31,12 +31,13 @@ class Turns:
         await asyncio.sleep_ms(0)
         # Garbage is collected as a job of its own, or that would happen in the middle of another.
         self._work_ms += job_ms
-        if tidy or self._work_ms >= self._work_per_collection_ms:
+        tidy = tidy or self._work_ms >= self._work_per_collection_ms
+        if tidy:
             self._work_ms = 0
             await self._wait(_COLLECTING_MS)
             gc.collect()
             await asyncio.sleep_ms(0)
-        await self._wait(job_ms)
+        await self._wait(job_ms, tidy)  # the room that it has made is its own
 
     async def book(self, job_ms: int) -> None:
         """A turn for the tasks that the caller is about to wake. No other job may count on that time."""
@@ -44,7 +45,7 @@ class Turns:
         self._free_ms -= job_ms
 
     def ration(self, pass_ticks: int, free_ms: int) -> bool:
-        """The BMS can be left for `free_ms` from its pass. Unless that is 0, the job that has waited longest
+        """The BMS can be left for `free_ms` from its pass. Unless that is 0, the first job in line
         begins, however slow the pass was. True if there was one.
         """
         self._rationed, self._pass_ticks, self._free_ms = True, pass_ticks, free_ms
@@ -58,11 +59,11 @@ class Turns:
         while self._waiting:
             self._waiting.pop(0).set()
 
-    async def _wait(self, job_ms: int) -> None:
+    async def _wait(self, job_ms: int, goes_first: bool = False) -> None:
         fits = time.ticks_diff(time.ticks_ms(), self._pass_ticks) + job_ms <= self._free_ms
         if self._rationed and (self._is_given or not fits):
             turn = asyncio.Event()
-            self._waiting.append(turn)
+            self._waiting.insert(0 if goes_first else len(self._waiting), turn)
             await turn.wait()
             self._is_given = False
 

@@ -102,6 +102,24 @@ def test_no_job_counts_on_time_that_has_been_booked(board):
     assert begun == [30, 40]
 
 
+def test_no_job_in_line_fills_the_room_that_another_has_just_made(board):
+    module, done = board.processor.importer.module("firmware.turns"), []
+    turns = module.Turns()
+    turns.fit_to(100_000)
+    turns.ration(module.time.ticks_ms(), 0)
+
+    async def job(name, tidy):
+        await turns.take(tidy=tidy)
+        done.append(name)
+
+    for name, tidy in (("count", True), ("save", False), ("draw", False)):
+        module.asyncio.create_task(job(name, tidy))
+    for _ in range(5):
+        board.run(0.1)
+        turns.ration(module.time.ticks_ms(), 30)
+    assert done == ["count", "save", "draw"]
+
+
 @pytest.mark.parametrize(
     ("name", "free_slot", "most_s"), [("pico-bench", None, 0.06), ("pico-rack", 2, 0.11)]
 )

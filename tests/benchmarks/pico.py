@@ -33,8 +33,6 @@ def testers(slots):
     free = int(bench.send("INFO")["free_bytes"])
     bench.pico.run(1.5)  # past the saves that follow a start
     shares = [bench.busy_share(2) for _ in range(13)]  # long enough for the state to be saved
-    # A job that gets its turn between INFO's collecting and its counting leaves garbage.
-    free = max(free, int(bench.send("INFO")["free_bytes"]))
     return (
         f"{slots} slots: CPU {sum(shares) / len(shares):.1%}, in its worst 2 s {max(shares):.1%}; "
         f"{allocated_per_sample(bench, slots):.0f} bytes a sample, {free / 1024:.0f} KiB free, "

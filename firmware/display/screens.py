@@ -5,7 +5,7 @@ import framebuf
 from firmware.bench.result import Result
 from firmware.bench.tester import Tester
 from firmware.display.live import degrees, volts
-from firmware.display.text import FOOT, LINE, WIDTH, body, capital, heading, row
+from firmware.display.text import COLUMNS, FOOT, LINE, WIDTH, capital, row
 from firmware.numbers import fixed
 from firmware.prose import wrap
 from firmware.reasons import REJECTED
@@ -16,6 +16,17 @@ if TYPE_CHECKING:
 
 _LARGE_TOP = 11
 _LARGE_HEIGHT = 24
+
+
+def _heading(screen: framebuf.FrameBuffer, left: str, right: str = "") -> None:
+    row(screen, 0, left, right if len(left) + len(right) < COLUMNS else "")
+    screen.hline(0, 9, WIDTH, 1)
+
+
+def _body(screen: framebuf.FrameBuffer, lines: list) -> None:
+    """Up to five lines, between the heading and the foot."""
+    for number, line in enumerate(lines[:5]):
+        screen.text(line, 0, 12 + number * (LINE if len(lines) < 5 else 8), 1)
 
 
 def _large(screen: framebuf.FrameBuffer, text: str) -> None:
@@ -46,15 +57,15 @@ def _idle(screen: framebuf.FrameBuffer, tester: Tester, title: str, program: str
         if tester.run:
             return
     else:
-        heading(screen, title)
-        body(screen, ["", "Insert a cell", "" if calibrated else "Not calibrated"])
+        _heading(screen, title)
+        _body(screen, ["", "Insert a cell", "" if calibrated else "Not calibrated"])
     row(screen, FOOT, "Hold: menu")
 
 
 def message(screen: framebuf.FrameBuffer, title: str, text: str, foot: str = "", corner: str = "") -> None:
-    heading(screen, title, corner)
+    _heading(screen, title, corner)
     lines = wrap(text)
-    body(screen, lines)
+    _body(screen, lines)
     if len(lines) > 5 and not foot:
         foot = lines[5]
     row(screen, FOOT, foot)
@@ -79,8 +90,8 @@ def _fault(screen: framebuf.FrameBuffer, tester: Tester, words: str, corner: str
     is_stuck, lines = bms.fault.endswith("_stuck"), wrap(words)
     if tester.unread and result.end == bms.fault and not is_stuck:
         lines = ["Not measured:"] * (result.outcome == "not_measured") + lines + _evidence(result)
-    heading(screen, "REJECTED" if bms.fault in REJECTED else "FAULT", corner)
-    body(screen, lines)
+    _heading(screen, "REJECTED" if bms.fault in REJECTED else "FAULT", corner)
+    _body(screen, lines)
     row(screen, FOOT, "Press: clear" if not bms.cause else "" if is_stuck else "Switches open")
 
 
@@ -131,8 +142,8 @@ def outcome(screen: framebuf.FrameBuffer, result: Result, words: str, foot: str)
     name = "#" + result.id if result.id else ""
     if len(title + name) >= 16:  # a long id gets a line of its own
         lines.insert(0, name)
-    heading(screen, title, name)
-    body(screen, lines)
+    _heading(screen, title, name)
+    _body(screen, lines)
     row(screen, FOOT, foot)
 
 

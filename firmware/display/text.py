@@ -14,17 +14,6 @@ def row(screen: FrameBuffer, y: int, left: str, right: str = "") -> None:
         screen.text(right, WIDTH - 8 * len(right), y, 1)
 
 
-def heading(screen: FrameBuffer, left: str, right: str = "") -> None:
-    row(screen, 0, left, right if len(left) + len(right) < COLUMNS else "")
-    screen.hline(0, 9, WIDTH, 1)
-
-
-def body(screen: FrameBuffer, lines: list) -> None:
-    """Up to five lines, between the heading and the foot."""
-    for number, line in enumerate(lines[:5]):
-        screen.text(line, 0, 12 + number * (LINE if len(lines) < 5 else 8), 1)
-
-
 def capital(word: str) -> str:
     return word[0].upper() + word[1:]
 

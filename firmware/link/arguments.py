@@ -10,7 +10,6 @@ if TYPE_CHECKING:
     # Its lines. "" asks for a turn before the next, and None for a wait.
     Reply = Iterable[str | None]
 
-MAX_ID = 12
 NARROW = 36  # columns of prose, for a phone
 
 
@@ -34,13 +33,6 @@ def take_all(board: Board, words: list[str], by_default: bool = False) -> bool:
         words.pop(0)
         return True
     return by_default and not words and len(board.testers) > 1
-
-
-def take_id(words: list[str]) -> str:
-    cell_id = words.pop(0) if words else ""
-    if len(cell_id) > MAX_ID or not all(c.isalpha() or c.isdigit() or c in "-_." for c in cell_id):
-        raise ValueError(f"an id has up to {MAX_ID} letters, digits, - _ or .")
-    return cell_id
 
 
 def take_number(words: list[str], what: str, lowest: int, highest: int) -> int:

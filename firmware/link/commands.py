@@ -119,7 +119,13 @@ def find(name: str) -> tuple[str, str, int, str]:
     raise ValueError("unknown command " + name[:16] + ": HELP lists them")
 
 
-def changes(row: tuple[str, str, int, str], words: list[str]) -> bool:
+def permit(name: str, words: list[str], is_locked: bool) -> None:
+    """Raises ValueError if there is no such command, or if a locked radio may not give it."""
+    if _changes(find(name), words) and is_locked:
+        raise ValueError("locked: send UNLOCK and the PIN first")
+
+
+def _changes(row: tuple[str, str, int, str], words: list[str]) -> bool:
     if row[2] == WITH_WORDS:
         return bool(words) and not (row[0] == "CAL" and len(words) == 1 and words[0].isdigit())
     return row[2] == ALWAYS or any(word.upper() in ("ERASE", "CLEAR") for word in words)

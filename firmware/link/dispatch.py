@@ -3,7 +3,6 @@
 A handler takes the caller and the words after the command. It returns a `Reply`, or raises ValueError.
 """
 
-from firmware.link.caller import Caller
 from firmware.overlay import overlay
 
 TYPE_CHECKING = False
@@ -11,14 +10,13 @@ if TYPE_CHECKING:
     from collections.abc import Awaitable, Callable
 
     from firmware.link.arguments import Reply
+    from firmware.link.caller import Caller
 
     Handler = Callable[[Caller, list[str]], Awaitable[Reply]]
 
 
-async def handler_for(caller: Caller, words: list[str]) -> "Handler":
-    """Raises ValueError if there is no such command, or if the caller may not give it."""
-    await _check(caller, words)
-    name = caller.command
+async def handler_for(name: str) -> "Handler":
+    """`name` is that of a row in the table of commands."""
     handler: Handler
     async with overlay:
         if name == "HELP":
@@ -60,10 +58,3 @@ async def handler_for(caller: Caller, words: list[str]) -> "Handler":
         else:  # every other row of the table is a program
             from firmware.link.programs import start as handler
     return handler
-
-
-async def _check(caller: Caller, words: list[str]) -> None:
-    async with overlay:
-        from firmware.link import commands
-    if commands.changes(commands.find(caller.command), words) and caller.locked():
-        raise ValueError("locked: send UNLOCK and the PIN first")

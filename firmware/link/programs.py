@@ -2,13 +2,14 @@
 
 from firmware.bench.result import Result
 from firmware.bench.tester import Tester
-from firmware.link.arguments import NARROW, finish, take_all, take_id, take_number, take_slot
+from firmware.link.arguments import NARROW, finish, take_all, take_number, take_slot
 from firmware.link.caller import Caller
 from firmware.overlay import overlay
 from firmware.prose import explain, wrap
 from firmware.reasons import Refused
 from firmware.storage.config import learned
 
+_MAX_ID = 12
 _RATES = {"C/4": 25, "C/2": 50, "1C": 100}
 _OPTIONS = {"anyway": (0, 1), "rated": (100, 200_000), "cycles": (1, 20)}
 _REPEATABLE = ("test", "reference", "direct")
@@ -31,11 +32,18 @@ async def start(caller: Caller, words: list[str]) -> list[str]:
         lines += await _start_all(caller, program, options)
     else:
         tester = take_slot(board, words, id_follows=True)
-        cell_id = take_id(words)
+        cell_id = _take_id(words)
         finish(words)
         lines.append("OK " + await _start_one(caller, tester, program, cell_id, options))
     lines[-1] += " withheld=no_curve" * has_no_curve
     return lines
+
+
+def _take_id(words: list[str]) -> str:
+    cell_id = words.pop(0) if words else ""
+    if len(cell_id) > _MAX_ID or not all(c.isalpha() or c.isdigit() or c in "-_." for c in cell_id):
+        raise ValueError(f"an id has up to {_MAX_ID} letters, digits, - _ or .")
+    return cell_id
 
 
 def _take_options(words: list[str]) -> dict[str, int]:

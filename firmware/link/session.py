@@ -143,10 +143,15 @@ class Session:
         if caller.command == "STATUS":
             await turns.take(status.LINE_MS)
             return status.status(board, words)
+        # Each of these is let go before the next is loaded, so that a small heap has room.
+        async with overlay:
+            from firmware.link.commands import permit
+        permit(caller.command, words, caller.locked())
+        del permit
         async with overlay:
             from firmware.link.dispatch import handler_for
-        handler = await handler_for(caller, words)
-        del handler_for  # so that a small heap has room
+        handler = await handler_for(caller.command)
+        del handler_for
         return await handler(caller, words)
 
     async def _refusal(self, error: Exception) -> str:

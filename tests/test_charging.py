@@ -10,7 +10,20 @@ import pytest
 from cellbench.sim.cells import KINDS
 from cellbench.sim.models.cell import Cell
 from cellbench.sim.models.parts import Parts
-from support.bench import HOUR, finish, insert, ok, one_slot, reach, run, small, start, switched_on, wired
+from support.bench import (
+    HOUR,
+    finish,
+    force,
+    insert,
+    ok,
+    one_slot,
+    reach,
+    run,
+    small,
+    start,
+    switched_on,
+    wired,
+)
 
 DATA = Path(__file__).parent / "data"
 
@@ -134,6 +147,18 @@ def test_a_cell_swapped_for_its_like_as_the_charge_ends_is_seen(
         insert(board, Cell(soc=soc, new_ohm=0.12))
         board.run(2)
         assert [result["end"] for result in board.usb.results()] == ["removed"]
+
+
+@pytest.mark.parametrize("after_s", [0.6, 5])
+def test_no_pause_comes_before_a_limit_that_is_being_confirmed(make_board, after_s):
+    for phase_s in (0, 0.045, 0.09):  # the first reading past it may be a sample, or lie between two
+        board = make_board()
+        insert(board, Cell())
+        start(board, "CHARGE")
+        board.run(after_s + phase_s)
+        force(board, 26, 4.35 / 2)
+        board.run(1)
+        assert [result["end"] for result in board.usb.results()] == ["over_voltage"]
 
 
 def test_a_noisy_voltage_costs_the_top_of_a_charge_little_time(make_board):

@@ -74,7 +74,7 @@ class Charger:
             bms.release()
         elif self._paused:
             self._paused = bms.switch_ms < _PAUSE_MS
-        elif charging and self._wants_pause():
+        elif charging and not bms.confirming and self._wants_pause():  # a pause would hide the limit
             self._paused = True
             bms.release()
         else:

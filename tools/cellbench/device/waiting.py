@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from cellbench import progress
 from cellbench.device.connection import Connection
 from cellbench.device.protocol import values
+from firmware.display.text import duration
 from firmware.wording import WORDS
 
 _POLL_S = 1.0
@@ -27,14 +28,7 @@ def ends(board: Connection) -> Iterator[str]:
         if is_running:
             left_s = max(_MINUTE_S, *lefts_s)  # a cell may take longer than the board expects
             longest_s = max(longest_s, left_s)
-            progress.tell(
-                f"{len(lefts_s)} running, about {_time_in_words(left_s)} left", 1 - left_s / longest_s
-            )
-
-
-def _time_in_words(seconds: int) -> str:
-    hours, minutes = divmod(seconds // _MINUTE_S, 60)
-    return f"{hours} h {minutes} min" if hours else f"{minutes} min"
+            progress.tell(f"{len(lefts_s)} running, about {duration(left_s)} left", 1 - left_s / longest_s)
 
 
 def _in_words(result: dict[str, str]) -> str:

@@ -30,7 +30,8 @@ def test_the_demo_sorts_a_box_plans_a_pack_and_leaves_valid_traces(tmp_path):
     rows = [[cell.strip() for cell in line.split("│")[1:-1]] for line in shown.splitlines() if "│" in line]
     table = {row[0]: row[1:] for row in rows}
     verdicts = [table[name][0] for name in ("healthy", "worn", "heater", "dead")]
-    assert verdicts == ["keep", "recycle", "REJECTED", "REJECTED"] and "4S5P" in shown
+    assert verdicts == ["keep", "recycle", "REJECTED", "REJECTED"]
+    assert "4S4P" in shown and "Worn, under" not in shown
     assert (tmp_path / "demo.png").read_bytes().startswith(b"\x89PNG")
     for kind in ("healthy", "worn", "heater"):
         report = bdf.validate(tmp_path / f"{kind}.bdf.csv")
@@ -178,7 +179,7 @@ def test_waiting_shows_the_time_left_and_says_that_a_rating_was_assumed(served, 
     board.slot.cell.rated_mah, board.slot.cell.new_ohm = 100, 0.007
     assert cellbench("send", *port, "SET rest_min 1").exit_code == 0
     done = cellbench("send", *port, "--wait", "TEST")
-    assert re.match(r"1 running, about \d h \d+ min left: 0%", done.stderr)
+    assert re.match(r"1 running, about \d h \d\d left: 0%", done.stderr)
     assert re.search(
         r"Slot 1, cell 1: \d+ mAh, which is \d % of an assumed rating of 2200 mAh: poor", done.stdout
     )

@@ -1,5 +1,6 @@
 """Sorts a box of simulated cells with the real firmware, seeing only what its protocol shows."""
 
+from bisect import bisect
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
@@ -13,6 +14,7 @@ from cellbench.device import profiles
 from cellbench.files import traces
 from cellbench.files.lists import reading
 from cellbench.pack import builder
+from cellbench.pack.choosing import Wishes
 from cellbench.pack.summary import in_words
 from cellbench.pages import plots, printed, report
 from cellbench.sim.board import SimulatedBoard
@@ -22,8 +24,10 @@ from firmware.wording import WORDS
 
 _KEEP_MAH = 1500
 _POLL_S = 120
+_PAUSE_S = 6  # at the most
 _PLOTTED = ("healthy", "worn", "heater")
-_SERIES, _PARALLEL, _LOAD_W = 4, 5, 25
+_SERIES, _PARALLEL, _LOAD_W = 4, 4, 25
+_AS_THE_GUIDE_ADVISES = Wishes(min_mah=_KEEP_MAH, min_soh=70, max_mohm=150)
 
 
 @dataclass
@@ -46,16 +50,13 @@ def demo(out: Path, console: Console) -> None:
                 console.print(f"   {run.kind}: {WORDS[run.result['end']]}")
             if run.trace.seconds:
                 traces.write(out / f"{run.kind}.bdf.csv", run.trace)
-        curves = {f"{run.kind}: {_verdict(run)}": run.trace for run in runs if run.kind in _PLOTTED}
-        plots.tests(
-            curves,
-            "Three cells of the box (the dips are pauses in which the charge is checked)",
-            out / "demo.png",
-        )
+        plotted = [run for run in runs if run.kind in _PLOTTED]
+        curves = {f"{run.kind}: {_verdict(run)}": _without_pauses(run.trace) for run in plotted}
+        plots.tests(curves, "Three simulated cells being sorted: the red one heats itself", out / "demo.png")
         earlier = reading.read(reading.MADE_UP).cells
         console.print(f"\n3. A pack from {len(earlier)} made-up cells of five other batteries:")
         editing.add(catalogue, earlier, update=False)
-        pack = builder.build(earlier, _SERIES, _PARALLEL)
+        pack = builder.build(earlier, _SERIES, _PARALLEL, wishes=_AS_THE_GUIDE_ADVISES)
         console.print(in_words(pack, _LOAD_W), markup=False)
         printed.drawing(out / "pack.html", pack)
         printed.labels(out / "labels.html", catalogue.cells())
@@ -101,6 +102,16 @@ def _sort(console: Console, catalogue: store.Catalogue) -> list[Run]:
         catalogue.save(replace(catalogue.cell(name), lot="simulated"))
         runs.append(Run(name, test.trace, test.result, cell.discharged_mah))
     return runs
+
+
+def _without_pauses(trace: traces.Trace) -> traces.Trace:
+    """A charge stops for a moment every few minutes, and those dips would hide the curves."""
+    kept = traces.Trace()
+    for row, (seconds, amps) in enumerate(zip(trace.seconds, trace.amps, strict=True)):
+        soon_a = trace.amps[bisect(trace.seconds, seconds + _PAUSE_S) - 1]
+        if not 0 <= amps < soon_a * 0.9:
+            kept.add(seconds, trace.volts[row], amps, trace.temps_c[row], trace.steps[row])
+    return kept
 
 
 def _verdict(run: Run) -> str:

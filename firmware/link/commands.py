@@ -52,7 +52,7 @@ TABLE = (
         "DIRECT",
         "[slot] [id]",
         ALWAYS,
-        "Lab board: a faster whole test, CC-CV-CC down to 3.0 V.",
+        "Lab board: a faster whole test, down to 3.0 V.",
     ),
     (
         "CHECK",

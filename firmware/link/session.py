@@ -160,8 +160,8 @@ class Session:
         if isinstance(error, ValueError):
             return "ERR " + str(error)
         if isinstance(error, OSError):
-            return f"ERR flash: it cannot be used (error {error.errno})"
-        return f"ERR failed: {error!r} at {self._board.crashes.report(error)}"
+            return f"ERR flash: it cannot be used (error {error.errno}). Sync, then restart"
+        return f"ERR failed: try again, or report {error!r} at {self._board.crashes.report(error)}"
 
     async def _write_reply(self) -> None:
         try:

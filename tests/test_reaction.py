@@ -150,6 +150,24 @@ def test_no_command_or_screen_keeps_the_bms_from_its_readings(make_board, name, 
     assert max(later - earlier for earlier, later in zip(times, times[1:], strict=False)) <= most_s
 
 
+@pytest.mark.parametrize(("name", "most_s"), [("pico-bench", 0.05), ("pico-rack", 0.085)])
+def test_a_new_setting_is_saved_and_applied_in_turns_of_their_own(make_board, name, most_s):
+    """A Pico takes 45 ms to check and save its first setting, and 7 to apply that to each slot."""
+    board = discharging(make_board, name)
+    module = board.processor.importer.module
+    record, channel = module("firmware.storage.record").Record, module("firmware.channel.channel").Channel
+    save, tune, times, probe = record.save, channel.tune, [], board.slot.probes["temperature"]
+    board.run(3)
+    board.flash.stall_ms = 0
+    record.save = lambda self, values: board.clock.sleep_ms(45) or save(self, values)
+    channel.tune = lambda self: board.clock.sleep_ms(7) or tune(self)
+    board.slot.probes["temperature"] = lambda: times.append(board.clock.seconds) or probe()
+    board.imports.stall_ms = 35
+    ok(board, "SET hot_c 50")
+    board.run(0.2)
+    assert max(later - earlier for earlier, later in zip(times, times[1:], strict=False)) <= most_s
+
+
 @pytest.mark.parametrize("command", ["CHARGE", "DISCHARGE"])
 @pytest.mark.parametrize(("pin", "volts"), [(26, 0), (26, 3.3), (27, 0.6), (28, 0), (28, 0.9)])
 def test_a_dip_of_10_ms_trips_nothing_at_any_phase(board, command, pin, volts):

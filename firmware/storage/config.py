@@ -4,10 +4,12 @@ from firmware.bench.tester import Tester
 from firmware.channel.channel import Channel
 from firmware.overlay import overlay
 from firmware.storage.record import Record
+from firmware.turns import turns
 
 SETTINGS_VERSION = 1
 CALIBRATION_VERSION = 1
 LEARNED_VERSION = 1
+_TUNING_MS = 10  # for one slot
 
 
 class Config:
@@ -32,9 +34,10 @@ class Config:
         self.settings.update(complete)
         self.chosen = chosen
         for tester in testers:
+            await turns.take(_TUNING_MS)  # checking and saving have filled a turn
             tester.channel.tune()
             if tester.run:
-                tester.run.tighten(complete, chosen)
+                tester.run.tighten(self.settings, self.chosen)
 
     async def for_rating(self, mah: int) -> dict[str, int]:
         """The settings for a cell with its own rating, with which some limits grow."""

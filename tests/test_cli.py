@@ -15,6 +15,8 @@ from prompt_toolkit.input import create_pipe_input
 from prompt_toolkit.output import DummyOutput
 
 from cellbench.building import oled_driver
+from cellbench.device import waiting
+from cellbench.device.protocol import values
 from cellbench.sim import live
 from cellbench.sim.terminal import Terminal, picture
 from cellbench.sources import ROOT
@@ -170,6 +172,22 @@ def test_a_backup_restores_settings_that_bound_each_other_and_the_calibration(se
         file.write_text(f"# cellbench backup version=1 board=pico-bench\nSET DEFAULTS\n{line}")
         assert cause in cellbench("restore", file, *port).stderr
         assert cellbench("send", *port, "BACKUP").stdout == before
+
+
+@pytest.mark.parametrize(
+    ("pairs", "words"),
+    [
+        ("end=done mohm=130", "Finished. Resistance: 130 milliohms."),
+        ("end=done est_soh=82", "Finished. Health: about 82 %."),
+        ("end=leaking leaking=1", "The cell loses charge by itself. Recycle it."),
+        (
+            "end=done capacity_mah=2100 capacity_by=discharge leaking=1",
+            "2100 mAh. The cell loses charge by itself. Recycle it.",
+        ),
+    ],
+)
+def test_waiting_says_what_each_program_found(pairs, words):
+    assert waiting._in_words(values("slot=1 id=7 " + pairs)) == "Slot 1, cell 7: " + words
 
 
 @pytest.mark.long

@@ -43,4 +43,10 @@ def _in_words(result: dict[str, str]) -> str:
         )
     else:
         words = WORDS.get(result["end"], result["end"])
+        if "mohm" in result:
+            words += f" Resistance: {result['mohm']} milliohms."
+        if "est_soh" in result:
+            words += f" Health: about {result['est_soh']} %."
+    if result.get("leaking") == "1" and result["end"] != "leaking":
+        words += " " + WORDS["leaking"]
     return f"Slot {result['slot']}, cell {result['id']}: {words}"

@@ -79,7 +79,7 @@ def _read(path: Path) -> tuple[str, dict[int, str]]:
     lines = {n: " ".join(line.split()) for n, line in enumerate(read_text(path, MAX_BYTES).split("\n"), 1)}
     header = next((values(line) for line in lines.values() if line.startswith("# cellbench backup")), {})
     if "board" not in header:
-        raise Refusal(f"{path} is not a backup: its first line is missing. Make one with `cellbench backup`.")
+        raise Refusal(f"{path} is not a backup: it lacks the heading. Make one with `cellbench backup`.")
     if header.get("version") != str(VERSION):
         raise Refusal(f"{path} is from a newer cellbench. Upgrade this one.")
     commands = {number: line for number, line in lines.items() if line and not line.startswith("#")}

@@ -23,4 +23,3 @@ for path in ("profile.json", "firmware/spare.json"):
         break
     except Exception:  # main.py says what is wrong with the file
         pass
-del open_switches  # or its code would stay in RAM

@@ -2,19 +2,9 @@
 
 import sys
 
-from firmware.bench.attendant import Attendant
-from firmware.bench.charger import Charger
-
 # The steps of a test are loaded at boot, or one slot's start would hold up the BMS of the others.
 from firmware.bench.steps import charge, check, discharge, rest, store  # noqa: F401
-from firmware.bench.tester import Tester
 from firmware.board import Board
-from firmware.channel import limits
-from firmware.channel.bms import Bms
-from firmware.channel.channel import Channel
-from firmware.channel.limit import Limit
-from firmware.channel.patrol import Patrol
-from firmware.channel.witness import BenchWitness
 from firmware.clock import Clock
 from firmware.display.alarm import Alarm
 from firmware.display.panel import Panel
@@ -33,6 +23,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Awaitable, Callable
 
+    from firmware.channel.patrol import Patrol
     from firmware.hal.hc05 import Hc05
     from firmware.hal.i2c import Bus
 
@@ -61,11 +52,13 @@ async def assemble() -> "tuple[Board, Tasks, Tasks]":
     tasks = [board.recorder.run] + _links(board, profile, hc05)
     slots = _slots(board, profile, i2c)
     if slots and not slots[0].charger_ma:
-        from firmware.light import put_together
+        from firmware import light
 
-        patrol: Patrol = put_together(board, slots[0], profile, hc05)
+        patrol: Patrol = light.put_together(board, slots[0], profile, hc05)
     else:
-        patrol = _bench(board, slots, tasks)
+        from firmware import workbench
+
+        patrol = workbench.put_together(board, slots, tasks)
     problems += [recovery.load_calibration(config, channel) for channel in patrol.channels]
     problem = ([text for text in problems if text] + [""])[0]
     board.uid = recovery.identity()
@@ -78,7 +71,7 @@ async def assemble() -> "tuple[Board, Tasks, Tasks]":
         from firmware.link.study import offer
 
         tasks.append(offer(board.testers[0].channel, i2c, profile["listener"]["address"]))
-    for needed_only_at_boot in (limits.__name__, parts.__name__, recovery.__name__):
+    for needed_only_at_boot in (parts.__name__, recovery.__name__):
         unload(needed_only_at_boot)
     return board, [patrol.guard, patrol.follow], tasks
 
@@ -124,26 +117,6 @@ def _slots(board: Board, profile: dict, i2c: "Bus | None") -> list[Slot]:
 
         board.more_status.append(status_of(parts.thermometer(profile["room"], mux)))
     return [parts.slot(wiring, i2c, mux) for wiring in profile["slots"]]
-
-
-def _bench(board: Board, slots: list[Slot], tasks: "Tasks") -> Patrol:
-    attendant, settings = Attendant(board.register, board.events), board.config.settings
-    tasks.append(attendant.autostart)
-    queue: list[Charger] = []
-    for number, slot in enumerate(slots, 1):
-        bms, witness = (
-            Bms([Limit(*row) for row in limits.BENCH], settings, slot.move),
-            BenchWitness(slot.shunt_uohm),
-        )
-        channel = Channel(number, slot, settings, bms, witness, board.events)
-        if slot.set_sink_ma:
-            from firmware.channel.regulator import Regulator
-
-            channel.regulator = Regulator(slot.set_sink_ma)
-        tester = Tester(channel, Charger(channel, queue))
-        channel.followers = [tester.charger.update, attendant.follower_for(tester), tester.update]
-        board.testers.append(tester)
-    return Patrol([tester.channel for tester in board.testers], board.crashes)
 
 
 def _links(board: Board, profile: dict, hc05: "Hc05 | None") -> "Tasks":

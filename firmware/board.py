@@ -97,7 +97,7 @@ class Board:
         `offs` is what `self.offs` was when it was asked for. Raises ValueError if it cannot be done now.
         """
         result = None
-        tester.need_idle()  # before anything is loaded: a self-test leaves a small heap no room for it
+        tester.need_idle()
         if self.keeper and program in self.keeper.MODES:
             self.keeper.choose(program)
             tester.forget_result()

@@ -1,4 +1,4 @@
-"""Puts together what only a solar light has. A bench keeps not even these names in RAM."""
+"""Puts together what only a solar light has."""
 
 from firmware.bench.charger import Charger
 from firmware.bench.tester import Tester

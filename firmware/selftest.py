@@ -42,7 +42,6 @@ async def start(board: Board, tester: Tester, offs: int) -> Result:
     report.note("flash", "" if await board.recorder.save_state() else "Nothing can be saved.")
     await _check_bus(report, tester, profile, wiring)
     _ask_the_person(report, board, profile)
-    del profile  # a rack's is large
     words = await explain_each(_FAULTS_WHILE_OPEN + (channel.bms.fault,))
     async with overlay:
         from firmware.bench import sensor_check

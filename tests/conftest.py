@@ -42,10 +42,10 @@ def pico_w_uf2():
 
 @pytest.fixture(scope="session", autouse=True)
 def shrink_the_source_once():
-    """That is most of a build's time, and is the same for every board."""
+    """That is most of a build's time, and is the same for every board of a kind."""
     shrunk = functools.cache(filesystem._sources)  # noqa: SLF001
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(filesystem, "_sources", lambda: copy.deepcopy(shrunk()))
+        patch.setattr(filesystem, "_sources", lambda kind: copy.deepcopy(shrunk(kind)))
         yield
 
 

@@ -1,6 +1,6 @@
 """Whether a slot's sensors read as they should with the switches open, and if not, the likely mistake."""
 
-from firmware.hal.adc import Adc
+from firmware.hal.adc import reader_uv
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -98,7 +98,7 @@ def _swapped(report: "Report", channel: "Channel", wiring: dict) -> None:
 
 
 def _pin_mv(pin: int) -> int:
-    uv = Adc(pin).read_uv(False)
+    uv = reader_uv(pin)(False)
     return 3300 if uv is None else uv // 1000
 
 

@@ -53,7 +53,6 @@ class Results:
         async with overlay:
             from firmware.storage import reader
         result = await reader.result(self._journal, number)
-        del reader  # so that a small heap has room
         words = await explain(result.withheld or result.end) if result else ""
         self._loaded, self._result, self._words = number, result, words
 

@@ -6,39 +6,66 @@ from machine import ADC, Pin
 
 from firmware.hal.chip import IS_RP2350
 
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from firmware.hal.sensors import Reader
+
 _READS = 16  # one read has only 8.7 effective bits
 _PICO_RAIL_UV = 3_280_000
 _PICO_UV_PER_256_STEPS = 12_791  # 3.3 V over 16 reads of 4128 steps
+_PICO_2_UV_PER_256_STEPS = 12_891  # and of 4096
+_ESP32_LOWEST_UV = 150_000  # it gives more than 0 for ground
+_ESP32_HIGHEST_UV = 2_600_000
 
 
-class Adc:
+def reader_uv(pin: int) -> "Reader":
+    """It gives None at the top of the range."""
+    kind = _Esp32Adc if sys.platform == "esp32" else _Pico2Adc if IS_RP2350 else _PicoAdc
+    return kind(pin).read_uv
+
+
+class _PicoAdc:
     def __init__(self, pin: int) -> None:
-        if sys.platform == "esp32" or IS_RP2350:
-            from firmware.hal import other_adcs
+        # By Pin, not by channel number: only this form removes the pin's pull-down.
+        self._read = ADC(Pin(pin)).read_u16
 
-            self.read_uv = other_adcs.of_pico_2(pin) if IS_RP2350 else other_adcs.of_esp32(pin)
-        else:
-            # By Pin, not by channel number: only this form removes the pin's pull-down.
-            self._read = ADC(Pin(pin)).read_u16
-            self.read_uv = self._on_pico
-
-    def _on_pico(self, quick: bool) -> int | None:
+    def read_uv(self, quick: bool) -> int | None:
         """The RP2040's codes 512, 1536, 2560 and 3584 are each about nine steps wide (erratum E11).
 
         One of them lies at 4.09 V of a cell, and would take 13 mV out of a resistance pulse.
         """
-        read, steps, left = self._read, 0, 1 if quick else _READS
-        while left:  # a `for` would make the frame large
+        read, steps = self._read, 0
+        for _ in range(1 if quick else _READS):
             code = read() >> 4
             steps += (((code + 511 >> 10) + (code + 512 >> 10)) << 2) + code
-            left -= 1
         uv = (steps * _READS if quick else steps) * _PICO_UV_PER_256_STEPS >> 8
         return uv if uv < _PICO_RAIL_UV else None
 
 
+class _Pico2Adc(_PicoAdc):
+    def read_uv(self, quick: bool) -> int | None:
+        steps = 0
+        for _ in range(1 if quick else _READS):
+            steps += self._read() >> 4
+        uv = (steps * _READS if quick else steps) * _PICO_2_UV_PER_256_STEPS >> 8
+        return uv if uv < _PICO_RAIL_UV else None
+
+
+class _Esp32Adc:
+    def __init__(self, pin: int) -> None:
+        self._read = ADC(Pin(pin), atten=ADC.ATTN_11DB).read_uv  # type: ignore[attr-defined,call-arg]
+
+    def read_uv(self, quick: bool) -> int | None:
+        total, reads = 0, 1 if quick else _READS
+        for _ in range(reads):
+            total += self._read()
+        uv = total // reads
+        return None if uv > _ESP32_HIGHEST_UV else uv if uv >= _ESP32_LOWEST_UV else 0
+
+
 class Divider:
     def __init__(self, wiring: dict) -> None:
-        self._read_uv = Adc(wiring["pin"]).read_uv
+        self._read_uv = reader_uv(wiring["pin"])
         self._ratio_4096 = ratio_4096(wiring)
 
     def read_uv(self, quick: bool) -> int | None:

@@ -4,14 +4,14 @@ import time
 
 from machine import Pin
 
-from firmware.hal.adc import Adc
+from firmware.hal.adc import reader_uv
 
 _SETTLE_US = 60  # an unplugged sensor leaves only its 100 kilohm to charge the pin
 
 
 class Mux:
     def __init__(self, wiring: dict) -> None:
-        self.read_uv = Adc(wiring["pin"]).read_uv
+        self.read_uv = reader_uv(wiring["pin"])
         self.selects = [Pin(wiring[f"s{bit}_pin"], Pin.OUT, value=0).value for bit in range(3)]
 
 

@@ -2,7 +2,7 @@
 
 import sys
 
-from firmware.hal.adc import Adc, Divider
+from firmware.hal.adc import Divider, reader_uv
 from firmware.hal.mosfet import Mosfet
 from firmware.hal.sample import CHARGE, LOAD, SOURCE
 from firmware.hal.sensors import Sensors
@@ -133,7 +133,7 @@ def thermometer(wiring: dict, mux: "Mux | None") -> "Reader":
         assert mux
         read_uv: Reader = Input(mux, wiring["channel"]).read_uv
     else:
-        read_uv = Adc(wiring["pin"]).read_uv
+        read_uv = reader_uv(wiring["pin"])
     if "beta" in wiring:
         from firmware.hal.ntc import Ntc
 

@@ -23,7 +23,6 @@ async def explain(caller: Caller, words: list[str]) -> "Reply":
     finish(words)
     paragraphs = [meaning]
     if name == "CAL":
-        del commands  # so that a small heap has room
         async with overlay:
             from firmware.link import corrections
         paragraphs += corrections.usage()

@@ -42,7 +42,7 @@ async def handler_for(name: str) -> "Handler":
         elif name == "FAULTS":
             from firmware.link.history import faults as handler
         elif name == "GET":
-            from firmware.link.get import get as handler
+            from firmware.link.setup import get as handler
         elif name == "SET":
             from firmware.link.setup import change as handler
         elif name == "BACKUP":

@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from firmware.hal.hc05 import Hc05
     from firmware.hal.usb import Usb
     from firmware.link.arguments import Reply
+    from firmware.link.dispatch import Handler
 
 _QUIET_MS = 60
 _RETRY_MS = 10
@@ -143,16 +144,17 @@ class Session:
         if caller.command == "STATUS":
             await turns.take(status.LINE_MS)
             return status.status(board, words)
-        # Each of these is let go before the next is loaded, so that a small heap has room.
-        async with overlay:
-            from firmware.link.commands import permit
-        permit(caller.command, words, caller.locked())
-        del permit
-        async with overlay:
-            from firmware.link.dispatch import handler_for
-        handler = await handler_for(caller.command)
-        del handler_for
+        handler = await self._handler_for(caller.command, words)
         return await handler(caller, words)
+
+    async def _handler_for(self, command: str, words: list[str]) -> "Handler":
+        """Raises ValueError if there is no such command, or if this caller may not give it."""
+        async with overlay:
+            from firmware.link import commands
+        commands.permit(command, words, self.caller.locked())
+        async with overlay:
+            from firmware.link import dispatch
+        return await dispatch.handler_for(command)
 
     async def _refusal(self, error: Exception) -> str:
         if isinstance(error, Refused):

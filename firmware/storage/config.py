@@ -44,7 +44,7 @@ class Config:
         return (await self._checked({"rated_mah": mah}))[1]
 
     async def _checked(self, changes: dict[str, int] | None) -> tuple[dict[str, int], dict[str, int]]:
-        """Apart, since its stack would keep the table in RAM, and a small heap needs room for the file."""
+        """What a person has then chosen, and all the settings that follow from it."""
         async with overlay:
             from firmware import settings
         chosen = settings.changed(self.chosen, changes, self.settings["chemistry"])

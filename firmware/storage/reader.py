@@ -16,11 +16,9 @@ from firmware.turns import turns
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterator
-    from typing import BinaryIO
 
 PAUSE = None
 _MAX_LINE = 800
-_PIECE_BYTES = 200
 _BYTES_AT_ONCE = 900  # two lines of a trace, or five results
 
 
@@ -33,7 +31,7 @@ def _lines(path: str) -> "Iterator[bytes | None]":
             with open(path, "rb") as file:
                 file.seek(offset)
                 while offset - start < _BYTES_AT_ONCE:
-                    line = _line_of(file)
+                    line = file.readline(_MAX_LINE)
                     if not line:
                         break
                     offset += len(line)
@@ -47,17 +45,6 @@ def _lines(path: str) -> "Iterator[bytes | None]":
             yield lines.pop(0)
         if offset - start < _BYTES_AT_ONCE:
             return
-
-
-def _line_of(file: "BinaryIO") -> bytes:
-    """In pieces, since `readline` first takes all the RAM that it may need."""
-    line = b""
-    while len(line) < _MAX_LINE and not line.endswith(b"\n"):
-        piece = file.readline(_PIECE_BYTES)
-        if not piece:
-            break
-        line += piece
-    return line
 
 
 def _numbered(line: bytes) -> tuple[int, str]:

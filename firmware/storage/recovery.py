@@ -37,7 +37,6 @@ async def load_settings(config: Config) -> str:
         problem, is_lost = spare_settings.reconcile(config, problem, settings.complete)
     if is_lost:
         return problem + await recover_pin(config)
-    del settings  # so that a small heap has room
     async with overlay:
         from firmware.storage import pin_copy
     pin_copy.keep(config)

@@ -62,7 +62,6 @@ class Selftest(Step):
     def _check(self, check_sensors: "Callable[[], None]") -> "Generator[None, None, None]":
         yield from self._watch(OPEN)
         check_sensors()
-        del check_sensors  # so that a small heap has room
         bms, bench = self.channel.bms, self.channel.slot.charger_ma > 0
         if bench and bms.fault.endswith("_stuck"):
             yield from self._stuck_switch()

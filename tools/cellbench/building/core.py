@@ -1,4 +1,4 @@
-"""Joins the modules that every board keeps loaded into one, since each module costs RAM of its own.
+"""Joins the modules that a board keeps loaded into one, since each module costs RAM of its own.
 
 The core is their lines one after another. INDEX says where each begins, so that `firmware.crash` can turn
 a line of the core back into a line of a file.
@@ -14,6 +14,7 @@ from cellbench.errors import Refusal
 
 CORE = "firmware.core"
 INDEX = "firmware/core.txt"
+TESTER, LIGHT = "firmware.workbench", "firmware.light"  # each puts one kind of board together
 
 Trees = dict[str, ast.Module]  # by dotted module name
 Names = dict[str, dict[str, str]]  # by module: what each name that it defines is called in the core
@@ -22,11 +23,14 @@ _APP = "firmware.app"
 _DEFINITIONS = (ast.FunctionDef, ast.AsyncFunctionDef, ast.ClassDef)
 
 
-def join(trees: Trees) -> str:
-    """Replaces those modules with CORE, and has the others import from that. Returns the text of INDEX."""
+def join(trees: Trees, kind: str = TESTER) -> str:
+    """Replaces those modules with CORE, and has the others import from that. Returns the text of INDEX.
+
+    `kind` is TESTER or LIGHT. What only the other kind needs stays in files, and is never loaded.
+    """
     for tree in trees.values():
         _OneNameEach().visit(tree)
-    members = _members(trees)
+    members = _members(trees, kind)
     names = _names_in_core(trees, members)
     for module, tree in trees.items():
         if module in members:
@@ -74,8 +78,8 @@ def _module_of(statement: ast.ImportFrom, trees: Trees) -> str:
     return f"{source}.{name}" if f"{source}.{name}" in trees else source
 
 
-def _members(trees: Trees) -> list[str]:
-    """What the boot's modules import at their tops, and so on: each after all that it imports."""
+def _members(trees: Trees, kind: str) -> list[str]:
+    """What `kind` and the boot's modules import at their tops, and so on: each after all that it imports."""
     ordered: list[str] = []
 
     def add(module: str) -> None:
@@ -85,7 +89,7 @@ def _members(trees: Trees) -> list[str]:
             ordered.append(module)
 
     boot = _boot_modules(trees)
-    for module in boot:
+    for module in (*boot, kind):
         add(module)
     packages = {name.rpartition(".")[0] for name in trees}
     return [module for module in ordered if module not in boot and module not in packages]

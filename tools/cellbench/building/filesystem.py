@@ -11,20 +11,22 @@ import mpy_cross
 
 from cellbench.building import attributes, core, oled_driver
 from cellbench.building.compact import as_source, compact
-from cellbench.device.profiles import ON_BOARD, Profile
+from cellbench.building.out_folder import earlier_build
+from cellbench.device.profiles import ON_BOARD, Profile, is_light
 from cellbench.errors import Refusal
 from cellbench.sources import ROOT
 
 LIBRARY_LIST = "firmware/lib.txt"  # so that an update knows which files in lib/ are its own
 # MicroPython looks for these two by name, as source.
 _SCRIPTS = ("boot.py", "main.py")
+START_UP = (*_SCRIPTS, *ON_BOARD)  # all that a board needs if the firmware is frozen in
 _FOLDERS = ("firmware", "lib")
 
 
 def build(profile: Profile, out: Path) -> list[Path]:
     """Returns the files. An earlier build in `out` is replaced; anything else there is refused."""
     earlier = _earlier_build(out)
-    sources, index = _sources()
+    sources, index = _sources(core.LIGHT if is_light(profile) else core.TESTER)
     if "oled" in profile:
         sources[Path("lib/ssd1306.py")] = oled_driver.fetch().read_text(encoding="utf-8")
     with tempfile.TemporaryDirectory() as scratch:
@@ -49,7 +51,7 @@ def build(profile: Profile, out: Path) -> list[Path]:
     return sorted(path for path in out.rglob("*") if path.is_file())
 
 
-def _sources() -> tuple[dict[Path, str], str]:
+def _sources(kind: str) -> tuple[dict[Path, str], str]:
     """What is compiled, by its path on the board; and the index of the core's lines."""
     # The drivers stay as they are written, since other programs may use them.
     sources = {path.relative_to(ROOT): path.read_text(encoding="utf-8") for path in ROOT.glob("lib/*.py")}
@@ -57,7 +59,7 @@ def _sources() -> tuple[dict[Path, str], str]:
     trees = {module: ast.parse(path.read_text(encoding="utf-8")) for module, path in paths.items()}
     compact(trees)
     attributes.shorten(trees, list(sources.values()))
-    index = core.join(trees)
+    index = core.join(trees, kind)
     paths[core.CORE] = ROOT.joinpath(*core.CORE.split(".")).with_suffix(".py")
     return sources | {
         paths[module].relative_to(ROOT): as_source(tree) for module, tree in trees.items()
@@ -70,23 +72,13 @@ def _module(path: Path) -> str:
 
 
 def _earlier_build(out: Path) -> list[Path]:
-    if not out.exists():
-        return []
-    if not out.is_dir():
-        raise Refusal(f"{out} is a file. Give --out a folder.")
     is_build = (out / "firmware" / "app.mpy").is_file()
-    files = []
-    for path in out.rglob("*"):
-        if path.is_dir():
-            continue
-        name = path.relative_to(out)
-        compiled = path.suffix == ".mpy" and name.parts[0] in _FOLDERS
-        if not is_build or not (
-            compiled or name.as_posix() in (*_SCRIPTS, *ON_BOARD, LIBRARY_LIST, core.INDEX)
-        ):
-            raise Refusal(f"{out} holds {name}, which is not from a build. Give --out a new or empty folder.")
-        files.append(path)
-    return files
+
+    def is_from_it(name: Path) -> bool:
+        is_compiled = name.suffix == ".mpy" and name.parts[0] in _FOLDERS
+        return is_build and (is_compiled or name.as_posix() in (*START_UP, LIBRARY_LIST, core.INDEX))
+
+    return earlier_build(out, "a build", is_from_it)
 
 
 def _compile(text: str, name: Path, tree: Path) -> None:

@@ -37,6 +37,10 @@ def load(board: str) -> Profile:
     return profile
 
 
+def is_light(profile: Profile) -> bool:
+    return "panel" in profile["slots"][0]
+
+
 def settings_of(profile: Profile) -> dict[str, int]:
     """The defaults on such a board."""
     return settings.complete(settings.kind_of(profile), profile.get("settings", {}), {})

@@ -3,6 +3,9 @@
 import gc
 import sys
 
+# If the firmware is frozen into this MicroPython, the folder `firmware` on the flash must not hide it.
+sys.path.insert(0, ".frozen")
+
 # MicroPython never moves an object. Collecting often while the firmware loads packs what stays at one end.
 gc.threshold(8192)
 

@@ -204,7 +204,7 @@ class Esp32:
 class Sys:
     stdin = stdout = usb
     print_exception = staticmethod(sys.print_exception)
-    modules, platform = sys.modules, sys.argv[3]
+    modules, path, platform = sys.modules, sys.path, sys.argv[3]
     implementation = Implementation
 
 

@@ -11,12 +11,12 @@ import tempfile
 from collections.abc import Callable
 from pathlib import Path, PurePosixPath
 
-from cellbench.building import first_steps, needs, survey
-from cellbench.building.filesystem import build
+from cellbench.building import first_steps, frozen, needs, survey
+from cellbench.building.filesystem import START_UP, build
 from cellbench.building.survey import Survey
 from cellbench.device import controllers, ports
 from cellbench.device.connection import AtPrompt, Connection, Silent
-from cellbench.device.profiles import Profile
+from cellbench.device.profiles import Profile, is_light
 from cellbench.errors import Refusal
 
 Say = Callable[[str], None]
@@ -57,16 +57,24 @@ def flash(profile: Profile, port: str, force: bool, say: Say, board: str = "") -
             raise
         if fitted != profile:
             files = build(fitted, tree)
+        if found.frozen:
+            files = [tree / name for name in START_UP]
         wanted = {
             path.relative_to(tree).as_posix(): hashlib.sha256(path.read_bytes()).hexdigest() for path in files
         }
         _install(port, tree, wanted, found, say)
-    say(f"Installed {profile['name']}; the board is restarting. Settings, calibration and results are kept.")
+    what = "the profile and start-up files of " * bool(found.frozen) + profile["name"]
+    say(f"Installed {what}; the board is restarting. Settings, calibration and results are kept.")
+    if found.frozen and found.frozen != frozen.version():
+        say(
+            f"The firmware was NOT updated: the board has {found.frozen} frozen in, and this PC has "
+            f"{frozen.version()}. To update it, build its MicroPython again: see cellbench build --frozen."
+        )
     say(next_step(profile))
 
 
 def next_step(profile: Profile) -> str:
-    first = "connect the pack" if "panel" in profile["slots"][0] else "put in a good, half-charged cell"
+    first = "connect the pack" if is_light(profile) else "put in a good, half-charged cell"
     return f"To check the wiring, {first} and run: cellbench send SELFTEST" + " 1" * (
         len(profile["slots"]) > 1
     )
@@ -100,25 +108,27 @@ def _fit(profile: Profile, port: str, found: Survey, say: Say) -> Profile:
     """The profile as it will work on this board. Refuses one that will not."""
     board = controllers.recognise(found.machine)
     needs.check_version(found.version, "The board")
-    if found.mpy_version != _MPY_VERSION:
+    if found.mpy_version != _MPY_VERSION and not found.frozen:
         raise Refusal("The board's MicroPython cannot load this build. Install a stock 1.25 or a later 1.x.")
-    profile = controllers.fitted(profile, board)
-    if "ble" in profile:
-        if why_not := _why_no_ble(profile, port, found, board):
-            say(f"Bluetooth LE is left off: {why_not}")
-            profile = controllers.without(profile, "ble")
-        else:
-            say(
-                f"A phone finds it by Bluetooth LE, as {profile['ble']['name']}. SET pin keeps strangers out."
-            )
+    profile = controllers.fitted(profile, board, bool(found.frozen))
+    why_no_ble = _why_no_ble(profile, port, found, board) if "ble" in profile else ""
+    if why_no_ble:
+        profile = controllers.without(profile, "ble")
     if not board.is_pico and "ble" not in profile:
-        needed = needs.heap_kib(profile)
+        needed = needs.heap_kib(profile, bool(found.frozen))
         if (kib := survey.heap_kib(port, needed, with_ble=False)) < needed:
             raise Refusal(
                 f"{profile['name']} needs {needed} KiB of memory, and this {board.title} has {kib}. "
-                "Use a module with extra RAM (PSRAM), and a MicroPython with SPIRAM in its name."
+                + _more_memory(found)
             )
-    say(f"{board.title} with MicroPython {found.version[0]}.{found.version[1]}.")
+    inside = f", and cellbench {found.frozen} frozen in" * bool(found.frozen)
+    say(f"{board.title} with MicroPython {found.version[0]}.{found.version[1]}{inside}.")
+    if why_no_ble:
+        say(f"Bluetooth LE is left off: {why_no_ble}")
+    elif "ble" in profile:
+        say(f"A phone finds it by Bluetooth LE, as {profile['ble']['name']}. SET pin keeps strangers out.")
+    if warning := needs.sleep_warning(profile, board, found.version):
+        say(warning)
     return profile
 
 
@@ -131,15 +141,18 @@ def _why_no_ble(profile: Profile, port: str, found: Survey, board: controllers.C
         return (
             "before MicroPython 1.28 it can crash an ESP32. For a phone, install a newer one and flash again."
         )
-    needed = needs.heap_kib(profile)
+    needed = needs.heap_kib(profile, bool(found.frozen))
     kib = survey.heap_kib(port, needed, with_ble=True)
-    if kib >= needed:
-        return ""
-    return (
-        f"it leaves {kib} KiB of memory, and {needed} are needed."
-        if kib
-        else "it does not start on this board."
-    )
+    if not kib:
+        return "it does not start on this board."
+    if kib < needed:
+        return f"it leaves {kib} KiB of memory, and {needed} are needed. {_more_memory(found)}"
+    return ""
+
+
+def _more_memory(found: Survey) -> str:
+    psram = "Use a module with extra RAM (PSRAM), and a MicroPython with SPIRAM in its name"
+    return f"{psram}." if found.frozen else f"{psram}; or {controllers.FREEZE}"
 
 
 def _install(port: str, tree: Path, wanted: dict[str, str], found: Survey, say: Say) -> None:

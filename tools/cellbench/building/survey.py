@@ -34,6 +34,16 @@ try:
     print("testing", int(b'"result"' in open("data/state", "rb").read()))
 except OSError:
     pass
+paths = sys.path[:]
+sys.path[:] = [".frozen"]
+try:
+    from firmware import VERSION
+    print("frozen", VERSION)
+    from firmware.stamp import CHECKSUM
+    print("frozen", VERSION + "+" + CHECKSUM)
+except ImportError:
+    pass
+sys.path[:] = paths
 print("machine", getattr(sys.implementation, "_machine", ""))
 print("about", *sys.implementation.version[:2], getattr(sys.implementation, "_mpy", 0) & 255)
 """
@@ -70,6 +80,7 @@ class Survey:
     files: dict[str, str | None] = field(default_factory=dict)  # each one's digest; None for a folder
     own_libraries: list[str] = field(default_factory=list)
     was_testing: bool = False  # as its saved state says
+    frozen: str = ""  # the version of the firmware, if that is frozen into its MicroPython
 
 
 def take(port: str, first: str = "soft-reset") -> Survey:
@@ -82,6 +93,8 @@ def take(port: str, first: str = "soft-reset") -> Survey:
                 survey.own_libraries = line.split()[1:]
             case ["testing", flag]:
                 survey.was_testing = flag == "1"
+            case ["frozen", version]:
+                survey.frozen = version
             case ["machine", *words]:
                 survey.machine = " ".join(words)
             case ["about", major, rest]:

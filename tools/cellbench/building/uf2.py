@@ -6,8 +6,6 @@ import tempfile
 from dataclasses import dataclass
 from pathlib import Path
 
-from littlefs import LittleFS, UserContext
-
 from cellbench.building import needs
 from cellbench.building.filesystem import build
 from cellbench.device.controllers import CONTROLLERS, ControllerBoard, fitted
@@ -31,6 +29,7 @@ _FILESYSTEMS = {
     "pico-2": (0x10100000, 3072),
     "pico-2-w": (0x10180000, 2560),
 }
+_FROZEN_MARK = b"firmware/channel/bms.py\0"  # MicroPython lists the files that are frozen into it
 _DOWNLOAD = "Download the .uf2 for your Pico from micropython.org/download."
 
 
@@ -54,6 +53,10 @@ def read_stock(path: Path) -> Stock:
         raise Refusal(f"{path} is not MicroPython for a Pico, Pico W, Pico 2 or Pico 2 W. {_DOWNLOAD}")
     if max(pages) >= _FILESYSTEMS[board.name][0]:
         raise Refusal(f"{path} holds a filesystem already, so it is not a stock MicroPython. {_DOWNLOAD}")
+    if _FROZEN_MARK in image:
+        raise Refusal(
+            f"{path} has cellbench frozen in. Drag it onto the Pico as it is, and then run cellbench flash."
+        )
     stock = Stock(board, (int(version[1]), int(version[2])), family, pages, other_blocks)
     needs.check_version(stock.version, str(path))
     return stock
@@ -107,6 +110,14 @@ def joined(profile: Profile, stock: Stock) -> bytes:
 
 def littlefs_image(tree: Path, size: int) -> bytes:
     """As MicroPython formats a Pico's flash."""
+    try:
+        from littlefs import LittleFS, UserContext
+    except ImportError:
+        raise Refusal(
+            "--uf2 needs littlefs-python, which has no ready-made package for this Python. "
+            "With a C compiler: pip install littlefs-python\n"
+            "Or do without: drag MicroPython's own .uf2 onto the Pico, and then run cellbench flash."
+        ) from None
     context = UserContext(size)
     filesystem = LittleFS(
         context=context,

@@ -21,13 +21,25 @@ from cellbench.errors import Refusal
     metavar="FILE",
     help="MicroPython for your Pico. --out is then one .uf2 file.",
 )
+@click.option(
+    "--frozen",
+    is_flag=True,
+    help="For a controller with little memory: the source and a manifest.py, to freeze into a MicroPython "
+    "that you build. It prints the steps.",
+)
 @options.controller
-def build(board: str, out: Path, stock: Path | None, controller: str | None) -> None:
-    """Make a board's filesystem, or one file for a new Pico."""
+def build(board: str, out: Path, stock: Path | None, frozen: bool, controller: str | None) -> None:
+    """Make a board's filesystem, one file for a new Pico, or a frozen build."""
+    from cellbench.building import frozen as frozen_build
     from cellbench.building.filesystem import build
     from cellbench.device import controllers, profiles
 
     profile = profiles.load(board)
+    if frozen and (stock or out.suffix.lower() == ".uf2"):
+        raise Refusal(
+            "--frozen makes a folder, from which you build a MicroPython of your own. "
+            "Leave --uf2 out, and give --out a folder."
+        )
     if stock:
         _build_uf2(profile, stock, out, controller)
         return
@@ -35,12 +47,16 @@ def build(board: str, out: Path, stock: Path | None, controller: str | None) -> 
         raise Refusal(
             "For a .uf2 file, add --uf2 and your Pico's MicroPython, from micropython.org/download."
         )
-    files = build(controllers.fitted(profile, controllers.named(controller, profile)), out)
+    chosen = controllers.named(controller, profile)
+    fitted = controllers.fitted(profile, chosen, frozen)
+    files = frozen_build.build(out) if frozen else build(fitted, out)
     click.echo(f"{out}: {len(files)} files, {sum(file.stat().st_size for file in files) / 1024:.0f} KiB")
+    if frozen:
+        click.echo(frozen_build.next_steps(out, chosen, board))
 
 
 def _build_uf2(profile: dict[str, Any], stock_file: Path, out: Path, controller: str | None) -> None:
-    from cellbench.building import flash, uf2
+    from cellbench.building import flash, needs, uf2
 
     if out.suffix.lower() != ".uf2" or out.is_dir():
         raise Refusal(f"With --uf2, --out is the file to make, such as {profile['name']}.uf2.")
@@ -61,6 +77,8 @@ def _build_uf2(profile: dict[str, Any], stock_file: Path, out: Path, controller:
     )
     if stock.board.has_ble:
         click.echo("A phone finds it by Bluetooth LE. SET pin keeps strangers out.")
+    if warning := needs.sleep_warning(profile, stock.board, stock.version):
+        click.echo(warning)
     click.echo(flash.next_step(profile))
 
 

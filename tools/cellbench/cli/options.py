@@ -14,7 +14,9 @@ PAGE, TRACE, LIST, JSON = b"<!doctype html>", b"Test Time / s,Voltage / V", b"re
 BOARD_HELP = "A board's name, such as pico-bench, or the path of a profile."
 board = click.option("--board", required=True, metavar="NAME", help=BOARD_HELP)
 controller = click.option(
-    "--controller", metavar="NAME", help="If not the usual one for the board: pico-w, pico-2 or pico-2-w."
+    "--controller",
+    metavar="NAME",
+    help="If not the usual one for the board, such as pico-w or pico-2.",
 )
 port = click.option(
     "--port", metavar="PORT", help="Anything pyserial opens. Left out, a board on USB is found."

@@ -7,6 +7,8 @@ from cellbench.device import wiring
 from cellbench.device.profiles import Profile
 from cellbench.errors import Refusal
 
+FREEZE = "freeze the firmware into a MicroPython of your own: see cellbench build --frozen."
+
 
 @dataclass(frozen=True)
 class ControllerBoard:
@@ -18,7 +20,8 @@ class ControllerBoard:
     has_ble: bool = False
     taken_pins: frozenset[int] = frozenset()
     taken_by: str = ""
-    most_slots: int = 8
+    most_slots: int = 8  # that its memory holds, unless the firmware is frozen in
+    variant: str = ""  # of its image
 
     @property
     def is_pico(self) -> bool:
@@ -49,6 +52,7 @@ _ALL = (
         True,
         frozenset((16, 17)),
         "its extra RAM",
+        variant="SPIRAM",
     ),
     ControllerBoard(
         "esp32-s3", "ESP32-S3", "esp32s3", "Generic ESP32S3 module with ESP32S3", "ESP32_GENERIC_S3", True
@@ -93,17 +97,17 @@ def recognise(machine: str) -> ControllerBoard:
     )
 
 
-def fitted(profile: Profile, board: ControllerBoard) -> Profile:
+def fitted(profile: Profile, board: ControllerBoard, is_frozen: bool = False) -> Profile:
     """The profile as it goes onto that board. Refuses one that cannot work there."""
     if profile.get("chip", "rp2040") != board.chip:
         raise Refusal(
             f"{profile['name']} is wired for {_with_article(usual_for(profile))}, but this board is "
             f"{_with_article(board)}. Its bench is --board {_BENCHES[board.chip]}."
         )
-    if len(profile["slots"]) > board.most_slots:
+    if len(profile["slots"]) > board.most_slots and not is_frozen:
         raise Refusal(
             f"{profile['name']} has {len(profile['slots'])} slots, and {_with_article(board)} has memory for "
-            f"{board.most_slots}: its radio takes the rest. Use a Pico, a Pico 2 or a Pico 2 W."
+            f"{board.most_slots}: its radio takes the rest. Use a Pico, a Pico 2 or a Pico 2 W, or " + FREEZE
         )
     if board.is_pico and board.has_ble:
         profile = {"ble": {"name": "cellbench"}} | without(profile, "usb_sense")

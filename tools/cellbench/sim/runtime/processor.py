@@ -72,6 +72,7 @@ class Processor:
             "os": flash,
             "select": SimpleNamespace(poll=Poll, POLLIN=POLLIN, POLLOUT=POLLOUT),
             "sys": SimpleNamespace(
+                path=[],
                 stdin=usb,
                 stdout=console,
                 platform=machine.platform,

@@ -1,10 +1,11 @@
 """A few runs of the fault campaign, and proof that its judges notice a protection that is taken out."""
 
 from dataclasses import replace
+from itertools import combinations
 
 import pytest
 
-from campaign import bench_cases, excuses, play, scenario, solar_cases
+from campaign import bench_cases, excuses, play, sample, scenario, solar_cases
 from campaign.scenario import Job, Scenario, Trouble
 from campaign.shrink import shrink
 from cellbench.sources import ROOT
@@ -95,7 +96,19 @@ def test_a_protection_that_is_taken_out_is_missed(monkeypatch, mutant, drawn, vi
 def test_the_seeds_go_through_every_board_and_kind_alone_and_in_pairs():
     bench, solar = (len(cases.KINDS) for cases in (bench_cases, solar_cases))
     wanted = 7 * (1 + bench * (bench + 1) // 2) + 4 * (1 + solar * (solar + 1) // 2)
-    assert len(set(scenario.PLAN)) == wanted <= 1200  # which `make campaign` runs
+    assert len(set(scenario.PLAN)) == wanted <= 1200  # which `make campaign FULL=1` runs
+
+
+@pytest.mark.parametrize("first", [0, 5000])
+def test_the_usual_sample_has_every_kind_on_every_board_and_every_pair_and_case_on_some(first):
+    seeds = sample.seeds(first)
+    played = {scenario.PLAN[seed % len(scenario.PLAN)] for seed in seeds}
+    assert min(seeds) >= first and played >= {run for run in scenario.PLAN if len(run[1]) < 2}
+    for kinds in (bench_cases.KINDS, solar_cases.KINDS):
+        theirs = [seed for seed in seeds if scenario.kinds_on(scenario.from_seed(seed).board) is kinds]
+        assert {scenario.PLAN[seed % len(scenario.PLAN)][1] for seed in theirs} >= {*combinations(kinds, 2)}
+        met = {trouble.case for seed in theirs for trouble in scenario.from_seed(seed).troubles}
+        assert met == {case.name for cases in kinds.values() for case in cases}
 
 
 def test_a_failing_run_shrinks_to_what_matters_and_can_be_played_from_its_text():

@@ -1,8 +1,8 @@
 """Whole programs on simulated boards, with the troubles of the field. Run it with `make campaign`.
 
-`scenario` draws what will happen, `bench` and `solar` play it, and `shrink` shortens one that fails.
-The judges are `limits` and `verdicts`. They go by the simulator's true state, and never by what the
-firmware believes. `excuses` lists all that they let pass.
+`sample` picks the runs, `scenario` draws what will happen, `bench` and `solar` play it, and `shrink` shortens
+one that fails. The judges are `limits` and `verdicts`. They go by the simulator's true state, and never by
+what the firmware believes. `excuses` lists all that they let pass.
 """
 
 from campaign import bench, solar

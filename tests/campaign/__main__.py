@@ -1,12 +1,16 @@
 import argparse
+import os
 import statistics
 import sys
+import time
 from collections import Counter
 from concurrent.futures import ProcessPoolExecutor
 
-from campaign import play, scenario
+from campaign import play, sample, scenario
 from campaign.shrink import kind_of, shrink
 from cellbench.device import profiles
+
+_FULL_RUNS = 1200  # every board, with every kind of trouble alone and every pair
 
 
 def _report(failing, outcome):
@@ -34,6 +38,17 @@ def _covered(outcomes):
             f"{sum(len(each) == 2 for each in done)} of {len(kinds) * (len(kinds) - 1) // 2} pairs, "
             f"{len(set().union(*met))} of {sum(map(len, kinds.values()))} cases"
         )
+    for title, is_solar in (("testers", False), ("lights", True)):
+        runs = [
+            (name, kinds, run.met)
+            for (name, kinds), run in zip(played, outcomes.values(), strict=True)
+            if ("solar" in name) == is_solar
+        ]
+        pairs, met = (
+            {kinds for _, kinds, _ in runs if len(kinds) == 2},
+            set().union(*(run[2] for run in runs)),
+        )
+        yield f"all {title}: {len(pairs)} pairs, {len(met)} cases"
     tally = sum((outcome.tally for outcome in outcomes.values()), Counter())
     yield ", ".join(f"{name}: {count:.0f}" for name, count in sorted(tally.items()))
     median_h = statistics.median(outcome.tally["hours"] for outcome in outcomes.values())
@@ -42,7 +57,7 @@ def _covered(outcomes):
 
 def main():
     parser = argparse.ArgumentParser(description="The fault campaign.")
-    parser.add_argument("--runs", type=int, default=1200)
+    parser.add_argument("--runs", type=int, help="so many seeds in a row, in place of the usual sample")
     parser.add_argument("--seed", type=int, default=0, help="of the first run")
     parser.add_argument("--scenario", help="play this one instead, as a failing run printed it")
     parser.add_argument("--no-shrinking", action="store_true", help="print a failing run as it was drawn")
@@ -51,14 +66,17 @@ def main():
         outcome = play(scenario.Scenario.from_json(options.scenario))
         print(*outcome.story, sep="\n")
         return bool(outcome.violations)
-    seeds, outcomes = range(options.seed, options.seed + options.runs), {}
+    count = options.runs or _FULL_RUNS * (os.environ.get("FULL") == "1")
+    seeds = range(options.seed, options.seed + count) if count else sample.seeds(options.seed)
+    outcomes, began_s = {}, time.monotonic()
     with ProcessPoolExecutor() as pool:
         runs = pool.map(_one, seeds, [not options.no_shrinking] * len(seeds))
         for seed, (outcomes[seed], report) in zip(seeds, runs, strict=True):
             if report:
                 print(f"seed {seed}: {outcomes[seed].violations}\n  {report}", flush=True)
     failed = sum(bool(outcome.violations) for outcome in outcomes.values())
-    print(*_covered(outcomes), f"{options.runs} runs, {failed} with a violation", sep="\n")
+    print(*_covered(outcomes), sep="\n")
+    print(f"{len(seeds)} runs in {(time.monotonic() - began_s) / 60:.1f} minutes, {failed} with a violation")
     return bool(failed)
 
 

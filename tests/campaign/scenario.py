@@ -79,9 +79,12 @@ PLAN = _plan()
 
 
 def from_seed(seed):
+    return with_cases(PLAN[seed % len(PLAN)][0], cases_of(seed), seed)
+
+
+def cases_of(seed):
     (board, kinds), random = PLAN[seed % len(PLAN)], Random(seed)
-    cases = [random.choice(kinds_on(board)[kind]) for kind in kinds]
-    return with_cases(board, cases, seed)
+    return [random.choice(kinds_on(board)[kind]) for kind in kinds]
 
 
 def with_cases(board, cases, seed):

@@ -1,9 +1,10 @@
 # Every target sets up what it needs, in .venv. It takes Python 3.10 or later.
 PYTHON ?= python3
-RUNS ?= 1200
 SEED ?= 0
 BIN := .venv/bin
 MICROPYTHON := .venv/micropython/bin/micropython
+# The emulator runs only where it is given an image.
+EMULATOR := $(if $(PICO_UF2)$(PICO_W_UF2)$(PICO_FROZEN_UF2),.venv/emulator)
 
 .PHONY: demo test test-long lint benchmark campaign states mutants docs hardware
 demo: .venv/base
@@ -12,7 +13,7 @@ demo: .venv/base
 test: .venv/all $(MICROPYTHON)
 	$(BIN)/pytest -q -n auto --dist loadgroup -m 'not long'
 
-test-long: .venv/all $(MICROPYTHON)
+test-long: .venv/all $(MICROPYTHON) $(EMULATOR)
 	$(BIN)/pytest -q -n auto --dist loadgroup -m long
 
 lint: .venv/all .typings/rp2 .typings/esp32
@@ -25,11 +26,12 @@ lint: .venv/all .typings/rp2 .typings/esp32
 			--custom-typeshed-dir .typings/$$port --cache-dir .mypy_cache/$$port || exit; \
 	done
 
-benchmark: .venv/all
+# These two take minutes. With FULL=1 they take hours.
+benchmark: .venv/all $(EMULATOR)
 	PYTHONPATH=tests $(BIN)/python -m benchmarks $(ONLY)
 
 campaign: .venv/all
-	PYTHONPATH=tests $(BIN)/python -m campaign --runs $(RUNS) --seed $(SEED) --scenario '$(SCENARIO)'
+	PYTHONPATH=tests $(BIN)/python -m campaign $(if $(RUNS),--runs $(RUNS)) --seed $(SEED) --scenario '$(SCENARIO)'
 
 states: .venv/all
 	PYTHONPATH=tests $(BIN)/python -m states
@@ -61,6 +63,10 @@ $(BIN)/python:
 .venv/all: pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --editable '.[all]'
 	touch $@ .venv/base .venv/hardware
+
+.venv/emulator: tests/support/speed_up_emulator.py | .venv/all
+	$(BIN)/python $<
+	touch $@
 
 $(MICROPYTHON): | .venv/all
 	$(BIN)/python tests/support/get_micropython.py

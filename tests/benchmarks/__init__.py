@@ -1,4 +1,7 @@
-"""The measurements behind docs/figures.md. Run them with `make benchmark`, or `make benchmark ONLY=name`."""
+"""The measurements behind docs/figures.md. Run them with `make benchmark`, or `make benchmark ONLY=name`.
+
+Each takes minutes. `FULL=1` takes more samples and larger cells, with the same judges, and hours.
+"""
 
 import os
 import subprocess
@@ -9,6 +12,7 @@ from concurrent.futures import ProcessPoolExecutor
 from cellbench.sources import ROOT
 
 RELEASE = "f2baf3f"
+FULL = os.environ.get("FULL") == "1"
 
 
 class Missing(Exception):

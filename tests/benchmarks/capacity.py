@@ -2,7 +2,7 @@
 
 import statistics
 
-from benchmarks import on_all_cores
+from benchmarks import FULL, on_all_cores
 from cellbench.sim.board import SimulatedBoard
 from cellbench.sim.models.cell import Cell
 from cellbench.sim.models.parts import Parts
@@ -10,7 +10,7 @@ from cellbench.sim.multimeter import calibrate
 from support.bench import insert, run
 
 # Rating and health: 300 to 3500 mAh.
-CELLS = [(300, 1), (1000, 0.3), (2200, 0.25), (2200, 0.5), (2600, 0.7), (3500, 1)] * 3
+CELLS = [(300, 1), (1000, 0.3), (2200, 0.25), (2200, 0.5), (2600, 0.7), (3500, 1)] * (3 if FULL else 1)
 
 
 def error_percent(seed):

@@ -1,22 +1,20 @@
-"""Reading large files, against the wall clock. The comparison needs the first release in git."""
+"""Reading large files, against the wall clock."""
 
-import json
-import math
 import tempfile
 from pathlib import Path
 
-from benchmarks import RELEASE, timed, unpack_the_release
+from benchmarks import timed
 
 USUAL_ROWS, USUAL_CELLS = 20_000, 2000
 
 
-def _trace(path, rows, ripple=0.0):
+def _trace(path, rows):
     """One discharge of 2.2 Ah with a row each second; or, if that would be too slow a one, several."""
     each = min(rows, 40_000)
     with path.open("w") as file:
         file.write("Test Time / s,Voltage / V,Current / A\n")
         for row in range(rows):
-            amps = 7920 / each * (1 + ripple * math.sin(row / 3))
+            amps = 7920 / each
             turn, at = divmod(row, each)
             volts, amps = (2.75 + 1.4 * at / each, amps) if turn % 2 else (4.15 - 1.4 * at / each, -amps)
             file.write(f"{row},{volts + amps * 0.05:.4f},{amps:.4f}\n")
@@ -39,9 +37,3 @@ def measure():
             file.writelines("1," * 500_000 for _ in range(95))
         seconds, megabytes, _ = timed("replay line.csv", home, status=1)
         yield f"refusing a line of 95 MB: {seconds:.1f} s, {megabytes:.0f} MB"
-        unpack_the_release(home)
-        for name, ripple in (("a steady load", 0), ("a load that keeps changing", 1.3)):
-            command = _trace(home / "trace.csv", USUAL_ROWS, ripple)
-            (old_s, _, old), (new_s, _, new) = timed(command, home, home / "tools"), timed(command, home)
-            mahs = " and ".join(str(json.loads(each)["discharged_mah"]) for each in (old, new))
-            yield f"{name}: {old_s / new_s:.1f} times as fast as {RELEASE} ({old_s:.1f} s); {mahs} mAh"

@@ -7,17 +7,22 @@ from cellbench.analysis import learn
 from support import lab
 
 CORE = ("B0005", "B0006", "B0018", "B0042", "B0043")
+HEALTHS = (1.0, 0.6)
+SLOW_TEST = ("TEST", "discharge_pct 20", "cutoff_mv 3000")
+
+
+def _discharge(run):
+    health, program, *settings = run
+    return lab.discharge(program, health, *settings)
 
 
 def measure():
     for name in ("pico-lab", "pico-bench"):
         errors = [abs(error) for error, _ in on_all_cores(lab.resistance_error, [name] * 20, range(20))]
         yield f"resistance, {name}: worst error {max(errors):.1%} of {len(errors)}"
-    for health in (1.0, 0.6):
-        direct, slow = (
-            lab.discharge("DIRECT", health),
-            lab.discharge("TEST", health, "discharge_pct 20", "cutoff_mv 3000"),
-        )
+    runs = [(health, *run) for health in HEALTHS for run in (("DIRECT",), SLOW_TEST)]
+    found = on_all_cores(_discharge, runs)
+    for health, direct, slow in zip(HEALTHS, found[::2], found[1::2], strict=True):
         yield (
             f"health {health:.0%}: direct {direct[0]} mAh in {direct[1]:.2f} "
             f"h; 0.2C {slow[0]} mAh in {slow[1]:.2f} h"

@@ -1,7 +1,10 @@
-"""Thirty simulated days of an idle pack whose sensor has an offset of 17 mA."""
+"""A simulated pack that is idle, while its sensor has an offset of 17 mA."""
 
+from benchmarks import FULL
 from support.solar import idle_error
+
+DAYS = 30 if FULL else 7
 
 
 def measure():
-    yield f"SoC within {idle_error(30):.1f} points"
+    yield f"{DAYS} days: SoC within {idle_error(DAYS):.1f} points"

@@ -5,8 +5,9 @@ import math
 from pathlib import Path
 from random import Random
 
-from benchmarks import needs, on_all_cores
+from benchmarks import FULL, needs, on_all_cores
 from cellbench.analysis.replay import replay
+from cellbench.device import profiles
 from cellbench.files import traces
 from cellbench.files.lists import reading
 from cellbench.sim.board import SimulatedBoard
@@ -15,13 +16,17 @@ from cellbench.sim.models.parts import Parts
 from support.bench import HOUR, ok
 
 KEEP_MAH = 1800
+EVERY = 1 if FULL else 7  # of the study's cells. They keep their size, on which the time saved depends
+SLOTS = 8 if FULL else 1  # a slot that is done takes as long to simulate as one that works
 
 
 def _load(job):
     """One load of the rack. The study gives no ratings, so each cell gets a usual one above its mAh."""
     program, seed, found = job
     random = Random(seed)
-    with SimulatedBoard("pico-rack", Parts.from_the_drawer(seed), seed) as board:
+    rack = profiles.load("pico-rack")
+    del rack["slots"][SLOTS:]
+    with SimulatedBoard(rack, Parts.from_the_drawer(seed), seed) as board:
         for slot, (mah, mv) in zip(board.circuit.slots, found, strict=False):
             rated_mah = random.choice([size for size in (2200, 2600, 2900, 3400) if size >= mah][:2])
             ohm = random.uniform(0.03, 0.06)
@@ -41,8 +46,8 @@ def on_a_rack():
         (cell.capacity_mah, cell.found_mv)
         for cell in reading.read(reading.PUBLISHED).cells
         if cell.capacity_mah
-    ]
-    loads = [found[at : at + 8] for at in range(0, len(found), 8)]
+    ][::EVERY]
+    loads = [found[at : at + SLOTS] for at in range(0, len(found), SLOTS)]
     jobs = [(program, 70 + seed, load) for program in ("TEST", "SORT") for seed, load in enumerate(loads)]
     results = [result for load in on_all_cores(_load, jobs) for result in load]
     tests, sorts = results[: len(found)], results[len(found) :]
@@ -65,6 +70,8 @@ def on_a_rack():
 
 def _errors(estimates):
     """Each is a capacity, its stated error and the truth."""
+    if not estimates:
+        return "none"
     shares = [mah / true - 1 for mah, _, true in estimates]
     held = sum(abs(mah - true) <= error for mah, error, true in estimates)
     rms = math.sqrt(sum(share**2 for share in shares) / len(shares))

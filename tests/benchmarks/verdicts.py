@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from itertools import repeat
 from random import Random
 
-from benchmarks import on_all_cores
+from benchmarks import FULL, on_all_cores
 from cellbench.sim.board import SimulatedBoard
 from cellbench.sim.faults import FAULTS, misread_voltage
 from cellbench.sim.models.cell import Cell
@@ -16,8 +16,13 @@ from cellbench.sim.multimeter import calibrate
 from support.bench import HOUR, insert, ok, one_slot
 
 BOARDS = ("pico-bench", "pico-rack", "esp32-bench", "pico-bench", "pico-lab")
-HEALTHY, UNCALIBRATED, HEATERS = range(100), range(1000, 1030), range(2000, 2060)
-BENCHES_PER_FAULT = 2
+HEALTHY = range(100 if FULL else 15)
+UNCALIBRATED = range(1000, 1030 if FULL else 1005)
+HEATERS = range(2000, 2060 if FULL else 2020)
+BENCHES_PER_FAULT = 2 if FULL else 1
+REAL_MAH = (2000, 2200, 2600, 3400)
+# With the resistance of an 18650. A smaller cell sags so fast that it explains any dirt.
+SMALL_MAH = (600, 700)
 NO_BENCH_FAULT = ("flash fails", "flash full", "phone stops reading", "OLED unplugged", "PC asleep")
 
 
@@ -48,7 +53,7 @@ SIZED = {
     "low charger": lambda _, slot, random: setattr(slot.charger, "float_v", random.uniform(4, 4.16)),
     "nudge": nudge,
 }
-BENCH_FAULTS = [name for name in FAULTS if name not in NO_BENCH_FAULT] + [*SIZED] * 2
+BENCH_FAULTS = [name for name in FAULTS if name not in NO_BENCH_FAULT] + [*SIZED] * BENCHES_PER_FAULT
 
 
 @dataclass
@@ -80,6 +85,20 @@ def drifting_room(random):
     return Room(mean_c, swing_c, random.choice([2, 6, 12, 24]) * HOUR, random.random())
 
 
+def drawn_cell(random, defects):
+    """How a cell heats depends on its size. So a heater is never small, and saves time by coming fuller."""
+    is_small = not (FULL or defects)
+    rated_mah = random.choice(SMALL_MAH if is_small else REAL_MAH)
+    return Cell(
+        rated_mah=rated_mah,
+        health=random.uniform(0.5, 1),
+        soc=random.uniform(0.01 if FULL or is_small else 0.6, 1),
+        new_ohm=random.uniform(0.025, 0.07) * ((rated_mah / 2200) ** 0.5 if is_small else 1),
+        temp_c=random.uniform(10, 30),  # it comes from another room
+        **defects,
+    )
+
+
 def whole_test(seed, calibrated=True, fault="", **defects):
     """The seed decides the bench, the room and the cell.
 
@@ -92,15 +111,10 @@ def whole_test(seed, calibrated=True, fault="", **defects):
         board.run(1)
         if calibrated:
             calibrate(board)
-        cell = Cell(
-            rated_mah=random.choice([2000, 2200, 2600, 3400]),
-            health=random.uniform(0.5, 1),
-            soc=random.uniform(0.01, 1),
-            new_ohm=random.uniform(0.025, 0.07),
-            temp_c=random.uniform(10, 30),  # it comes from another room
-            **defects,
-        )
+        cell = drawn_cell(random, defects)
         ok(board, f"SET rated_mah {cell.rated_mah}")
+        if not FULL:
+            ok(board, "SET rest_min 5")
         slot.watcher, heard = truth, board.usb.announcements
         insert(board, cell)
         heard.clear()
@@ -109,7 +123,8 @@ def whole_test(seed, calibrated=True, fault="", **defects):
             return heard and board.usb.results()
 
         # Half of the faults are there from the start.
-        wait_h = max(0, random.uniform(-1, 1)) * (1.2 + (2 - cell.soc) * cell.capacity_mah / 1000)
+        whole_h = (1.2 if FULL else 0.4) + (2 - cell.soc) * cell.capacity_mah / 1000
+        wait_h = max(0, random.uniform(-1, 1)) * whole_h
         if wait_h or not fault:
             ok(board, "TEST")
         if fault and not board.run(wait_h * HOUR, ended):

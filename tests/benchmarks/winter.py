@@ -1,12 +1,14 @@
-"""Thirty simulated winter days with unequal cells and no model."""
+"""Simulated winter days with unequal cells and no model."""
 
-from benchmarks import on_all_cores
+from benchmarks import FULL, on_all_cores
 from support.solar import winter
+
+DAYS = 30 if FULL else 6
 
 
 def measure():
     for sensor, found in zip(
-        ("ACS712", "INA226"), on_all_cores(winter, (30, 30), (7, 8), (True, False)), strict=True
+        ("ACS712", "INA226"), on_all_cores(winter, (DAYS, DAYS), (7, 8), (True, False)), strict=True
     ):
         yield (
             f"{sensor}: SoC within {found['soc_error']:.1f} points; cells {found['lowest_v']:.2f} to "

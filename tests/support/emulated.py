@@ -1,7 +1,6 @@
 """The emulated Pico, wired to the simulator's models."""
 
 import json
-import re
 import socket
 import subprocess
 import sys
@@ -10,7 +9,8 @@ from pathlib import Path
 
 from rp2040py.gpio_pin import GPIOPinState
 
-from cellbench.building.filesystem import build
+from cellbench.building import frozen
+from cellbench.building.filesystem import START_UP, build
 from cellbench.device import profiles
 from cellbench.device.protocol import Inbox
 from cellbench.sim.models.cell import Cell
@@ -30,6 +30,7 @@ class EmulatedBench:
         self.slot = self.circuit.slots[0]
         for slot in self.circuit.slots:
             slot.insert(Cell())
+        self.usb, self.radio = Inbox(), Inbox()  # all that `send` has heard
         self.forced = {}  # volts by pin, in place of the model's
         self.readings = []  # when the first slot's temperature was read
         self.before_reading = lambda slot: None  # of any slot's temperature
@@ -73,16 +74,20 @@ class EmulatedBench:
             pico.mcu.adc.channel_values[pin - 26] = adc.words[int(adc.level(volts))] >> 4
 
     def send(self, command, usb=False, end="\n"):
-        pico, inbox = self.pico, Inbox()
-        pico.uart_text = pico.usb_text = ""
+        """On the HC-05, unless the board has none."""
+        pico, usb = self.pico, usb or "hc05" not in self.profile
+        inbox = self.usb if usb else self.radio
 
         def answered():
-            inbox.feed((pico.usb_text if usb else pico.uart_text).encode("latin-1"))
+            self.usb.feed(pico.usb_text.encode("latin-1"))
+            self.radio.feed(pico.uart_text.encode("latin-1"))
             pico.uart_text = pico.usb_text = ""
             return inbox.replies
 
+        answered()
+        inbox.replies.clear()
         (pico.send_usb if usb else pico.send)(command + end)
-        assert pico.run(20, answered), f"no reply to {command}"
+        assert pico.run(60, answered), f"no reply to {command}"
         return inbox.replies[0]
 
     def cellbench(self, *arguments):
@@ -116,10 +121,12 @@ class EmulatedBench:
         assert self.pico.run(20, lambda: all(map(self.pico.is_high, pins)))
         return pins[0]
 
-    def press(self, *seconds):
-        """The button is down for the first, up for the second, and so on."""
-        for index, wait_s in enumerate(seconds):
-            self.circuit.button_down = index % 2 == 0
+    def run(self, seconds):
+        self.pico.run(seconds)
+
+    def press(self, seconds=0.1, then_s=0.6):
+        for down, wait_s in ((True, seconds), (False, then_s)):
+            self.circuit.button_down = down
             self.pico.run(wait_s)
 
     def next_reading(self):
@@ -159,30 +166,25 @@ def with_slots(count):
     return profile | {"slots": profile["slots"][:count]}
 
 
-def booted(uf2, profile, before_boot="", before_main="", files=None):
+def why_not_frozen(uf2):
+    """Empty if that image has today's source frozen in."""
+    checksum = frozen.version().partition("+")[2]
+    data = Path(uf2).read_bytes()
+    image = b"".join(data[at + 32 : at + 288] for at in range(0, len(data), 512))  # each block's payload
+    return "" if checksum.encode() in image else f"{uf2} was not built from this source's `build --frozen`"
+
+
+def booted(uf2, profile, before_boot="", files=None, is_frozen=False):
     with tempfile.TemporaryDirectory() as folder:
         tree = Path(folder)
-        build(profile, tree)
-        for name, text in (("boot.py", before_boot), ("main.py", before_main)):
-            (tree / name).write_text(text + (tree / name).read_text())
+        for path in build(profile, tree):
+            if is_frozen and path.relative_to(tree).as_posix() not in START_UP:
+                path.unlink()
+        (tree / "boot.py").write_text(before_boot + (tree / "boot.py").read_text())
         for name, content in (files or {}).items():
             (tree / name).parent.mkdir(parents=True, exist_ok=True)
             (tree / name).write_bytes(content)
         return EmulatedBench(uf2, tree)
-
-
-def failures_in_a_heap_of(uf2, kib, use, files=None):
-    ballast = f"import gc; gc.collect(); ballast = bytearray(gc.mem_free() - {kib * 1024})\n"
-    return failures_in(booted(uf2, with_slots(1), before_boot=ballast, files=files), use)
-
-
-def failures_in(bench, use):
-    """What a bench runs out of memory for while it is put to `use`; and the bytes that are then free."""
-    said = []
-    bench.pico.on_uart_byte = said.append
-    use(bench)
-    free = int(bench.send("INFO")["free_bytes"])
-    return re.findall(r"(?:ERR failed|ERR flash|! error|! flash|! fault).*", bytes(said).decode()), free
 
 
 # What is stepped: the program, the pin, the volts at the pin, and the fault that must follow.

@@ -6,18 +6,25 @@ from cellbench.device import curves
 from firmware.link import commands
 from firmware.storage.sealed import seal, unseal
 
-_SAMPLES = Path(__file__).parents[1] / "data" / "formats" / "bench" / "data"
-RESULTS = 1450  # the journal is full at 1500, and then no program starts
+_SAMPLES = Path(__file__).parents[1] / "data" / "formats"
+# As many files as a full journal has. At 1500 no program would start.
+RESULTS = 1470
+_FAULTS, _DAYS = 100, 1000
 
 
-def used_flash():
-    """Files by path: a nearly full journal of results and one of faults, and as many traces as are kept."""
-    files = {
-        f"data/traces/{run}": (_SAMPLES / "traces" / "1").read_bytes()
-        for run in range(RESULTS - 27, RESULTS + 1)
-    }
-    for name, count in (("results", RESULTS), ("faults", 100)):
-        values = unseal((_SAMPLES / name / "0").read_bytes()).split(",")[2:]
+def used_flash(is_light=False):
+    """Files by path: full journals, and as many traces as are kept."""
+    trace = (_SAMPLES / "bench/data/traces/1").read_bytes()
+    files = {f"data/traces/{run}": trace for run in range(RESULTS - 27, RESULTS + 1)}
+    if is_light:
+        files["data/model"] = (_SAMPLES / "solar/data/model").read_bytes()
+    journals = (
+        ("bench", "results", RESULTS),
+        ("bench", "faults", _FAULTS),
+        ("solar", "days", _DAYS * is_light),
+    )
+    for kind, name, count in journals:
+        values = unseal((_SAMPLES / kind / "data" / name / "0").read_bytes().split(b"\n")[1]).split(",")[2:]
         for number in range(1, count + 1):
             if name == "results":
                 values[1], values[25] = f"A{number}", str(number)  # the id and the run
@@ -26,7 +33,17 @@ def used_flash():
     return files
 
 
-def every_command(free_slot=None):
+def thinned(files):
+    """For a Pico W, whose flash is full sooner. The old files are cut short, which saves no RAM."""
+    kept = {}
+    for path, content in files.items():
+        folder, number = path.rsplit("/", 1)
+        is_old = number.isdigit() and f"{folder}/{int(number) + 2}" in files
+        kept[path] = b"\n" + content.split(b"\n")[-1] if is_old else content
+    return kept
+
+
+def every_command(free_slot=None, is_light=False):
     """Each row of the table, in its costliest forms. None of them stops what runs in slot 1.
 
     With `free_slot` the programs start there. Without, they are refused, since slot 1 is busy.
@@ -40,7 +57,7 @@ def every_command(free_slot=None):
         "GET",
         "GET TABLE",
         "GET hot_c",
-        "SET rest_min 5",
+        "SET blank_s 300",
         "BACKUP",
     ]
     lines += [
@@ -51,7 +68,8 @@ def every_command(free_slot=None):
         f"CLEAR {slot}",
     ]
     lines += ["RESULTS", f"RESULTS FROM {RESULTS - 30}", f"TRACE {RESULTS}", "FAULTS", "DAYS", "DAYS CLEAR"]
-    lines += [*curves.commands(curves.load("leaf")), "PUT", "LOCK", "UNLOCK 1234", "AUTO"]
+    learned = curves.load(str(_SAMPLES / "model.json") if is_light else "leaf")
+    lines += [*curves.commands(learned), "PUT", "LOCK", "UNLOCK 1234", "AUTO"]
     lines += ["STREAM 1", "STREAM STUDY 1", "STREAM 0"]
     for (
         program
@@ -60,3 +78,13 @@ def every_command(free_slot=None):
     lines += [f"RATED {slot} 2600", "STATUS", f"SELFTEST {slot}", f"RESULTS ERASE {RESULTS - 50}"]
     assert {row[0] for row in commands.TABLE} - {line.split()[0] for line in lines} <= {"OFF"}
     return lines
+
+
+def hungriest_commands(is_light=False):
+    """Those that load the most code or make the longest replies, which need the most room."""
+    others = ("HELP CAL", "GET TABLE", "SET ", "BACKUP", "CAL 1", "RATED", "DAYS", "PUT ")
+    return [
+        *(line for line in every_command(is_light=is_light) if line.startswith(others)),
+        f"RESULTS FROM {RESULTS - 2}",
+        f"SORT 1 A{RESULTS - 20}",
+    ]

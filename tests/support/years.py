@@ -13,6 +13,10 @@ _MEAN_C = 10
 _FADE_PER_YEAR = (0.1, 0.25)  # of each group's capacity, beside what cycling costs
 _DAYS_BETWEEN_TROUBLES = 4
 _NOT_ON_A_LIGHT = ("holder", "charger's supply", "voltage input floats", "load has another value")
+_MISHAPS = ("a reset", "a hang", "no memory", "a stranger's OFF", "a damaged file")
+SEASONS = 4
+_BRIEF_S = (60, 3 * HOUR)
+_CALM_DAYS = 3  # the promises hold again after one
 _DAMAGEABLE = ("state", "settings", "settings2", "identity")
 
 
@@ -38,7 +42,18 @@ class Life:
             left_s = days * DAY - self.board.clock.seconds
             self.wait(min(left_s, self.random.expovariate(1 / _DAYS_BETWEEN_TROUBLES) * DAY))
             if self.board.clock.seconds < days * DAY:
-                (self._suffer_faults if self.random.random() < 0.7 else self._suffer_a_mishap)()
+                self._suffer_by_chance()
+
+    def live_through(self, season):
+        """That season's share of every trouble that there is, one soon after another; and then calm days."""
+        troubles = [*sorted(self._faults), *_MISHAPS][season::SEASONS]
+        for trouble in self.random.sample(troubles, len(troubles)):
+            self.wait(self.random.uniform(*_BRIEF_S))
+            if trouble in _MISHAPS:
+                self._suffer_a_mishap(trouble)
+            else:
+                self._suffer_faults([trouble], self.random.uniform(*_BRIEF_S))
+        self.wait(_CALM_DAYS * DAY)
 
     def wait(self, seconds):
         while seconds > 0:
@@ -56,10 +71,16 @@ class Life:
         self.story.append(f"day {self.board.clock.seconds / DAY:.2f}: {what}")
         self.promises.disturb(self.board.slot.now_s)
 
-    def _suffer_faults(self):
-        """One or two at once, for between a minute and three days."""
-        names = self.random.sample(sorted(self._faults), self.random.choice((1, 1, 2)))
-        seconds = 60 * (3 * 24 * 60) ** self.random.random() ** 0.5
+    def _suffer_by_chance(self):
+        """A mishap; or one or two faults at once, for between a minute and three days."""
+        random = self.random
+        if random.random() < 0.7:
+            names = random.sample(sorted(self._faults), random.choice((1, 1, 2)))
+            self._suffer_faults(names, 60 * (3 * 24 * 60) ** random.random() ** 0.5)
+        else:
+            self._suffer_a_mishap(random.choice(_MISHAPS))
+
+    def _suffer_faults(self, names, seconds):
         self._tell(f"{' and '.join(names)} for {seconds / HOUR:.1f} h")
         mends = [self._faults[name](self.board, self.board.slot) for name in names]
         self.promises.troubles = names
@@ -75,9 +96,8 @@ class Life:
         self.board.usb.serial.type(b"CLEAR\n")
         self.visits, self._needs_a_visit = self.visits + 1, False
 
-    def _suffer_a_mishap(self):
+    def _suffer_a_mishap(self, mishap):
         board, random = self.board, self.random
-        mishap = random.choice(("a reset", "a hang", "no memory", "a stranger's OFF", "a damaged file"))
         self._tell(mishap)
         if board.is_dead:
             return
@@ -100,4 +120,12 @@ def year(profile, seed, days=365):
     with SimulatedBoard(profile, Parts.from_the_drawer(seed), seed) as board:
         life = Life(board, seed, Random(seed).randrange(365))
         life.live(days)
+        return life.promises, life.story, life.visits, board.deaths
+
+
+def some_days_of(season, profile, seed):
+    """As `year`. The four seasons together meet every trouble."""
+    with SimulatedBoard(profile, Parts.from_the_drawer(seed), seed) as board:
+        life = Life(board, seed, season * 365 // SEASONS)
+        life.live_through(season)
         return life.promises, life.story, life.visits, board.deaths

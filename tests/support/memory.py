@@ -1,0 +1,86 @@
+"""The hardest use that a board's heap gets. It runs on the emulated Pico and under the PC's MicroPython."""
+
+from dataclasses import dataclass, field
+
+from cellbench.device import profiles
+from support import workload
+
+# What stock MicroPython has free before boot.py, on the emulator.
+HEAP_KIB = {"pico": 236, "pico-w": 196}
+_TAP_S, _HOLD_S = 0.1, 1.2
+_NO_ROOM = ("ERR failed", "ERR flash", "! error", "! flash", "! fault")
+
+
+@dataclass
+class Use:
+    """What came of it."""
+
+    commands: int = 0
+    free_kib: float = 0  # with every slot testing
+    failures: list = field(default_factory=list)
+
+
+def use_hard(board, commands=workload.every_command):
+    """Every slot tests, the last one after all that needs it idle. `board` has `workload.used_flash`."""
+    use, last = Use(), len(board.profile["slots"])
+
+    def send(*lines):
+        for line in lines:
+            reply = board.send(line)
+            use.commands += 1
+            use.failures += [f"{line}: {reply.lines[-1]}"] * reply.lines[-1].startswith(_NO_ROOM)
+        return reply
+
+    def start(number):
+        reply = send(f"TEST {number}")
+        use.failures += [f"slot {number} does not start: {reply.text}"] * (not reply.ok)
+
+    for number in range(1, last):
+        start(number)
+    send(f"SELFTEST {last}", f"CAL {last} GUIDE", f"CAL {last} SKIP", f"OFF {last}")
+    _idle_screens(board, last)
+    start(last)
+    send(*commands(is_light=profiles.is_light(board.profile)))
+    _screens_of_a_test(board)
+    use.free_kib = int(send("INFO")["free_bytes"]) / 1024
+    for number in range(1, last + 1):
+        use.failures += [f"slot {number} has stopped"] * (" step=" not in send(f"STATUS {number}").text)
+    send("OFF", "RESULTS")
+    use.failures += [line for line in board.usb.announcements if line.startswith(_NO_ROOM)]
+    return use
+
+
+def _double_press(board):
+    board.press(_TAP_S, 0.1)
+    board.press(_TAP_S)
+
+
+def _idle_screens(board, last):
+    """The self-test's findings, the menu, and past results. On a rack, from its overview and back to that."""
+    if "button" not in board.profile:
+        return
+    if last > 1:
+        for _ in range(last - 1):
+            board.press(_TAP_S)
+        board.press(_HOLD_S)
+    board.press(_HOLD_S)
+    board.press(_TAP_S)
+    _double_press(board)
+    if last > 1:
+        _double_press(board)
+    _double_press(board)
+    board.press(_TAP_S)
+    _double_press(board)
+
+
+def _screens_of_a_test(board):
+    """The curve, the menu with its list of ratings, and past results."""
+    if "button" not in board.profile:
+        return
+    is_rack = len(board.profile["slots"]) > 1
+    if is_rack:
+        board.press(_HOLD_S)
+    board.press(_TAP_S)
+    board.press(_TAP_S)
+    board.press(_HOLD_S)
+    _double_press(board)

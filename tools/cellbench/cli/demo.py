@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from rich.console import Console
-from rich.progress import BarColumn, Progress, TextColumn
+from rich.progress import BarColumn, Progress, TaskID, TextColumn
 from rich.table import Table
 
 from cellbench.catalogue import editing, store
@@ -19,11 +19,14 @@ from cellbench.pack.summary import in_words
 from cellbench.pages import plots, printed, report
 from cellbench.sim.board import SimulatedBoard
 from cellbench.sim.cells import BOX
+from cellbench.sim.models.cell import Cell
 from cellbench.sim.models.parts import Parts
 from firmware.wording import WORDS
 
+_SLOTS = 2  # an empty slot takes as long to simulate as a full one, so a few are kept busy
 _KEEP_MAH = 1500
 _POLL_S = 120
+_SWAP_S = 5  # for the board to see that a cell has gone, or come
 _PAUSE_S = 6  # at the most
 _PLOTTED = ("healthy", "worn", "heater")
 _SERIES, _PARALLEL, _LOAD_W = 4, 4, 25
@@ -40,9 +43,10 @@ class Run:
 
 def demo(out: Path, console: Console) -> None:
     out.mkdir(parents=True, exist_ok=True)
-    console.print(f"1. Sorting a box of {len(BOX)} simulated cells on a simulated pico-rack.")
+    box = _box()
+    console.print(f"1. Sorting {len(box)} simulated cells in {_SLOTS} slots of a simulated pico-rack.")
     with store.opened(":memory:") as catalogue:  # the user's own is left alone
-        runs = _sort(console, catalogue)
+        runs = _sort(box, console, catalogue)
         console.print(_table(runs))
         console.print("\n2. The cells that must not be used:")
         for run in runs:
@@ -66,42 +70,62 @@ def demo(out: Path, console: Console) -> None:
     )
 
 
-def _sort(console: Console, catalogue: store.Catalogue) -> list[Run]:
+def _box() -> dict[str, Cell]:
+    """One cell for each verdict. The heater is found nearly at the voltage where it begins to heat."""
+    box = {name: BOX[name]() for name in ("healthy", "worn", "heater", "dead")}
+    return box | {"heater": Cell.found_at(3.85, health=0.8, leak_ma=box["heater"].leak_ma)}
+
+
+def _sort(box: dict[str, Cell], console: Console, catalogue: store.Catalogue) -> list[Run]:
     columns = TextColumn("   {task.description:8}"), BarColumn(30), TextColumn("{task.fields[now]}")
-    cells = {name: make() for name, make in BOX.items()}
     rack = profiles.load("pico-rack")
-    del rack["slots"][len(cells) :]  # an empty slot takes as long to simulate as a full one
+    del rack["slots"][_SLOTS:]
     with (
         SimulatedBoard(rack, Parts.from_the_drawer(1)) as board,
         Progress(*columns, console=console) as bars,
     ):
-        for slot, cell in zip(board.circuit.slots, cells.values(), strict=True):
-            slot.insert(cell)
         board.run(3)
-        starts = (f"SORT {number} {name}" for number, name in enumerate(cells, 1))
-        for command in (f"SET keep_mah {_KEEP_MAH}", f"SET max_charging {len(cells)}", *starts):
-            board.send(command)
-        waiting = {number: bars.add_task(name, total=1.0, now="") for number, name in enumerate(cells, 1)}
-        while waiting:
-            board.run(_POLL_S)
-            for number, bar in list(waiting.items()):
-                status = board.send(f"STATUS {number}")
-                if "left_s=" in status.text:
-                    done = board.clock.seconds / (board.clock.seconds + int(status["left_s"]))
-                    bars.update(
-                        bar, completed=done, now=f"{status['state']:10} {int(status['mv']) / 1000:.2f} V"
-                    )
-                else:
-                    bars.update(
-                        waiting.pop(number), completed=1, now=f"{board.clock.seconds / 3600:.1f} hours"
-                    )
+        board.send(f"SET keep_mah {_KEEP_MAH}")
+        board.send(f"SET max_charging {_SLOTS}")
+        waiting = [(name, bars.add_task(name, total=1.0, now="waiting")) for name in box]
+        busy: dict[int, tuple[TaskID, float]] = {}  # by slot: its cell's bar, and when that went in
+        while waiting or busy:
+            for number in range(1, _SLOTS + 1):
+                if number in busy and not _show_progress(board, number, bars, *busy[number]):
+                    del busy[number]
+                if waiting and number not in busy:
+                    name, bar = waiting.pop(0)
+                    _start(board, number, name, box[name])
+                    busy[number] = bar, board.clock.seconds
+            board.run(_POLL_S * bool(busy))
         sync(catalogue, board.send)
     runs = []
-    for name, cell in cells.items():
+    for name, cell in box.items():
         (test,) = catalogue.tests(name)
         catalogue.save(replace(catalogue.cell(name), lot="simulated"))
         runs.append(Run(name, test.trace, test.result, cell.discharged_mah))
     return runs
+
+
+def _start(board: SimulatedBoard, number: int, name: str, cell: Cell) -> None:
+    slot = board.circuit.slots[number - 1]
+    slot.remove()
+    board.run(_SWAP_S)
+    board.send(f"CLEAR {number}")  # a rejection stays on show until it is acknowledged
+    slot.insert(cell)
+    board.run(_SWAP_S)
+    board.send(f"SORT {number} {name}")
+
+
+def _show_progress(board: SimulatedBoard, number: int, bars: Progress, bar: TaskID, began_s: float) -> bool:
+    """False once that slot has finished."""
+    status, taken_s = board.send(f"STATUS {number}"), board.clock.seconds - began_s
+    if "left_s=" not in status.text:
+        bars.update(bar, completed=1, now=f"{taken_s / 3600:.1f} hours")
+        return False
+    done = taken_s / (taken_s + int(status["left_s"]))
+    bars.update(bar, completed=done, now=f"{status['state']:10} {int(status['mv']) / 1000:.2f} V")
+    return True
 
 
 def _without_pauses(trace: traces.Trace) -> traces.Trace:

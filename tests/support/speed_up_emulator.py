@@ -15,27 +15,32 @@ from pathlib import Path
 from unearth import PackageFinder
 
 _BUS, _LOOP = "src/rp2040py/native/_rp2040.pyx", "src/rp2040py/native/_simulator.pyx"
+_CORE = "src/rp2040py/native/_cortex_m0_core"
 # Each is a file, a pattern, and what takes its place.
 _CHANGES = (
     # Memory is reached through a pointer, and not through a view that is counted at each access.
     (_BUS, r"read_uint16_le\((self\.\w+), ([^()]+)\)", r"(<unsigned short*>&\1[\2])[0]"),
     (_BUS, r"read_uint32_le\((self\.\w+), ([^()]+)\)", r"(<unsigned int*>&\1[\2])[0]"),
     (_BUS, r"write_uint32_le\((self\.\w+), ([^(),]+), (\w+)\)", r"(<unsigned int*>&\1[\2])[0] = \3"),
-    # Only an alarm stops a run, so Python is asked about that only when one is near. It is also asked
-    # every 64 instructions, for whether a PIO has started: only a Pico W's radio uses one.
+    # Only an alarm stops a run, so Python is asked about that only after one. It is also asked every
+    # 256 instructions, for whether a PIO has started: only a Pico W's radio uses one.
     (
         _LOOP,
         r"while (i < \w+) and not simulator\.stopped:",
-        r"""cdef bint may_have_changed = True, has_pio = True
+        r"""cdef bint has_pio = True
+    cdef double due_nanos = 0
     while \1:
-        if may_have_changed:
+        if clock._nanos_counter >= due_nanos or i & 255 == 0:
             if simulator.stopped:
                 break
             has_pio = not (pios[0].stopped and pios[1].stopped)
-        may_have_changed = core.waiting or i % 64 == 0 or clock.nanos_to_next_alarm < 1000""",
+        due_nanos = 0 if core.waiting or clock._next_alarm is None else clock._next_alarm.nanos""",
     ),
     (_LOOP, r"for pio in pios:", "if not has_pio:\n            i += 1\n            continue\n        \\g<0>"),
     (_LOOP, r"(TIME_CHECK_INTERVAL =) 256", r"\1 8192"),
+    # A branch's condition is worked out in C.
+    (_CORE + ".pyx", r"def check_condition\(self, .*:", "cdef bint check_condition(self, unsigned int cond):"),
+    (_CORE + ".pxd", r"( +)cpdef reset", r"\1cdef bint check_condition(self, unsigned int cond)\n\g<0>"),
     # This build is for one Python, so it need not keep to the slower interface that all of them share.
     ("setup.py", r"sys\.version_info >= _ABI3_FLOOR", "False"),
 )

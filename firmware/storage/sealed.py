@@ -32,11 +32,11 @@ def numbers_in(folder: str) -> list:
 
 def write(path: str, mode: str, text: str) -> None:
     """On littlefs a power cut leaves all of the text or none. On a full flash, old traces go first."""
-    folders_made = False
+    folders_made, content = False, text.encode()  # first, or no room for it would leave the file empty
     while True:
         try:
             with open(path, mode) as file:
-                file.write(text.encode())
+                file.write(content)
             return
         except OSError as error:
             if error.errno == errno.ENOENT and not folders_made:

@@ -100,6 +100,7 @@ class SolarSlot(Slot):
         self._bleed_pins = [pin for key, pin in sorted(wiring.get("balance", {}).items()) if key != "part"]
         self.panel_v = 0.0
         self.cell_volts = [cell.source_v for cell in self.cells]
+        self.volts = sum(self.cell_volts)
         self.charged_mah = self.discharged_mah = 0.0
 
     @property

@@ -7,7 +7,7 @@ a line of the core back into a line of a file.
 import ast
 import builtins
 from collections.abc import Iterable, Iterator
-from itertools import count
+from itertools import chain, count
 from symtable import SymbolTable, symtable
 
 from cellbench.errors import Refusal
@@ -47,6 +47,16 @@ def join(trees: Trees, kind: str = TESTER) -> str:
         lines = max([lines] + [statement.end_lineno or 0 for statement in tree.body])
     trees[CORE] = core
     return index
+
+
+def loaded_late(trees: Trees) -> list[str]:
+    """After `join`: the modules that the core imports, and what those do, and so on."""
+    found = [CORE]
+    for module in found:  # which grows
+        for statement in _imports(ast.walk(trees[module])):
+            names = [statement.module, *(f"{statement.module}.{alias.name}" for alias in statement.names)]
+            found += [name for name in names if name and name in trees and name not in found]
+    return found[1:]
 
 
 class _OneNameEach(ast.NodeTransformer):
@@ -109,17 +119,20 @@ def _boot_modules(trees: Trees) -> list[str]:
 def _names_in_core(trees: Trees, members: list[str]) -> Names:
     """A class keeps its name, for errors, unless another member has it too, if only inside a function.
 
-    The rest take short names, most of which private attributes have brought into RAM anyway.
+    The rest take the names of attributes, since those are in RAM anyway.
     """
     tables = {module: symtable(ast.unparse(trees[module]), module, "exec") for module in members}
-    taken = set(vars(builtins))
+    taken = {*vars(builtins), CORE.partition(".")[0]}
     for module, table in tables.items():
         taken.update(_local_names(table))
         joined = [each for each in _imports(trees[module].body) if _module_of(each, trees) in members]
         imported = {symbol.get_name() for symbol in table.get_symbols() if symbol.is_imported()}
         taken.update(imported - {_parts(each)[2] for each in joined})
     names: Names = {module: {} for module in members}
-    short = (f"_{number}" for number in count() if f"_{number}" not in taken)
+    nodes = (node for module in members for node in ast.walk(trees[module]))
+    attributes = {node.attr for node in nodes if isinstance(node, ast.Attribute) and "__" not in node.attr}
+    spare = chain(sorted(attributes), (f"_{number}" for number in count()))
+    short = (name for name in spare if name not in taken)
     for module, table in tables.items():
         classes = [child for child in table.get_children() if child.get_type() == "class"]
         # In a class's body, one of its private attributes could hide a short name.

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import mpy_cross
 
-from cellbench.building import attributes, core, oled_driver
+from cellbench.building import attributes, core, late_names, oled_driver
 from cellbench.building.compact import as_source, compact
 from cellbench.building.out_folder import earlier_build
 from cellbench.device.profiles import ON_BOARD, Profile, is_light
@@ -26,13 +26,14 @@ _FOLDERS = ("firmware", "lib")
 def build(profile: Profile, out: Path) -> list[Path]:
     """Returns the files. An earlier build in `out` is replaced; anything else there is refused."""
     earlier = _earlier_build(out)
-    sources, index = _sources(core.LIGHT if is_light(profile) else core.TESTER)
+    sources, index, late_modules = _sources(core.LIGHT if is_light(profile) else core.TESTER)
     if "oled" in profile:
         sources[Path("lib/ssd1306.py")] = oled_driver.fetch().read_text(encoding="utf-8")
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch)
         for name, text in sources.items():
             _compile(text, name, folder)
+        late_names.preload(folder, late_modules)
         for script in _SCRIPTS:
             shutil.copyfile(ROOT / script, folder / script)
         for path_on_board in ON_BOARD:
@@ -51,8 +52,8 @@ def build(profile: Profile, out: Path) -> list[Path]:
     return sorted(path for path in out.rglob("*") if path.is_file())
 
 
-def _sources(kind: str) -> tuple[dict[Path, str], str]:
-    """What is compiled, by its path on the board; and the index of the core's lines."""
+def _sources(kind: str) -> tuple[dict[Path, str], str, list[str]]:
+    """What is compiled, by its path on the board; the index of the core's lines; and what it loads late."""
     # The drivers stay as they are written, since other programs may use them.
     sources = {path.relative_to(ROOT): path.read_text(encoding="utf-8") for path in ROOT.glob("lib/*.py")}
     paths = {_module(path.relative_to(ROOT)): path for path in sorted(ROOT.glob("firmware/**/*.py"))}
@@ -61,9 +62,8 @@ def _sources(kind: str) -> tuple[dict[Path, str], str]:
     attributes.shorten(trees, list(sources.values()))
     index = core.join(trees, kind)
     paths[core.CORE] = ROOT.joinpath(*core.CORE.split(".")).with_suffix(".py")
-    return sources | {
-        paths[module].relative_to(ROOT): as_source(tree) for module, tree in trees.items()
-    }, index
+    sources |= {paths[module].relative_to(ROOT): as_source(tree) for module, tree in trees.items()}
+    return sources, index, core.loaded_late(trees)
 
 
 def _module(path: Path) -> str:

@@ -48,10 +48,11 @@ print("machine", getattr(sys.implementation, "_machine", ""))
 print("about", *sys.implementation.version[:2], getattr(sys.implementation, "_mpy", 0) & 255)
 """
 
-# An ESP32's heap grows as it is used, so only filling it shows how large it can be.
+# An ESP32's heap grows as it is used, so only filling it shows how large it can be. The pieces are let go
+# one by one, since a stray pointer to them all would leave no room to print.
 _HEAP = """
 import gc
-radio, pieces, kib = None, None, 0
+radio, pieces, kib, index = None, [None] * {enough_kib}, 0, 0
 try:
     if {with_ble}:
         import bluetooth
@@ -60,11 +61,12 @@ try:
     gc.collect()
     before = gc.mem_alloc()
     while kib < {enough_kib}:
-        pieces = (pieces, bytes(2016))
+        pieces[kib] = bytes(2016)
         kib = (gc.mem_alloc() - before) // 1024
 except (ImportError, OSError, MemoryError):
     pass
-pieces = None
+for index in range({enough_kib}):
+    pieces[index] = None
 gc.collect()
 if radio:
     radio.active(False)

@@ -119,7 +119,7 @@ def test_an_esp32_bench_is_right_once_calibrated_and_speaks_ble(make_board):
 @pytest.mark.parametrize("name", profiles.names())
 def test_every_build_runs_under_real_micropython(name, tmp_path):
     build(profiles.load(name), tmp_path)
-    with RealBoard(tmp_path, heap="330K") as board:
+    with RealBoard(tmp_path) as board:
         insert(board, Cell())
         ok(board, "DISCHARGE 1")
         board.run(30 if name in ("pico-rack", "pico-quad") else 70)

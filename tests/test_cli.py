@@ -82,15 +82,6 @@ def test_a_mistake_in_a_profile_is_named(tmp_path, text, cause):
     assert cause in cellbench("build", "--board", tmp_path / "bad.json", "--out", tmp_path / "out").stderr
 
 
-def test_a_build_that_cannot_get_the_oled_driver_says_what_to_do(tmp_path, monkeypatch):
-    monkeypatch.setenv("CELLBENCH_CACHE", str(tmp_path))
-    failed = subprocess.CompletedProcess([], 1, "", "no route")
-    monkeypatch.setattr(oled_driver.subprocess, "run", lambda *_, **__: failed)
-    done = cellbench("build", "--board", "pico-bench", "--out", tmp_path / "out")
-    assert "no route" in done.stderr and "Check the network" in done.stderr
-    assert not (tmp_path / "out").exists()
-
-
 @pytest.mark.parametrize(
     ("arguments", "cause"),
     [

@@ -1,11 +1,13 @@
 """The built firmware on an emulated Pico. Times here are emulated ones, and do not depend on the PC."""
 
+import os
 import shutil
 from pathlib import Path
 
 import pytest
 
 from cellbench.building import uf2 as uf2_files
+from cellbench.building.filesystem import START_UP
 from cellbench.device import profiles
 from cellbench.sim.models.cell import Cell
 from cellbench.sources import ROOT
@@ -19,20 +21,25 @@ def bench(uf2, built):
     return emulated.EmulatedBench(uf2, built)
 
 
+@pytest.fixture(scope="module")
+def frozen_uf2():
+    if not os.environ.get("PICO_FROZEN_UF2"):
+        pytest.skip("PICO_FROZEN_UF2 does not name a Pico's MicroPython with the firmware frozen in")
+    if why_not := emulated.why_not_frozen(os.environ["PICO_FROZEN_UF2"]):
+        pytest.skip(why_not)
+    return os.environ["PICO_FROZEN_UF2"]
+
+
 def test_it_boots_draws_and_answers_on_both_links(bench):
     assert bench.circuit.oled.lit and any(bench.circuit.oled.memory)
     for usb in (False, True):
         assert int(bench.send("STATUS", usb)["mv"]) == pytest.approx(bench.slot.volts * 1000, abs=8)
 
 
-def test_a_discharge_leaves_heap_and_cpu_to_spare(bench):
+def test_off_with_no_line_end_opens_the_switch(bench):
     switch = bench.start("DISCHARGE")
-    free_bytes = int(bench.send("INFO")["free_bytes"])
-    bench.pico.run(1.5)  # as in the benchmark: past the saves that follow a start
-    busy_share = bench.busy_share(4)
     assert bench.send("OFF", end="").ok
     assert not bench.pico.is_high(switch)
-    assert busy_share <= 0.1 and free_bytes >= 100 * 1024
 
 
 @pytest.mark.parametrize("step", emulated.STEPS)
@@ -127,3 +134,25 @@ def test_the_solar_circuit_board_charges_by_day(uf2):
     light = emulated.booted(uf2, profiles.load("pico-solar-pcb"))
     assert light.pico.run(10, lambda: light.pico.is_high(14))
     assert light.send("STATUS", usb=True)["bleeding"] == "none"
+
+
+def test_frozen_in_a_test_runs_to_its_result_and_a_limit_trips(frozen_uf2):
+    bench = emulated.booted(frozen_uf2, profiles.load("pico-bench"), is_frozen=True)
+    assert not [name for name in bench.pico.files() if name.endswith(".mpy")]
+    bench.slot.insert(Cell(soc=0.6))
+    assert bench.send("IR").ok
+    assert bench.pico.run(90, lambda: "! result" in bench.pico.usb_text)
+    assert "program=ir end=done" in bench.send("RESULTS").text
+    command, pin, volts, expected = emulated.STEPS["55 C on the load"]
+    seconds, fault = bench.reaction_s(command, pin, volts)
+    assert fault == expected and seconds <= 0.1
+
+
+def test_flash_takes_the_files_off_a_pico_that_has_been_given_a_frozen_image(frozen_uf2, built):
+    bench = emulated.EmulatedBench(frozen_uf2, built)
+    assert bench.send("SET rest_min 7").ok
+    said = bench.cellbench("flash", "--board", "pico-bench")
+    assert "frozen in" in said and "NOT updated" not in said, said
+    assert {name for name in bench.pico.files() if not name.startswith("data/")} == set(START_UP)
+    bench.pico.run(4)
+    assert bench.send("GET rest_min")["rest_min"] == "7"

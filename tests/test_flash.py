@@ -1,79 +1,15 @@
 """`cellbench flash`, against a folder under real MicroPython. The `update` benchmark runs mpremote."""
 
-import json
-import subprocess
-from dataclasses import replace
-
 import pytest
 
-from cellbench.building import flash, survey
 from cellbench.device import controllers, profiles
 from cellbench.errors import Refusal
-from support.installed import micropython
-
-
-def files_in(tree):
-    return {p.relative_to(tree).as_posix(): p.read_bytes() for p in tree.rglob("*") if p.is_file()}
-
-
-RADIO = """
-import sys
-class Radio:
-    def BLE(self):
-        return self
-    def active(self, on):
-        self.memory = bytes({kib} * 1024 * on)
-sys.modules["bluetooth"] = Radio()
-"""
-
-
-class FolderBoard:
-    """Stands in for mpremote. The scripts run under real MicroPython; `copies_left` cuts the cable."""
-
-    def __init__(self, folder, monkeypatch):
-        self.folder, self.copies_left, self.restarts = folder, 1000, 0
-        self.machine, self.version, self.said_idle = "Raspberry Pi Pico with RP2040", (1, 25), True
-        self.heap, self.radio_takes_kib = "2M", 50
-        take = survey.take
-        monkeypatch.setattr(survey, "mpremote", self.mpremote)
-        monkeypatch.setattr(flash, "_see_that_it_is_idle", lambda *_: self.said_idle)
-        monkeypatch.setattr(
-            survey, "take", lambda *a: replace(take(*a), machine=self.machine, version=self.version)
-        )
-
-    def mpremote(self, _port, *arguments, cwd=None):
-        self.restarts += "reset" in arguments
-        if "exec" in arguments:
-            script = RADIO.format(kib=self.radio_takes_kib) + arguments[-1]
-            command = [micropython(), "-X", "heapsize=" + self.heap, "-c", script]
-            return subprocess.check_output(command, cwd=self.folder, text=True)
-        for name, content in files_in(cwd).items() if cwd else ():
-            if "-r" in arguments or name in arguments:
-                self.copies_left -= 1
-                (self.folder / name).parent.mkdir(parents=True, exist_ok=True)
-                (self.folder / name).write_bytes(content if self.copies_left else content[:5])
-                if not self.copies_left:
-                    raise Refusal("the cable fell out")
-
-    def flash(self, board="pico-bench", force=False):
-        """What it says."""
-        said = []
-        flash.flash(profiles.load(board), "port", force, said.append)
-        return " ".join(said)
-
-    def profile(self):
-        return json.loads((self.folder / "profile.json").read_text())
+from support.folder_board import FolderBoard, files_in, put
 
 
 @pytest.fixture
 def folder_board(tmp_path, monkeypatch):
     return FolderBoard(tmp_path, monkeypatch)
-
-
-def put(folder, files):
-    for name, content in files.items():
-        (folder / name).parent.mkdir(parents=True, exist_ok=True)
-        (folder / name).write_bytes(content)
 
 
 def test_an_install_that_was_cut_short_is_repeated_and_keeps_what_is_not_ours(folder_board, built, tmp_path):
@@ -146,9 +82,24 @@ def test_an_esp32_keeps_its_bluetooth_only_if_that_is_safe(folder_board, version
 
 def test_an_esp32_with_too_little_memory_is_refused(folder_board):
     folder_board.machine, folder_board.heap = "Generic ESP32 module with ESP32", "160K"
-    with pytest.raises(Refusal, match=r"has 1[45]\d\. Use a module with extra RAM"):
+    with pytest.raises(Refusal, match=r"has 1[45]\d\. Use a module with extra RAM.* build --frozen"):
         folder_board.flash("esp32-solar")
     assert not files_in(folder_board.folder)
+
+
+@pytest.mark.parametrize(
+    ("board", "machine", "version", "warns"),
+    [
+        ("pico-solar", "Raspberry Pi Pico W with RP2040", (1, 25), True),
+        ("pico-solar", "Raspberry Pi Pico W with RP2040", (1, 26), False),
+        ("pico-solar", "Raspberry Pi Pico with RP2040", (1, 25), False),
+        ("pico-bench", "Raspberry Pi Pico W with RP2040", (1, 25), False),
+    ],
+)
+def test_a_light_that_would_hardly_sleep_is_warned_of(folder_board, board, machine, version, warns):
+    folder_board.machine, folder_board.version = machine, version
+    said = folder_board.flash(board)
+    assert ("hardly sleeps" in said) == warns and "Installed" in said
 
 
 def test_a_board_that_was_silent_in_the_middle_of_a_test_is_not_taken_for_idle(folder_board, tmp_path):

@@ -2,6 +2,7 @@
 
 import json
 import struct
+import sys
 
 import pytest
 from littlefs import LittleFS, UserContext
@@ -75,6 +76,7 @@ def test_the_file_holds_the_stock_image_and_a_filesystem_where_that_looks_for_it
         (stock()[:-100], {}, "not downloaded whole"),
         (stock(family=0x1C5F21B0), {}, "another chip"),
         (stock("Adafruit Feather with RP2040"), {}, "not MicroPython for a Pico"),
+        (stock("Raspberry Pi Pico with RP2040\0firmware/channel/bms.py"), {}, "has cellbench frozen in"),
         (stock(version="1.22.2"), {}, "needs 1.25"),
         (stock(), {"board": "esp32-bench"}, "wired for an ESP32"),
         (stock(), {"out": "folder"}, "such as pico-bench.uf2"),
@@ -91,3 +93,17 @@ def test_a_wrong_file_is_refused_and_nothing_is_written(tmp_path, content, optio
 def test_its_own_output_is_not_taken_for_a_stock_file(tmp_path):
     build(tmp_path, stock())
     assert "filesystem already" in build(tmp_path, (tmp_path / "out.uf2").read_bytes()).output
+
+
+def test_without_littlefs_it_says_what_to_install_and_other_builds_work(tmp_path, monkeypatch):
+    monkeypatch.setitem(sys.modules, "littlefs", None)
+    done = build(tmp_path, stock())
+    assert done.exit_code == 1 and "pip install littlefs-python" in done.output
+    assert not (tmp_path / "out.uf2").exists()
+    assert cellbench("build", "--board", "pico-bench", "--out", tmp_path / "folder").exit_code == 0
+
+
+@pytest.mark.parametrize(("version", "warns"), [("1.25.0", True), ("1.26.1", False)])
+def test_a_light_that_would_hardly_sleep_is_warned_of(tmp_path, version, warns):
+    done = build(tmp_path, stock("Raspberry Pi Pico W with RP2040", version), "pico-solar")
+    assert done.exit_code == 0 and ("hardly sleeps" in done.output) == warns

@@ -1,14 +1,38 @@
 """The hardest use that a board's heap gets. It runs on the emulated Pico and under the PC's MicroPython."""
 
+import contextlib
 from dataclasses import dataclass, field
 
-from cellbench.device import profiles
+from cellbench.device import controllers, profiles
+from cellbench.errors import Refusal
 from support import workload
 
-# What stock MicroPython has free before boot.py, on the emulator.
+# What stock MicroPython has free before boot.py, on the emulator. A Pico 2 has twice as much.
 HEAP_KIB = {"pico": 236, "pico-w": 196}
+# A PC's objects are twice as large as a Pico's, but not its bytecode. With a test running, the same build
+# takes 1.7 to 1.8 times the memory there.
+_ON_A_PC = 1.75
 _TAP_S, _HOLD_S = 0.1, 1.2
-_NO_ROOM = ("ERR failed", "ERR flash", "! error", "! flash", "! fault")
+_NO_ROOM = ("ERR failed:", "ERR flash", "! error", "! flash", "! fault")
+
+
+def heap_on_a_pc_kib(controller):
+    return round(HEAP_KIB[controller] * _ON_A_PC)
+
+
+def fitted(name, controller):
+    return controllers.fitted(profiles.load(name), controllers.CONTROLLERS[controller])
+
+
+def accepted():
+    """Each board's name, with each of those controllers that `flash` accepts for it."""
+    pairs = []
+    for name in profiles.names():
+        for controller in HEAP_KIB:
+            with contextlib.suppress(Refusal):
+                fitted(name, controller)
+                pairs.append((name, controller))
+    return pairs
 
 
 @dataclass

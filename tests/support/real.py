@@ -8,16 +8,16 @@ from pathlib import Path
 from cellbench.sim.board import SimulatedBoard
 from cellbench.sim.runtime.machine import Machine
 from support.installed import micropython
+from support.memory import heap_on_a_pc_kib
 
 BRIDGE = Path(__file__).parents[1] / "micropython" / "bridge.py"
-# Every pointer here is twice as large as a Pico's, so this is far tighter than its 240 KB.
-HEAP = "256K"
+HEAP_KIB = heap_on_a_pc_kib("pico")
 
 
 class RealProcessor:
     """The other end of tests/micropython/bridge.py."""
 
-    def __init__(self, board, tree, heap):
+    def __init__(self, board, tree, heap_kib):
         self.machine = Machine(
             board.circuit, board.clock, board.radio.serial, board.platform, board.controller
         )
@@ -28,7 +28,7 @@ class RealProcessor:
         self._wake_us = None
         requests, answers = os.pipe(), os.pipe()
         theirs = (requests[1], answers[0])
-        command = [micropython(), "-X", "heapsize=" + heap, str(BRIDGE), *map(str, theirs)]
+        command = [micropython(), "-X", f"heapsize={heap_kib}K", str(BRIDGE), *map(str, theirs)]
         command += [board.platform, board.controller.machine]
         self._process = subprocess.Popen(command, cwd=tree, pass_fds=theirs, stdin=subprocess.DEVNULL)
         for end in theirs:
@@ -120,9 +120,9 @@ class RealProcessor:
 
 
 class RealBoard(SimulatedBoard):
-    def __init__(self, tree, heap=HEAP, **options):
-        self.tree, self._heap = tree, heap
+    def __init__(self, tree, heap_kib=HEAP_KIB, **options):
+        self.tree, self._heap_kib = tree, heap_kib
         super().__init__(json.loads((tree / "profile.json").read_text()), **options)
 
     def _power_on(self):
-        return RealProcessor(self, self.tree, self._heap)
+        return RealProcessor(self, self.tree, self._heap_kib)

@@ -39,7 +39,11 @@ _CHANGES = (
     (_LOOP, r"for pio in pios:", "if not has_pio:\n            i += 1\n            continue\n        \\g<0>"),
     (_LOOP, r"(TIME_CHECK_INTERVAL =) 256", r"\1 8192"),
     # A branch's condition is worked out in C.
-    (_CORE + ".pyx", r"def check_condition\(self, .*:", "cdef bint check_condition(self, unsigned int cond):"),
+    (
+        _CORE + ".pyx",
+        r"def check_condition\(self, .*:",
+        "cdef bint check_condition(self, unsigned int cond):",
+    ),
     (_CORE + ".pxd", r"( +)cpdef reset", r"\1cdef bint check_condition(self, unsigned int cond)\n\g<0>"),
     # This build is for one Python, so it need not keep to the slower interface that all of them share.
     ("setup.py", r"sys\.version_info >= _ABI3_FLOOR", "False"),

@@ -1,0 +1,84 @@
+"""Every board that `flash` accepts on a stock Pico has room for its hardest use.
+
+This is the PC's MicroPython, in a heap to match. The `heap` benchmark has the last word, on the emulator.
+"""
+
+import pytest
+
+from cellbench.building import core, filesystem
+from cellbench.device import profiles
+from cellbench.sim.models.cell import Cell
+from firmware.storage import sealed
+from support import memory, workload
+from support.folder_board import put
+from support.real import RealBoard
+
+
+def used_hard(tmp_path, name, controller, heap_kib):
+    profile = memory.fitted(name, controller)
+    filesystem.build(profile, tmp_path)
+    put(tmp_path, workload.used_flash(profiles.is_light(profile)))
+    with RealBoard(tmp_path, heap_kib, controller=controller) as board:
+        return memory.use_hard(stocked(board))
+
+
+def stocked(board):
+    if not profiles.is_light(board.profile):
+        for slot in board.circuit.slots:
+            slot.insert(Cell())
+    board.run(4)
+    return board
+
+
+@pytest.mark.parametrize(("name", "controller"), memory.accepted())
+def test_a_full_journal_and_every_command_and_screen_during_a_test_find_room(tmp_path, name, controller):
+    use = used_hard(tmp_path, name, controller, memory.heap_on_a_pc_kib(controller))
+    assert use.failures == [] and use.commands > 55
+
+
+def test_a_rack_in_a_pico_ws_heap_does_not(tmp_path):
+    """Which is why `flash` refuses it, and shows that the test above can fail."""
+    assert ("pico-rack", "pico-w") not in memory.accepted()
+    with pytest.raises(AssertionError, match=r"MicroPython has exited|ERR failed"):
+        use = used_hard(tmp_path, "pico-rack", "pico", memory.heap_on_a_pc_kib("pico-w"))
+        assert not use.failures, use.failures
+
+
+@pytest.mark.parametrize(
+    ("name", "screens"),
+    [
+        ("pico-bench", {"menu", "results", "screens"}),
+        ("pico-rack", {"menu", "results", "screens", "overview"}),
+        ("pico-solar-pcb", {"menu", "results", "screens", "solar"}),
+    ],
+)
+def test_the_hard_use_opens_every_screen_and_loads_only_what_the_build_foresaw(make_board, name, screens):
+    board = make_board(name, oled=True)
+    is_light = profiles.is_light(board.profile)
+    board.flash.files.update(workload.used_flash(is_light))
+    loaded = set()
+    board.imports.load = loaded.add
+    board.power_cycle()
+    stocked(board)
+    at_boot = set(loaded)
+    loaded.clear()
+    assert memory.use_hard(board).failures == []
+    late = {module for module in loaded if module.startswith("firmware.")}
+    assert {"firmware.display." + screen for screen in screens} <= late | at_boot
+    assert late - at_boot <= set(filesystem._sources(core.LIGHT if is_light else core.TESTER)[2])  # noqa: SLF001
+
+
+def test_a_board_learns_the_names_of_its_late_modules_as_it_boots(built):
+    at_boot = (built / "firmware" / "assembly.mpy").read_bytes()
+    assert b"firmware/link/guide.mpy\0" in at_boot and b"GUIDE\0" in at_boot
+
+
+def test_a_file_is_left_whole_if_there_is_no_room_for_its_new_content(tmp_path):
+    class TooLong(str):
+        def encode(self):
+            raise MemoryError
+
+    (tmp_path / "settings").write_text("old")
+    with pytest.raises(MemoryError):
+        sealed.write(str(tmp_path / "settings"), "wb", TooLong("new"))
+    assert (tmp_path / "settings").read_text() == "old"

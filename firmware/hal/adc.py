@@ -34,10 +34,11 @@ class _PicoAdc:
 
         One of them lies at 4.09 V of a cell, and would take 13 mV out of a resistance pulse.
         """
-        read, steps = self._read, 0
-        for _ in range(1 if quick else _READS):
+        read, steps, left = self._read, 0, 1 if quick else _READS
+        while left:  # a `for` would put the frame on the heap, and a rack has no time for that
             code = read() >> 4
             steps += (((code + 511 >> 10) + (code + 512 >> 10)) << 2) + code
+            left -= 1
         uv = (steps * _READS if quick else steps) * _PICO_UV_PER_256_STEPS >> 8
         return uv if uv < _PICO_RAIL_UV else None
 

@@ -27,13 +27,13 @@ class Bus:
         self.open()
 
     def readfrom_mem_into(self, address: int, register: int, buffer: bytearray) -> None:
-        """Not through `_call`: a lambda for every reading would bring on collections that hold up the BMS."""
-        self._check()
-        try:
-            self._i2c.readfrom_mem_into(address, register, buffer)
-        except OSError as error:
-            self._failed(error)
-            raise
+        """Every sensor is read this way, and the caller passes errors to `failed`.
+
+        A `try` here would put the frame on the heap, and a rack has no time for that.
+        """
+        if self._stuck is not None:
+            self._check()
+        self._i2c.readfrom_mem_into(address, register, buffer)
 
     def readfrom(self, address: int, count: int) -> bytes:
         return self._call(lambda: self._i2c.readfrom(address, count))  # type: ignore[return-value]
@@ -46,6 +46,10 @@ class Bus:
 
     def writeto_mem(self, address: int, register: int, data: bytes) -> None:
         self._call(lambda: self._i2c.writeto_mem(address, register, data))
+
+    def failed(self, error: OSError) -> None:
+        if error.errno == errno.ETIMEDOUT and self._stuck is None:
+            self._stuck = time.ticks_ms()
 
     def open(self) -> None:
         sda, scl = Pin(self._sda), Pin(self._scl)
@@ -60,12 +64,8 @@ class Bus:
         try:
             return transfer()
         except OSError as error:
-            self._failed(error)
+            self.failed(error)
             raise
-
-    def _failed(self, error: OSError) -> None:
-        if error.errno == errno.ETIMEDOUT:
-            self._stuck = time.ticks_ms()
 
     def _check(self) -> None:
         if self._stuck is None:

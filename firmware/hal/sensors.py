@@ -20,7 +20,7 @@ class Sensors:
     before_reading: "Callable[[], None] | None" = None  # it stops whatever would spoil a reading
 
     def __init__(self, voltage_uv: "Reader") -> None:
-        self.bus: Bus | None = None  # for the self-test
+        self.bus: Bus | None = None  # it is told of each error
         self._voltage_uv = voltage_uv
         self.current_ma: Reader | None = None
         self.temp_dc: Reader | None = None
@@ -35,17 +35,26 @@ class Sensors:
             self.before_reading()
         failed = ""
         if self.temp_dc:
-            dc = _value_of(self.temp_dc, quick)
+            try:
+                dc = self.temp_dc(quick)
+            except OSError as error:
+                dc = self._lost(error)
             sample.below_range = dc == BELOW_RANGE
             if dc is None or dc == BELOW_RANGE:
                 dc, failed = None, "sensor_temp"
             sample.raw_dc = dc
         if self.current_ma:
-            ma = _value_of(self.current_ma, quick)
+            try:
+                ma = self.current_ma(quick)
+            except OSError as error:
+                ma = self._lost(error)
             if ma is None:
                 failed = "sensor_current"
             sample.raw_ma = ma
-        uv = _value_of(self._voltage_uv, quick)
+        try:
+            uv = self._voltage_uv(quick)
+        except OSError as error:
+            uv = self._lost(error)
         if uv is None:
             failed = "sensor_voltage"  # the last voltage stands in while the BMS confirms that
         else:
@@ -61,9 +70,7 @@ class Sensors:
         if self.charger_status:
             sample.charger = self.charger_status()
 
-
-def _value_of(reader: "Reader", quick: bool) -> int | None:
-    try:
-        return reader(quick)
-    except OSError:
+    def _lost(self, error: OSError) -> int | None:
+        if self.bus:
+            self.bus.failed(error)
         return None

@@ -1,15 +1,37 @@
-"""From a limit to an open switch on an emulated Pico: the worst over every phase of every command."""
+"""From a limit to an open switch on an emulated Pico: the worst while the slowest commands run."""
 
 import os
 import struct
 
-from benchmarks import needs
+from benchmarks import FULL, needs, on_all_cores
 from cellbench.device.protocol import Inbox
 from support import emulated, workload
 
 # On a rack: the first of a pass, the last, and the one whose place in the pass moves the most.
 WATCHED = {1: (1,), 8: (1, 5, 8)}
 GIVE_UP_S = 3
+# The BMS reads every 45 ms, or 75 on a rack. Unless FULL is set, only a reading that comes late is tried.
+LATE_S = {1: 0, 8: 0} if FULL else {1: 0.046, 8: 0.082}
+_OLD_ID = f"A{workload.RESULTS - 20}"
+# Those that kept the BMS waiting longest, among all that FULL=1 tries.
+_SLOWEST = {
+    1: (
+        *("HELP CAL", "INFO", "GET", "GET TABLE", "GET hot_c", "SET blank_s 300", "SET rest_min 7", "BACKUP"),
+        *("CAL 1", "RATED 1 2600", f"RESULTS FROM {workload.RESULTS - 10}", "FAULTS", "SELFTEST 1"),
+    ),
+    8: (
+        *(
+            "GET TABLE",
+            "SET blank_s 300",
+            "FAULTS",
+            f"TEST 2 {_OLD_ID}",
+            "OFF 2",
+            f"QUICK 2 {_OLD_ID}",
+            "OFF 2",
+        ),
+        *("RATED 2 2600", f"RESULTS FROM {workload.RESULTS - 3}", "SELFTEST 2"),
+    ),
+}
 
 
 class Trials:
@@ -17,8 +39,8 @@ class Trials:
     reading before, and the copy ends when the switch has opened. The original goes on untouched.
     """
 
-    def __init__(self, bench, numbers):
-        self._pico = bench.pico
+    def __init__(self, bench, numbers, late_s):
+        self._pico, self._late_s = bench.pico, late_s
         self._read_s = {bench.circuit.slots[number - 1]: None for number in numbers}
         self._copies = []
         self._trial = None  # in a copy: its slot, when it overheated, and the pipe for the answer
@@ -36,7 +58,7 @@ class Trials:
         if self._trial or slot not in self._read_s:
             return
         began_s, self._read_s[slot] = self._read_s[slot], self._pico.now
-        if began_s is None:
+        if began_s is None or self._pico.now - began_s < self._late_s:
             return
         self._collect(os.cpu_count() - 1)
         reading, writing = os.pipe()
@@ -87,8 +109,8 @@ def run_through(pico, command):
 def by_command(slots):
     bench = emulated.booted(needs("PICO_UF2"), emulated.with_slots(slots), files=workload.used_flash())
     bench.discharge([1, *range(3, slots + 1)])  # slot 2 of a rack is for the commands
-    trials = Trials(bench, WATCHED[slots])
-    for command in workload.every_command(free_slot=2 if slots > 1 else None):
+    trials = Trials(bench, WATCHED[slots], LATE_S[slots])
+    for command in workload.every_command(free_slot=2 if slots > 1 else None) if FULL else _SLOWEST[slots]:
         run_through(bench.pico, command)
         yield command[:20], trials.take()
 
@@ -104,4 +126,4 @@ def worst(slots):
 
 def measure():
     needs("PICO_UF2")
-    yield from map(worst, WATCHED)
+    yield from on_all_cores(worst, WATCHED)

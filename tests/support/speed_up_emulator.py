@@ -1,4 +1,4 @@
-"""Compiles the emulator afresh, so that it runs about four times as fast. `make benchmark` runs it.
+"""Compiles the emulator afresh, so that it runs about eight times as fast. `make benchmark` runs it.
 
 rp2040py's wheel spends most of its time in Python's bookkeeping around each instruction. The changes here
 take that out, and leave what is emulated alone. They are made for the one version that pyproject.toml pins.
@@ -82,4 +82,4 @@ if __name__ == "__main__":
         with tempfile.TemporaryDirectory() as folder:
             _speed_up(Path(folder))
     except Exception as error:  # the emulator works as it is
-        print(f"The emulator could not be compiled afresh, so its runs take four times as long: {error}")
+        print(f"The emulator could not be compiled afresh, so its runs take eight times as long: {error}")

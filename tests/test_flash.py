@@ -34,6 +34,7 @@ def test_an_install_that_was_cut_short_is_repeated_and_keeps_what_is_not_ours(fo
             (1, 25),
             "an ESP32. Its bench is --board esp32-bench",
         ),
+        ("esp32-solar", "Raspberry Pi Pico with RP2040", (1, 25), "Its light is --board pico-solar"),
         ("esp32-bench", "Raspberry Pi Pico2 with RP2350", (1, 28), "is a Pico 2"),
         ("esp32-bench", "Generic ESP32S3 module with Octal-SPIRAM with ESP32S3", (1, 28), "esp32-s3-bench"),
         ("esp32-solar", "LOLIN_C3_MINI with ESP32-C3FH4", (1, 28), "esp32-c3-bench"),
@@ -82,7 +83,9 @@ def test_an_esp32_keeps_its_bluetooth_only_if_that_is_safe(folder_board, version
 
 def test_an_esp32_with_too_little_memory_is_refused(folder_board):
     folder_board.machine, folder_board.heap = "Generic ESP32 module with ESP32", "160K"
-    with pytest.raises(Refusal, match=r"has 1[45]\d\. Use a module with extra RAM.* build --frozen"):
+    with pytest.raises(
+        Refusal, match=r"has 1[45]\d\. Use an ESP32-WROVER .*PSRAM.*\ncellbench build --frozen"
+    ):
         folder_board.flash("esp32-solar")
     assert not files_in(folder_board.folder)
 

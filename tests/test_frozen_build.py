@@ -45,12 +45,13 @@ def test_the_manifest_freezes_every_file_and_those_are_the_source_as_written(sou
             "module": lambda name, base_path: named.add(source / base_path / name),
         },
     )
-    assert named == set(source.rglob("*.*")) - {source / "manifest.py"}
+    assert named == set(source.rglob("*.*")) - {source / "manifest.py", source / "cellbench-files.txt"}
     assert source / "lib" / "ssd1306.py" in named
     for path in (*ROOT.glob("firmware/**/*.py"), *ROOT.glob("lib/*.py")):
         assert (source / path.relative_to(ROOT)).read_text("utf-8") == path.read_text("utf-8")
 
 
+@pytest.mark.long
 def test_that_source_runs_a_test_under_real_micropython(source, built):
     for name in START_UP:
         shutil.copyfile(built / name, source / name)
@@ -62,27 +63,42 @@ def test_that_source_runs_a_test_under_real_micropython(source, built):
 
 
 @pytest.mark.parametrize(
-    ("board", "controller", "make"),
+    ("board", "controller", "make", "version"),
     [
-        ("esp32-solar", "esp32", "ports/esp32 BOARD=ESP32_GENERIC FROZEN_MANIFEST="),
-        ("esp32-c3-bench", "esp32-c3", "ports/esp32 BOARD=ESP32_GENERIC_C3 FROZEN_MANIFEST="),
-        ("pico-rack", "pico-w", "ports/rp2 BOARD=RPI_PICO_W FROZEN_MANIFEST="),
+        ("esp32-solar", "esp32", "ports/esp32 BOARD=ESP32_GENERIC", "1.28"),
+        ("esp32-c3-bench", "esp32-c3", "ports/esp32 BOARD=ESP32_GENERIC_C3", "1.28"),
+        ("pico-rack", "pico-w", "ports/rp2 BOARD=RPI_PICO_W", "1.26"),
     ],
 )
-def test_it_prints_the_steps_for_that_controller(tmp_path, board, controller, make):
+def test_it_prints_the_steps_for_that_controller(tmp_path, board, controller, make, version):
     said = build(tmp_path, "--controller", controller, board=board).output
-    assert f"{make}{tmp_path}/manifest.py" in said and f"cellbench flash --board {board}" in said
+    assert f"{make} BUILD=build-cellbench-{controller} FROZEN_MANIFEST={tmp_path}/manifest.py" in said
+    assert f"MicroPython {version} or later" in said and f"cellbench flash --board {board}" in said
 
 
-def test_it_replaces_an_earlier_one_and_nothing_of_the_users(source):
-    before = files_in(source)
-    (source / "firmware" / "gone.py").touch()
-    assert build(source).exit_code == 0 and files_in(source) == before
-    (source / "lib" / "mine.py").touch()
-    assert "mine.py, which is not from a frozen build" in build(source).output
-    (source / "lib" / "mine.py").unlink()
-    (source / "manifest.py").write_text("mine")
-    assert build(source).exit_code == 1 and (source / "manifest.py").read_text() == "mine"
+def test_a_path_that_make_cannot_take_is_not_given_to_it(tmp_path):
+    said = build(tmp_path / "my cells").output
+    assert "to a path with no spaces" in said and "FROZEN_MANIFEST=ITS_NEW_PATH/manifest.py" in said
+
+
+def test_it_replaces_an_earlier_one_even_if_that_was_cut_short(source, monkeypatch):
+    before, sources = files_in(source), frozen._sources()
+    with monkeypatch.context() as older:
+        older.setattr(frozen, "_sources", lambda: sources | {"firmware/gone.py": "OLD = 1"})
+        assert build(source).exit_code == 0
+    (source / "manifest.py").write_text("")
+    (source / "firmware" / "app.py").unlink()
+    litter = {".DS_Store": b"x", "firmware/__pycache__/app.pyc": b"x"}
+    put(source, litter)
+    assert build(source).exit_code == 0 and (source / ".DS_Store").exists()
+    assert files_in(source) | litter == before | litter
+
+
+@pytest.mark.parametrize("name", ["lib/mine.py", "firmware/mine.py", "firmware/app.py", "manifest.py"])
+def test_it_replaces_nothing_that_the_user_wrote(source, name):
+    (source / name).write_text("mine")
+    before, done = files_in(source), build(source)
+    assert done.exit_code == 1 and name in done.output and files_in(source) == before
 
 
 def test_it_is_not_taken_for_a_uf2_file(tmp_path):
@@ -112,7 +128,7 @@ def test_files_on_the_flash_are_not_taken_for_a_frozen_firmware(frozen_board, so
 @pytest.mark.parametrize(("board", "machine"), [("esp32-solar", ESP32), ("pico-rack", PICO_W)])
 def test_the_cure_that_a_refusal_names_is_accepted(frozen_board, source, board, machine):
     frozen_board.machine, frozen_board.heap, frozen_board.frozen = machine, "160K", ".frozen"
-    with pytest.raises(Refusal, match="cellbench build --frozen"):
+    with pytest.raises(Refusal, match=f"cellbench build --frozen --board {board} --controller"):
         frozen_board.flash(board)
     frozen_board.frozen = source
     assert "Installed" in frozen_board.flash(board)
@@ -122,3 +138,9 @@ def test_a_frozen_board_with_too_little_memory_is_not_told_to_freeze(frozen_boar
     frozen_board.machine, frozen_board.heap = ESP32, "96K"
     with pytest.raises(Refusal, match=r"PSRAM.*in its name\.$"):
         frozen_board.flash("esp32-solar")
+
+
+def test_a_chip_that_takes_no_psram_is_not_told_to_get_it(frozen_board):
+    frozen_board.machine, frozen_board.heap = "ESP32C3 module with ESP32C3", "96K"
+    with pytest.raises(Refusal, match="Use a controller with more memory"):
+        frozen_board.flash("esp32-c3-bench")

@@ -78,7 +78,7 @@ def _earlier_build(out: Path) -> list[Path]:
         is_compiled = name.suffix == ".mpy" and name.parts[0] in _FOLDERS
         return is_build and (is_compiled or name.as_posix() in (*START_UP, LIBRARY_LIST, core.INDEX))
 
-    return earlier_build(out, "a build", is_from_it)
+    return earlier_build(out, "a build for stock MicroPython", is_from_it)
 
 
 def _compile(text: str, name: Path, tree: Path) -> None:

@@ -65,12 +65,12 @@ def flash(profile: Profile, port: str, force: bool, say: Say, board: str = "") -
         _install(port, tree, wanted, found, say)
     what = "the profile and start-up files of " * bool(found.frozen) + profile["name"]
     say(f"Installed {what}; the board is restarting. Settings, calibration and results are kept.")
+    say(next_step(profile))
     if found.frozen and found.frozen != frozen.version():
         say(
             f"The firmware was NOT updated: the board has {found.frozen} frozen in, and this PC has "
             f"{frozen.version()}. To update it, build its MicroPython again: see cellbench build --frozen."
         )
-    say(next_step(profile))
 
 
 def next_step(profile: Profile) -> str:
@@ -119,7 +119,7 @@ def _fit(profile: Profile, port: str, found: Survey, say: Say) -> Profile:
         if (kib := survey.heap_kib(port, needed, with_ble=False)) < needed:
             raise Refusal(
                 f"{profile['name']} needs {needed} KiB of memory, and this {board.title} has {kib}. "
-                + _more_memory(found)
+                + _more_memory(profile, found, board)
             )
     inside = f", and cellbench {found.frozen} frozen in" * bool(found.frozen)
     say(f"{board.title} with MicroPython {found.version[0]}.{found.version[1]}{inside}.")
@@ -146,13 +146,17 @@ def _why_no_ble(profile: Profile, port: str, found: Survey, board: controllers.C
     if not kib:
         return "it does not start on this board."
     if kib < needed:
-        return f"it leaves {kib} KiB of memory, and {needed} are needed. {_more_memory(found)}"
+        return f"it leaves {kib} KiB of memory, and {needed} are needed. " + _more_memory(
+            profile, found, board
+        )
     return ""
 
 
-def _more_memory(found: Survey) -> str:
-    psram = "Use a module with extra RAM (PSRAM), and a MicroPython with SPIRAM in its name"
-    return f"{psram}." if found.frozen else f"{psram}; or {controllers.FREEZE}"
+def _more_memory(profile: Profile, found: Survey, board: controllers.ControllerBoard) -> str:
+    other = "Use a controller with more memory"
+    if board.with_psram:
+        other = f"Use {board.with_psram} with extra RAM (PSRAM), and a MicroPython with SPIRAM in its name"
+    return f"{other}." if found.frozen else f"{other}; or {controllers.freeze(profile['name'], board)}"
 
 
 def _install(port: str, tree: Path, wanted: dict[str, str], found: Survey, say: Say) -> None:

@@ -23,6 +23,15 @@ def check_version(version: tuple[int, ...], whose: str) -> None:
         )
 
 
+def advised_version(board: ControllerBoard) -> str:
+    """The oldest on which all of that controller works."""
+    if not board.is_pico:
+        major, minor = OLDEST_FOR_ESP32_BLE
+    else:
+        major, minor = _OLDEST_FOR_SLEEP_WITH_RADIO if board.has_ble else OLDEST
+    return f"{major}.{minor}"
+
+
 def heap_kib(profile: Profile, is_frozen: bool = False) -> int:
     """Python's heap. An ESP32's radio takes its own memory beside that."""
     tester, light = (_FROZEN_TESTER_KIB, _FROZEN_LIGHT_KIB) if is_frozen else (_TESTER_KIB, _LIGHT_KIB)

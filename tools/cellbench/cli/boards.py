@@ -38,7 +38,7 @@ def build(board: str, out: Path, stock: Path | None, frozen: bool, controller: s
     if frozen and (stock or out.suffix.lower() == ".uf2"):
         raise Refusal(
             "--frozen makes a folder, from which you build a MicroPython of your own. "
-            "Leave --uf2 out, and give --out a folder."
+            + ("Leave --uf2 out, and give --out a folder." if stock else "Give --out a folder.")
         )
     if stock:
         _build_uf2(profile, stock, out, controller)

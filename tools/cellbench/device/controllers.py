@@ -1,13 +1,12 @@
 """The controller boards that cellbench runs on: how to know each, and what a profile becomes on it."""
 
 import re
+import shlex
 from dataclasses import dataclass
 
 from cellbench.device import wiring
-from cellbench.device.profiles import Profile
+from cellbench.device.profiles import Profile, is_light
 from cellbench.errors import Refusal
-
-FREEZE = "freeze the firmware into a MicroPython of your own: see cellbench build --frozen."
 
 
 @dataclass(frozen=True)
@@ -22,6 +21,7 @@ class ControllerBoard:
     taken_by: str = ""
     most_slots: int = 8  # that its memory holds, unless the firmware is frozen in
     variant: str = ""  # of its image
+    with_psram: str = ""  # what to use in its place for more memory, if there is such a module
 
     @property
     def is_pico(self) -> bool:
@@ -42,7 +42,15 @@ _ALL = (
     ControllerBoard(
         "pico-2-w", "Pico 2 W", "rp2040", "Raspberry Pi Pico 2 W with RP2350", "RPI_PICO2_W", True, *_RADIO
     ),
-    ControllerBoard("esp32", "ESP32", "esp32", "Generic ESP32 module with ESP32", "ESP32_GENERIC", True),
+    ControllerBoard(
+        "esp32",
+        "ESP32",
+        "esp32",
+        "Generic ESP32 module with ESP32",
+        "ESP32_GENERIC",
+        True,
+        with_psram="an ESP32-WROVER",
+    ),
     ControllerBoard(
         "esp32-wrover",
         "ESP32-WROVER",
@@ -55,7 +63,13 @@ _ALL = (
         variant="SPIRAM",
     ),
     ControllerBoard(
-        "esp32-s3", "ESP32-S3", "esp32s3", "Generic ESP32S3 module with ESP32S3", "ESP32_GENERIC_S3", True
+        "esp32-s3",
+        "ESP32-S3",
+        "esp32s3",
+        "Generic ESP32S3 module with ESP32S3",
+        "ESP32_GENERIC_S3",
+        True,
+        with_psram="an ESP32-S3 module",
     ),
     ControllerBoard(
         "esp32-c3", "ESP32-C3", "esp32c3", "ESP32C3 module with ESP32C3", "ESP32_GENERIC_C3", True
@@ -68,6 +82,7 @@ _BENCHES = {
     "esp32s3": "esp32-s3-bench",
     "esp32c3": "esp32-c3-bench",
 }
+_LIGHTS = {"rp2040": "pico-solar", "esp32": "esp32-solar"}
 
 
 def usual_for(profile: Profile) -> ControllerBoard:
@@ -102,12 +117,13 @@ def fitted(profile: Profile, board: ControllerBoard, is_frozen: bool = False) ->
     if profile.get("chip", "rp2040") != board.chip:
         raise Refusal(
             f"{profile['name']} is wired for {_with_article(usual_for(profile))}, but this board is "
-            f"{_with_article(board)}. Its bench is --board {_BENCHES[board.chip]}."
+            f"{_with_article(board)}. {_instead(profile, board)}"
         )
     if len(profile["slots"]) > board.most_slots and not is_frozen:
         raise Refusal(
             f"{profile['name']} has {len(profile['slots'])} slots, and {_with_article(board)} has memory for "
-            f"{board.most_slots}: its radio takes the rest. Use a Pico, a Pico 2 or a Pico 2 W, or " + FREEZE
+            f"{board.most_slots}: its radio takes the rest. Use a Pico, a Pico 2 or a Pico 2 W, or "
+            + freeze(profile["name"], board)
         )
     if board.is_pico and board.has_ble:
         profile = {"ble": {"name": "cellbench"}} | without(profile, "usb_sense")
@@ -120,6 +136,20 @@ def fitted(profile: Profile, board: ControllerBoard, is_frozen: bool = False) ->
                     "file to --board."
                 )
     return profile
+
+
+def freeze(profile_name: str, board: ControllerBoard) -> str:
+    """The cure for too little memory, to end a sentence with."""
+    return (
+        "freeze the firmware into a MicroPython of your own:\n"
+        f"cellbench build --frozen --board {shlex.quote(profile_name)} --controller {board.name} --out frozen"
+    )
+
+
+def _instead(profile: Profile, board: ControllerBoard) -> str:
+    if is_light(profile) and board.chip in _LIGHTS:
+        return f"Its light is --board {_LIGHTS[board.chip]}."
+    return "No light is wired for it. " * is_light(profile) + f"Its bench is --board {_BENCHES[board.chip]}."
 
 
 def without(profile: Profile, part: str) -> Profile:

@@ -142,7 +142,7 @@ def test_frozen_in_a_test_runs_to_its_result_and_a_limit_trips(frozen_uf2):
     bench.slot.insert(Cell(soc=0.6))
     assert bench.send("IR").ok
     assert bench.pico.run(90, lambda: "! result" in bench.pico.usb_text)
-    assert "program=ir end=done" in bench.send("RESULTS").text
+    assert {"program=ir", "end=done", "outcome=measured"} <= set(bench.send("RESULTS").text.split())
     command, pin, volts, expected = emulated.STEPS["55 C on the load"]
     seconds, fault = bench.reaction_s(command, pin, volts)
     assert fault == expected and seconds <= 0.1

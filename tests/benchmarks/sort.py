@@ -34,8 +34,10 @@ def _load(job):
                 Cell.found_at(max(mv, 1600) / 1000, rated_mah=rated_mah, health=mah / rated_mah, new_ohm=ohm)
             )
         board.run(4)
-        for command in (f"SET keep_mah {KEEP_MAH}", "SET max_charging 8", f"{program} ALL"):
-            ok(board, command)
+        if SLOTS > 1:
+            ok(board, f"SET max_charging {SLOTS}")
+        ok(board, f"SET keep_mah {KEEP_MAH}")
+        ok(board, f"{program} ALL")
         heard = board.usb.announcements
         board.run(16 * HOUR, lambda: len(heard) >= len(found) and len(board.usb.results()) == len(found))
         return sorted(board.usb.results(), key=lambda result: int(result["slot"]))

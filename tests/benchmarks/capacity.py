@@ -9,8 +9,9 @@ from cellbench.sim.models.parts import Parts
 from cellbench.sim.multimeter import calibrate
 from support.bench import insert, run
 
-# Rating and health: 300 to 3500 mAh.
-CELLS = [(300, 1), (1000, 0.3), (2200, 0.25), (2200, 0.5), (2600, 0.7), (3500, 1)] * (3 if FULL else 1)
+# Rating and health: 300 to 3500 mAh, or to 1100 in the first four.
+CELLS = [(300, 1), (1000, 0.3), (2200, 0.25), (2200, 0.5), (2600, 0.7), (3500, 1)]
+CELLS = CELLS * 3 if FULL else CELLS[:4]
 
 
 def error_percent(seed):

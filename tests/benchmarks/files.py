@@ -3,9 +3,10 @@
 import tempfile
 from pathlib import Path
 
-from benchmarks import timed
+from benchmarks import FULL, timed
 
 USUAL_ROWS, USUAL_CELLS = 20_000, 2000
+MOST_ROWS = 4_300_000  # as large a file as is read
 
 
 def _trace(path, rows):
@@ -24,7 +25,7 @@ def _trace(path, rows):
 def measure():
     with tempfile.TemporaryDirectory() as folder:
         home = Path(folder)
-        for rows in (USUAL_ROWS, USUAL_ROWS * 10, 4_300_000):
+        for rows in (USUAL_ROWS, USUAL_ROWS * 10, *[MOST_ROWS] * FULL):
             seconds, megabytes, _ = timed(_trace(home / "trace.csv", rows), home)
             size_mb = (home / "trace.csv").stat().st_size / 1e6
             yield f"replay of {rows} rows ({size_mb:.1f} MB): {seconds:.1f} s, {megabytes:.0f} MB"

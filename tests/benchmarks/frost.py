@@ -1,12 +1,12 @@
-"""A simulated week of frost from half full, and the spring after it."""
+"""Simulated days of frost from half full, and the spring after them."""
 
-from benchmarks import on_all_cores
+from benchmarks import FULL, on_all_cores
 from cellbench.sim.board import SimulatedBoard
 from cellbench.sim.models.solar import Winter
 from support.promises import DAY, Promises
 
 _FROST_C, _SPRING_C = -8, 12
-_FROST_DAYS, _SPRING_DAYS = 7, 5
+_FROST_DAYS, _SPRING_DAYS = (7, 5) if FULL else (5, 2)
 _CASES = [(name, wired) for name in ("pico-solar", "pico-solar-1s") for wired in (True, False)]
 
 

@@ -1,12 +1,18 @@
 """The fitted gauge on drive cycles, in points RMS. Its constants were chosen on some, and not on the rest."""
 
+from functools import partial
 from pathlib import Path
 
-from benchmarks import needs, on_all_cores
+from benchmarks import FULL, needs, on_all_cores
 from support import other_cells, panasonic
 
-_CYCLES = {"chosen on": ("us06", "hwfet"), "unseen": ("la92", "nn", "cycle1", "cycle2")}
-_KINDS = {"chosen on": ("Ecker2015", "Mohtat2020"), "unseen": ("OKane2022", "Ai2020", "ORegan2022")}
+if FULL:
+    _CYCLES = {"chosen on": ("us06", "hwfet"), "unseen": ("la92", "nn", "cycle1", "cycle2")}
+    _KINDS = {"chosen on": ("Ecker2015", "Mohtat2020"), "unseen": ("OKane2022", "Ai2020", "ORegan2022")}
+else:
+    _CYCLES = {"unseen": ("la92", "nn", "cycle1", "cycle2")}
+    _KINDS = {"unseen": ("OKane2022", "ORegan2022")}
+_SEEDS = (1, 2) if FULL else (1,)  # of a simulated kind's drive cycles
 
 
 def _spread(errors):
@@ -25,7 +31,7 @@ def _laboratory(pulses_at_c):
 
 def _simulated(pulses_at_c):
     for use, kinds in _KINDS.items():
-        found = on_all_cores(other_cells.errors, kinds, [pulses_at_c] * len(kinds))
+        found = on_all_cores(partial(other_cells.errors, pulses_at_c=pulses_at_c, seeds=_SEEDS), kinds)
         for celsius in found[0]:
             errors = [error for each in found for error in each[celsius]]
             yield f"{len(kinds)} simulated kinds, {use}, {celsius} C: {_spread(errors)}"

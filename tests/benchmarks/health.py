@@ -2,12 +2,13 @@
 
 from pathlib import Path
 
-from benchmarks import needs, on_all_cores
+from benchmarks import FULL, needs, on_all_cores
 from cellbench.analysis import learn
 from support import lab
 
 CORE = ("B0005", "B0006", "B0018", "B0042", "B0043")
-HEALTHS = (1.0, 0.6)
+BOARDS = 20 if FULL else 6
+HEALTHS = (1.0, 0.6) if FULL else (0.6,)
 SLOW_TEST = ("TEST", "discharge_pct 20", "cutoff_mv 3000")
 
 
@@ -18,7 +19,8 @@ def _discharge(run):
 
 def measure():
     for name in ("pico-lab", "pico-bench"):
-        errors = [abs(error) for error, _ in on_all_cores(lab.resistance_error, [name] * 20, range(20))]
+        found = on_all_cores(lab.resistance_error, [name] * BOARDS, range(BOARDS))
+        errors = [abs(error) for error, _ in found]
         yield f"resistance, {name}: worst error {max(errors):.1%} of {len(errors)}"
     runs = [(health, *run) for health in HEALTHS for run in (("DIRECT",), SLOW_TEST)]
     found = on_all_cores(_discharge, runs)

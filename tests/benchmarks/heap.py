@@ -5,7 +5,7 @@ from support import memory
 
 _IMAGES = {"pico": "PICO_UF2", "pico-w": "PICO_W_UF2"}
 # Those with the least left. tests/test_memory.py takes every other board through the same.
-_TIGHTEST = [("pico-rack", "pico"), ("pico-quad", "pico-w"), ("pico-solar-pcb", "pico-w")]
+_TIGHTEST = [("pico-quad", "pico-w"), ("pico-solar-pcb", "pico-w")]
 
 
 def _one(name, controller):

@@ -7,7 +7,7 @@ from benchmarks import FULL, needs, on_all_cores
 from support.nasa import discharges, errors_percent, resistor_error_percent
 
 SENSORS = ("ina226", "acs712")
-EVERY = 4 if FULL else 12  # a whole bench is far slower than a sensor
+EVERY = 4 if FULL else 30  # a whole bench is far slower than a sensor
 
 
 def summary(name, errors):

@@ -1,8 +1,10 @@
 """The built firmware on an emulated Pico: its CPU and its heap."""
 
-from benchmarks import needs, on_all_cores
+from benchmarks import FULL, needs, on_all_cores
 from cellbench.device import profiles
 from support import emulated
+
+_STRETCHES = 13 if FULL else 2  # of 2 s. The state is saved once in 13
 
 
 def testers(slots):
@@ -10,7 +12,7 @@ def testers(slots):
     bench.discharge(range(1, slots + 1))
     free = int(bench.send("INFO")["free_bytes"])
     bench.pico.run(1.5)  # past the saves that follow a start
-    shares = [bench.busy_share(2) for _ in range(13)]  # long enough for the state to be saved
+    shares = [bench.busy_share(2) for _ in range(_STRETCHES)]
     return (
         f"{slots} slots: CPU {sum(shares) / len(shares):.1%}, in its worst 2 s {max(shares):.1%}; "
         f"{free / 1024:.0f} KiB free, boot {bench.boot_s:.1f} s"

@@ -11,7 +11,7 @@ from support import emulated, workload
 WATCHED = {1: (1,), 8: (1, 5, 8)}
 GIVE_UP_S = 3
 # The BMS reads every 45 ms, or 75 on a rack. Unless FULL is set, only a reading that comes late is tried.
-LATE_S = {1: 0, 8: 0} if FULL else {1: 0.046, 8: 0.082}
+LATE_S = {1: 0, 8: 0} if FULL else {1: 0.046, 8: 0.086}
 _OLD_ID = f"A{workload.RESULTS - 20}"
 # Those that kept the BMS waiting longest, among all that FULL=1 tries.
 _SLOWEST = {

@@ -2,12 +2,13 @@
 
 import time
 
+from benchmarks import FULL
 from cellbench.building import oled_driver
 from cellbench.sim.board import SimulatedBoard
 from cellbench.sim.models.cell import Cell
 from support.bench import ok
 
-SECONDS = 1800
+SECONDS = 1800 if FULL else 600
 
 
 def measure():

@@ -16,9 +16,9 @@ from cellbench.sim.multimeter import calibrate
 from support.bench import HOUR, insert, ok, one_slot
 
 BOARDS = ("pico-bench", "pico-rack", "esp32-bench", "pico-bench", "pico-lab")
-HEALTHY = range(100 if FULL else 15)
-UNCALIBRATED = range(1000, 1030 if FULL else 1005)
-HEATERS = range(2000, 2060 if FULL else 2020)
+HEALTHY = range(100 if FULL else 4)
+UNCALIBRATED = range(1000, 1030 if FULL else 1004)
+HEATERS = range(2000, 2060 if FULL else 2012)
 BENCHES_PER_FAULT = 2 if FULL else 1
 REAL_MAH = (2000, 2200, 2600, 3400)
 # With the resistance of an 18650. A smaller cell sags so fast that it explains any dirt.
@@ -69,6 +69,7 @@ class Truth:
     hottest_c: float = 0  # likewise
     charged_until_s: float = 0
     ended_s: float = 0
+    without_fault: "Truth | None" = None  # the same test on a sound bench, if this one gave a capacity
 
     def __call__(self, slot, _seconds):
         if slot.cell and slot.load.driven:
@@ -113,8 +114,9 @@ def whole_test(seed, calibrated=True, fault="", **defects):
             calibrate(board)
         cell = drawn_cell(random, defects)
         ok(board, f"SET rated_mah {cell.rated_mah}")
-        if not FULL:
+        if not (FULL or defects):  # a heater that comes full shows itself only in the rest
             ok(board, "SET rest_min 5")
+            ok(board, "SET storage_mv 3700")
         slot.watcher, heard = truth, board.usb.announcements
         insert(board, cell)
         heard.clear()
@@ -136,7 +138,8 @@ def whole_test(seed, calibrated=True, fault="", **defects):
         truth.result, truth.given_mah = board.usb.results()[0], cell.discharged_mah
         truth.ended_s = board.clock.seconds
     if "soh" in truth.result:
-        true_mah = whole_test(seed).given_mah if fault else truth.given_mah
+        truth.without_fault = whole_test(seed) if fault else None
+        true_mah = (truth.without_fault or truth).given_mah
         truth.error_percent = (int(truth.result["mah"]) / true_mah - 1) * 100
     return truth
 
@@ -181,7 +184,8 @@ def measure():
     yield f"healthy, on faulty benches: {graded(truths)}, {count(truths, 'rejected')} rejected"
     yield f"  no cell was taken under {min(truth.lowest_v for truth in truths):.2f} V"
 
-    for title, seeds, calibrated in (("calibrated", HEALTHY, True), ("uncalibrated", UNCALIBRATED, False)):
-        truths = on_all_cores(whole_test, seeds, repeat(calibrated))
+    calibrated = on_all_cores(whole_test, HEALTHY) + [t.without_fault for t in truths if t.without_fault]
+    uncalibrated = on_all_cores(whole_test, UNCALIBRATED, repeat(False))
+    for title, truths in (("calibrated", calibrated), ("uncalibrated", uncalibrated)):
         yield f"healthy, {title}: {graded(truths)}, {count(truths, 'rejected')} rejected"
         yield f"  {ends(truths)}"

@@ -1,11 +1,12 @@
 """Erases on real littlefs while every slot tests without a break."""
 
-from benchmarks import on_all_cores
+from benchmarks import FULL, on_all_cores
 from cellbench.sim.board import SimulatedBoard
 from cellbench.sim.models.cell import Cell
 from support.bench import HOUR, ok
 from support.littlefs_flash import BLOCKS, LittleFlash, move_onto
 
+HOURS = 2 if FULL else 0.5
 CYCLES = 100_000
 NEVER_REWRITTEN = 180  # blocks: the firmware, and a full journal
 
@@ -21,8 +22,8 @@ def erases_an_hour(name):
         for number in range(len(board.circuit.slots)):
             ok(board, f"TEST {number + 1}")
         flash.chip.erases.clear()
-        board.run(2 * HOUR)
-        return flash.chip.erases.total() / 2
+        board.run(HOURS * HOUR)
+        return flash.chip.erases.total() / HOURS
 
 
 def measure():

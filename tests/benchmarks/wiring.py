@@ -2,12 +2,12 @@
 
 from collections import Counter
 
-from benchmarks import on_all_cores
+from benchmarks import FULL, on_all_cores
 from cellbench.device import profiles
 from cellbench.sim import miswiring
 from support import miswired
 
-SOUND_BOARDS = 10
+SOUND_BOARDS = 10 if FULL else 4
 
 
 def _one(job):

@@ -1,4 +1,6 @@
-"""Each solar Pico in every season, with troubles that come and go: some days of each, or a whole year."""
+"""Each solar Pico with troubles that come and go: some days of spring and of autumn, or a whole year."""
+
+from itertools import repeat
 
 from benchmarks import FULL, on_all_cores
 from support.years import SEASONS, some_days_of, year
@@ -32,5 +34,6 @@ def measure():
             yield from lines(profile, [life])
         return
     for profile, seed in _LIGHTS.items():
-        seeds = [seed * SEASONS + season for season in range(SEASONS)]
-        yield from lines(profile, on_all_cores(some_days_of, range(SEASONS), [profile] * SEASONS, seeds))
+        seasons = range(len(SEASONS))
+        seeds = [seed * len(SEASONS) + season for season in seasons]
+        yield from lines(profile, on_all_cores(some_days_of, seasons, repeat(profile), seeds))

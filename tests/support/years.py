@@ -14,7 +14,7 @@ _FADE_PER_YEAR = (0.1, 0.25)  # of each group's capacity, beside what cycling co
 _DAYS_BETWEEN_TROUBLES = 4
 _NOT_ON_A_LIGHT = ("holder", "charger's supply", "voltage input floats", "load has another value")
 _MISHAPS = ("a reset", "a hang", "no memory", "a stranger's OFF", "a damaged file")
-SEASONS = 4
+SEASONS = (80, 263)  # the days on which spring and autumn begin, when both light and charge are owed
 _BRIEF_S = (60, 3 * HOUR)
 _CALM_DAYS = 3  # the promises hold again after one
 _DAMAGEABLE = ("state", "settings", "settings2", "identity")
@@ -46,7 +46,7 @@ class Life:
 
     def live_through(self, season):
         """That season's share of every trouble that there is, one soon after another; and then calm days."""
-        troubles = [*sorted(self._faults), *_MISHAPS][season::SEASONS]
+        troubles = [*sorted(self._faults), *_MISHAPS][season :: len(SEASONS)]
         for trouble in self.random.sample(troubles, len(troubles)):
             self.wait(self.random.uniform(*_BRIEF_S))
             if trouble in _MISHAPS:
@@ -124,8 +124,8 @@ def year(profile, seed, days=365):
 
 
 def some_days_of(season, profile, seed):
-    """As `year`. The four seasons together meet every trouble."""
+    """As `year`. The seasons together meet every trouble."""
     with SimulatedBoard(profile, Parts.from_the_drawer(seed), seed) as board:
-        life = Life(board, seed, season * 365 // SEASONS)
+        life = Life(board, seed, SEASONS[season])
         life.live_through(season)
         return life.promises, life.story, life.visits, board.deaths

@@ -8,6 +8,7 @@ NAMES = (
     "nasa",
     "capacity",
     "verdicts",
+    "heaters",
     "sort",
     "health",
     "gauge",

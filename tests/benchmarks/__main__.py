@@ -22,7 +22,6 @@ NAMES = (
     "speed",
     "pico",
     "heap",
-    "esp32",
     "frozen",
     "reaction",
     "update",

@@ -40,5 +40,6 @@ def _simulated(pulses_at_c):
 def measure():
     for pulses_at_c in ((25, 10, 0), (25,)):
         yield f"fitted with pulse tests at {', '.join(map(str, pulses_at_c))} C"
-        for cells in (_laboratory, _simulated):
-            yield from ("  " + line for line in cells(pulses_at_c))
+        yield from ("  " + line for line in _laboratory(pulses_at_c))
+        if FULL or len(pulses_at_c) == 1:  # the harder case
+            yield from ("  " + line for line in _simulated(pulses_at_c))

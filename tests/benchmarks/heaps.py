@@ -35,7 +35,9 @@ def used_hard(image, profile, before_boot="", is_frozen=False):
     files = workload.thinned(workload.used_flash(profiles.is_light(profile))) | {"stand_in.py": _STAND_IN}
     before_boot = _USE_THE_STAND_IN * ("ble" in profile) + before_boot
     bench = emulated.booted(image, profile, before_boot, files=files, is_frozen=is_frozen)
-    use = memory.use_hard(bench, workload.every_command if FULL else workload.hungriest_commands)
+    commands = workload.every_command if FULL else workload.hungriest_commands
+    # A self-test is slow to emulate, and only with several slots can it come during a test.
+    use = memory.use_hard(bench, commands, with_selftest=FULL or len(profile["slots"]) > 1)
     return f"{use.free_kib:.0f} KiB left; {use.commands} commands, failures: {use.failures}"
 
 

@@ -3,7 +3,7 @@
 from benchmarks import FULL
 from support.solar import idle_error
 
-DAYS = 30 if FULL else 4
+DAYS = 30 if FULL else 3
 
 
 def measure():

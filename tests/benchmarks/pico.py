@@ -4,6 +4,7 @@ from benchmarks import FULL, needs, on_all_cores
 from cellbench.device import profiles
 from support import emulated
 
+_SLOTS = (8, 4, 1) if FULL else (8, 1)
 _STRETCHES = 13 if FULL else 2  # of 2 s. The state is saved once in 13
 
 
@@ -47,4 +48,4 @@ def _one(job):
 
 def measure():
     needs("PICO_UF2")
-    yield from on_all_cores(_one, [(testers, 8), (testers, 4), (solar,), (testers, 1)])
+    yield from on_all_cores(_one, [(solar,), *((testers, slots) for slots in _SLOTS)])

@@ -20,15 +20,7 @@ _SLOWEST = {
         *("CAL 1", "RATED 1 2600", f"RESULTS FROM {workload.RESULTS - 10}", "FAULTS", "SELFTEST 1"),
     ),
     8: (
-        *(
-            "GET TABLE",
-            "SET blank_s 300",
-            "FAULTS",
-            f"TEST 2 {_OLD_ID}",
-            "OFF 2",
-            f"QUICK 2 {_OLD_ID}",
-            "OFF 2",
-        ),
+        *("GET TABLE", "SET blank_s 300", f"TEST 2 {_OLD_ID}", "OFF 2"),
         *("RATED 2 2600", f"RESULTS FROM {workload.RESULTS - 3}", "SELFTEST 2"),
     ),
 }

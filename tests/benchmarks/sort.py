@@ -16,7 +16,7 @@ from cellbench.sim.models.parts import Parts
 from support.bench import HOUR, ok
 
 KEEP_MAH = 1800
-EVERY = 1 if FULL else 14  # of the study's cells. They keep their size, on which the time saved depends
+EVERY = 1 if FULL else 19  # of the study's cells. They keep their size, on which the time saved depends
 SLOTS = 8 if FULL else 1  # a slot that is done takes as long to simulate as one that works
 
 

@@ -79,13 +79,13 @@ def drifting_room(random):
 
 
 def drawn_cell(random, defects):
-    """How a cell heats depends on its size. So a heater is never small, and saves time by coming fuller."""
+    """How a cell heats depends on its size. So a heater is never small. Time is saved too if cells come fuller."""
     is_small = not (FULL or defects)
     rated_mah = random.choice(SMALL_MAH if is_small else REAL_MAH)
     return Cell(
         rated_mah=rated_mah,
         health=random.uniform(0.5, 1),
-        soc=random.uniform(0.01 if FULL or is_small else 0.6, 1),
+        soc=random.uniform(0.01 if FULL else 0.6, 1),
         new_ohm=random.uniform(0.025, 0.07) * ((rated_mah / 2200) ** 0.5 if is_small else 1),
         temp_c=random.uniform(10, 30),  # it comes from another room
         **defects,

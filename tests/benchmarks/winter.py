@@ -3,7 +3,7 @@
 from benchmarks import FULL, on_all_cores
 from support.solar import winter
 
-DAYS = 30 if FULL else 4
+DAYS = 30 if FULL else 3
 
 
 def measure():

@@ -44,7 +44,7 @@ class Use:
     failures: list = field(default_factory=list)
 
 
-def use_hard(board, commands=workload.every_command):
+def use_hard(board, commands=workload.every_command, with_selftest=True):
     """Every slot tests, the last one after all that needs it idle. `board` has `workload.used_flash`."""
     use, last = Use(), len(board.profile["slots"])
 
@@ -61,7 +61,9 @@ def use_hard(board, commands=workload.every_command):
 
     for number in range(1, last):
         start(number)
-    send(f"SELFTEST {last}", f"CAL {last} GUIDE", f"CAL {last} SKIP", f"OFF {last}")
+    if with_selftest:
+        send(f"SELFTEST {last}")
+    send(f"CAL {last} GUIDE", f"CAL {last} SKIP", f"OFF {last}")
     _idle_screens(board, last)
     start(last)
     send(*commands(is_light=profiles.is_light(board.profile)))

@@ -116,6 +116,7 @@ def test_an_esp32_bench_is_right_once_calibrated_and_speaks_ble(make_board):
     assert board.watchdog_resets == 0
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("name", profiles.names())
 def test_every_build_runs_under_real_micropython(name, tmp_path):
     build(profiles.load(name), tmp_path)

@@ -13,6 +13,8 @@ from support import memory, workload
 from support.folder_board import put
 from support.real import RealBoard
 
+TIGHTEST = [("pico-rack", "pico"), ("pico-quad", "pico-w"), ("pico-solar-pcb", "pico-w")]
+
 
 def used_hard(tmp_path, name, controller, heap_kib):
     profile = memory.fitted(name, controller)
@@ -30,7 +32,10 @@ def stocked(board):
     return board
 
 
-@pytest.mark.parametrize(("name", "controller"), memory.accepted())
+@pytest.mark.parametrize(
+    ("name", "controller"),
+    [pytest.param(*pair, marks=[pytest.mark.long] * (pair not in TIGHTEST)) for pair in memory.accepted()],
+)
 def test_a_full_journal_and_every_command_and_screen_during_a_test_find_room(tmp_path, name, controller):
     use = used_hard(tmp_path, name, controller, memory.heap_on_a_pc_kib(controller))
     assert use.failures == [] and use.commands > 55

@@ -29,6 +29,7 @@ def fetched(page, link, within=None):
     return page.request.get(page.url + href[1:]).text()
 
 
+@pytest.mark.long
 def test_a_box_becomes_a_reserved_pack_with_no_board(page, cleanup):
     page.goto(cleanup.enter_context(serving("--port", "loop://")))
     button(page, "Cells").click()

@@ -39,6 +39,7 @@ def test_capacity_is_within_one_percent_after_calibration(make_board, rated_mah,
     assert 3.75 <= board.slot.volts <= 3.85
 
 
+@pytest.mark.long
 def test_a_test_takes_every_step_in_order(any_board):
     board = any_board
     ok(board, "SET rest_min 1")

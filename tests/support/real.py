@@ -1,5 +1,6 @@
 """A simulated board whose firmware is a real build, running under real MicroPython."""
 
+import contextlib
 import json
 import os
 import subprocess
@@ -61,7 +62,8 @@ class RealProcessor:
         self._answers.close()
 
     def _answer(self, value):
-        self._answers.write(json.dumps(value).encode() + b"\n")
+        with contextlib.suppress(BrokenPipeError):  # the next request then finds that it has exited
+            self._answers.write(json.dumps(value).encode() + b"\n")
 
     def _idle(self, ms):
         self._wake_us = self._clock.us + (ms if ms >= 0 else 1000) * 1000

@@ -79,7 +79,7 @@ def drifting_room(random):
 
 
 def drawn_cell(random, defects):
-    """Small cells and full ones save time. But how a cell heats depends on its size, so no heater is small."""
+    """Small cells and full ones save time. But heating depends on size, so no heater is small."""
     is_small = not (FULL or defects)
     rated_mah = random.choice(SMALL_MAH if is_small else REAL_MAH)
     return Cell(

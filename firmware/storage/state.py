@@ -4,6 +4,7 @@ from firmware import VERSION
 from firmware.bench.register import Register
 from firmware.bench.result import Result
 from firmware.bench.tester import Tester
+from firmware.channel.contact import KNEE_MV
 from firmware.storage.record import Record
 from firmware.turns import turns
 
@@ -12,7 +13,8 @@ if TYPE_CHECKING:
     from firmware.solar.keeper import Keeper
 
 STATE_VERSION = 1
-_MOVED_MV = 250
+_MOVED_MV = 250  # more than a switch's own jump
+_MOVED_IN_THE_KNEE_MV = 100  # any further, and it could rest below the range that `Holder.describe` gave
 _SLOTS_PER_TURN = 4  # a running one takes a Pico 7 ms
 
 
@@ -29,8 +31,9 @@ class State:
 
     def has_run_away(self, tester: Tester) -> bool:
         """A nearly empty cell moves so fast that it would not be known again after a reset."""
-        channel = tester.channel
-        return abs(channel.sample.smooth_mv - self._saved_mv.get(channel.number, 0)) > _MOVED_MV
+        mv = tester.channel.sample.smooth_mv
+        moved_mv = abs(mv - self._saved_mv.get(tester.channel.number, 0))
+        return moved_mv > (_MOVED_IN_THE_KNEE_MV if mv < KNEE_MV else _MOVED_MV)
 
     async def slots(self) -> list[dict]:
         """Each as it is at one moment. A whole rack's would keep the BMS waiting, so it takes turns."""

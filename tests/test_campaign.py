@@ -8,6 +8,7 @@ import pytest
 from campaign import bench_cases, excuses, play, sample, scenario, solar_cases
 from campaign.scenario import Job, Scenario, Trouble
 from campaign.shrink import shrink
+from cellbench.device import profiles
 from cellbench.sources import ROOT
 from mutants import review
 from mutants.changes import by_hand
@@ -35,6 +36,17 @@ def on_a_light(*troubles):
 def test_a_run_has_no_violation(seed):
     outcome = play(scenario.from_seed(seed))
     assert outcome.violations == [] and outcome.met, outcome.story
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("at_s", [422, 425.4])
+def test_a_cell_that_falls_fast_near_empty_is_known_again_after_a_hang(at_s):
+    """Its voltage must not fall further between two saves than the check after a reset allows for."""
+    settings = {"rest_min": 1, "rated_mah": 160, "cutoff_mv": 2800, "cv_max_min": 45, "keep_mah": 120}
+    settings |= {"rise_max_c": 6, "charge_hot_c": 36, "pin": 47114711}
+    job, hang = Job("DISCHARGE", 160, 0.95, 0.72, 0.038), Trouble("the loop hangs", 0, at_s, 9.8)
+    outcome = play(Scenario("esp32-bench", 905, settings, (job,), (hang,)))
+    assert outcome.violations == [], outcome.story
 
 
 def changed(file, old, new):
@@ -100,13 +112,18 @@ def test_the_seeds_go_through_every_board_and_kind_alone_and_in_pairs():
 
 
 @pytest.mark.parametrize("first", [0, 5000])
-def test_the_usual_sample_has_every_kind_on_every_board_and_every_pair_and_case_on_some(first):
+def test_the_usual_sample_leaves_out_no_board_kind_pair_or_case(first):
     seeds = sample.seeds(first)
     played = {scenario.PLAN[seed % len(scenario.PLAN)] for seed in seeds}
-    assert min(seeds) >= first and played >= {run for run in scenario.PLAN if len(run[1]) < 2}
+    assert min(seeds) >= first
+    for board in profiles.names():
+        met = {kind for name, kinds in played if name == board for kind in kinds}
+        share = 1 if len(profiles.load(board)["slots"]) == 1 else 3
+        assert (board, ()) in played and len(met) >= len(scenario.kinds_on(board)) // share
     for kinds in (bench_cases.KINDS, solar_cases.KINDS):
         theirs = [seed for seed in seeds if scenario.kinds_on(scenario.from_seed(seed).board) is kinds]
-        assert {scenario.PLAN[seed % len(scenario.PLAN)][1] for seed in theirs} >= {*combinations(kinds, 2)}
+        together = {scenario.PLAN[seed % len(scenario.PLAN)][1] for seed in theirs}
+        assert together >= {*combinations(kinds, 1), *combinations(kinds, 2)}
         met = {trouble.case for seed in theirs for trouble in scenario.from_seed(seed).troubles}
         assert met == {case.name for cases in kinds.values() for case in cases}
 

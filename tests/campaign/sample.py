@@ -14,18 +14,21 @@ _ROUNDS = 40  # through the plan, among which to look for a case that has not co
 
 def seeds(first=0):
     """All of them are `first` or later."""
-    chosen, met = [], Counter()
+    chosen, met, end = [], Counter(), first + _ROUNDS * len(PLAN)
     for place in _places():
-        earliest = first + (place - first) % len(PLAN)
-        is_solar = "solar" in PLAN[place][0]
-
-        def cases(seed, is_solar=is_solar):
-            return [(is_solar, case.name) for case in cases_of(seed)]
-
-        candidates = range(earliest, earliest + _ROUNDS * len(PLAN), len(PLAN))
-        chosen.append(min(candidates, key=lambda seed: sum(met[case] for case in cases(seed))))
-        met.update(cases(chosen[-1]))
+        candidates = range(first + (place - first) % len(PLAN), end, len(PLAN))
+        chosen.append(min(candidates, key=lambda seed: sum(met[case] for case in _cases(seed))))
+        met.update(_cases(chosen[-1]))
+    for seed in range(first, end):
+        if not all(met[case] for case in _cases(seed)):
+            chosen.append(seed)
+            met.update(_cases(seed))
     return chosen
+
+
+def _cases(seed):
+    is_solar = "solar" in PLAN[seed % len(PLAN)][0]
+    return [(is_solar, case.name) for case in cases_of(seed)]
 
 
 def _places():

@@ -30,6 +30,13 @@ def on_all_cores(function, *arguments):
         return list(pool.map(function, *arguments))
 
 
+def side_by_side(jobs):
+    """As `on_all_cores`, for unlike jobs. Each is a function and its arguments."""
+    with ProcessPoolExecutor() as pool:
+        futures = [pool.submit(*job) for job in jobs]
+        return [future.result() for future in futures]
+
+
 def unpack_the_release(folder):
     """Its commands run with `folder / "tools"` as the working folder."""
     archive = subprocess.run(["git", "archive", RELEASE], cwd=ROOT, capture_output=True)

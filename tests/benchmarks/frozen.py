@@ -1,6 +1,6 @@
 """The heap of an emulated Pico that has the firmware frozen in, and of an ESP32 likewise."""
 
-from benchmarks import FULL, Missing, heaps, needs, on_all_cores
+from benchmarks import FULL, Missing, heaps, needs, side_by_side
 from cellbench.building.needs import heap_kib
 from cellbench.device import controllers, profiles
 from support import emulated, memory
@@ -25,15 +25,10 @@ def _with_a_pico_ws_heap(name):
     return f"{name} in a Pico W's {kib} KiB: {found}"
 
 
-def _one(job):
-    function, name = job
-    return function(name)
-
-
 def measure():
     if why_not := emulated.why_not_frozen(needs("PICO_FROZEN_UF2")):
         raise Missing(why_not)
     jobs = [(_with_a_pico_ws_heap, "pico-rack")] if FULL else []
     jobs += [(_esp32, "esp32-solar"), (_esp32, "esp32-bench")]
     jobs += [(_free, name) for name in ("pico-bench", "pico-rack", "pico-solar")]
-    yield from on_all_cores(_one, jobs)
+    yield from side_by_side(jobs)

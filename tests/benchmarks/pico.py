@@ -1,6 +1,6 @@
 """The built firmware on an emulated Pico: its CPU and its heap."""
 
-from benchmarks import FULL, needs, on_all_cores
+from benchmarks import FULL, needs, side_by_side
 from cellbench.device import profiles
 from support import emulated
 
@@ -41,11 +41,6 @@ def solar():
     )
 
 
-def _one(job):
-    function, *arguments = job
-    return function(*arguments)
-
-
 def measure():
     needs("PICO_UF2")
-    yield from on_all_cores(_one, [(solar,), *((testers, slots) for slots in _SLOTS)])
+    yield from side_by_side([(solar,), *((testers, slots) for slots in _SLOTS)])

@@ -52,7 +52,8 @@ def use_hard(board, commands=workload.every_command, with_selftest=True):
         for line in lines:
             reply = board.send(line)
             use.commands += 1
-            use.failures += [f"{line}: {reply.lines[-1]}"] * reply.lines[-1].startswith(_NO_ROOM)
+            # It stops here, since a board that has run out of memory may go on to do anything, or nothing.
+            assert not reply.lines[-1].startswith(_NO_ROOM), f"{line}: {reply.lines[-1]}"
         return reply
 
     def start(number):

@@ -4,12 +4,12 @@ import asyncio
 import gc
 import sys
 
-from firmware.board import Board
 from firmware.channel.channel import Channel
+from firmware.control.board import Board
 from firmware.hal.sample import OPEN
 from firmware.hal.watchdog import Watchdog
-from firmware.overlay import overlay, unload
-from firmware.turns import turns
+from firmware.system.overlay import overlay, unload
+from firmware.system.turns import turns
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -56,7 +56,7 @@ async def _main(channels: list[Channel], watchdog: Watchdog) -> None:
 
 
 async def _start(channels: list[Channel]) -> Board:
-    from firmware import assembly
+    from firmware.startup import assembly
 
     board, vital, others = await assembly.assemble()
     unload(assembly.__name__)

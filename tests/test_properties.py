@@ -14,11 +14,11 @@ from cellbench.sim.runtime.clock import Clock
 from cellbench.sim.runtime.flash import Flash
 from cellbench.sim.runtime.loop import Loop
 from cellbench.sources import Importer
-from firmware import dates
 from firmware.channel.gauge import Gauge
 from firmware.hal.sample import CHARGE, LOAD, OPEN
 from firmware.link import commands
 from firmware.storage.sealed import seal
+from firmware.text import dates
 from support.bench import insert, ok, run, start, switched_on, tiny
 from support.rig import Rig, sample
 

@@ -49,8 +49,8 @@ def test_the_other_slots_wait_while_one_confirms_a_limit(make_board, number):
     """Digesting a sample takes 6 ms here: half of a rack's would not fit between two readings."""
     board = discharging(make_board, "pico-rack")
     channel = board.processor.importer.module("firmware.channel.channel").Channel
-    digest = channel.digest
-    channel.digest = lambda self: board.clock.sleep_ms(6) or digest(self)
+    process = channel.process
+    channel.process = lambda self: board.clock.sleep_ms(6) or process(self)
     slot = board.circuit.slots[number - 1]
     for phase_s in PHASES_S[::3]:
         ok(board, f"CLEAR {number}")
@@ -63,7 +63,7 @@ def test_the_other_slots_wait_while_one_confirms_a_limit(make_board, number):
 def test_what_is_done_by_the_clock_waits_while_a_limit_is_confirmed(make_board):
     """Just after a collection, a tick keeps a rack's listeners busy for 30 ms."""
     board = discharging(make_board, "pico-rack")
-    events = board.processor.importer.module("firmware.events").Events
+    events = board.processor.importer.module("firmware.system.events").Events
     tick, ticks_s = events.tick, []
 
     def slow_tick(self):
@@ -84,7 +84,7 @@ def test_what_is_done_by_the_clock_waits_while_a_limit_is_confirmed(make_board):
 
 
 def test_no_job_counts_on_time_that_has_been_booked(board):
-    module, begun = board.processor.importer.module("firmware.turns"), []
+    module, begun = board.processor.importer.module("firmware.system.turns"), []
     turns = module.Turns()
 
     async def jobs():
@@ -103,7 +103,7 @@ def test_no_job_counts_on_time_that_has_been_booked(board):
 
 
 def test_no_job_in_line_fills_the_room_that_another_has_just_made(board):
-    module, done = board.processor.importer.module("firmware.turns"), []
+    module, done = board.processor.importer.module("firmware.system.turns"), []
     turns = module.Turns()
     turns.fit_to(100_000)
     turns.ration(module.time.ticks_ms(), 0)
@@ -139,7 +139,7 @@ def test_no_command_or_screen_keeps_the_bms_from_its_readings(make_board, name, 
     board.imports.stall_ms, board.flash.stall_ms = 35, 0
     times, probe, remove = [], board.slot.probes["temperature"], board.flash.remove
     board.slot.probes["temperature"] = lambda: times.append(board.clock.seconds) or probe()
-    gc = board.processor.importer.module("firmware.turns").gc
+    gc = board.processor.importer.module("firmware.system.turns").gc
     gc.collect, gc.mem_free = lambda: board.clock.sleep_ms(22), lambda: board.clock.sleep_ms(39) or 0
     board.flash.remove = lambda path: board.clock.sleep_ms(20) or remove(path)
     for command in workload.every_command(free_slot):
@@ -155,7 +155,10 @@ def test_a_new_setting_is_saved_and_applied_in_turns_of_their_own(make_board, na
     """A Pico takes 45 ms to check and save its first setting, and 7 to apply that to each slot."""
     board = discharging(make_board, name)
     module = board.processor.importer.module
-    record, channel = module("firmware.storage.record").Record, module("firmware.channel.channel").Channel
+    record, channel = (
+        module("firmware.storage.json_file").JsonFile,
+        module("firmware.channel.channel").Channel,
+    )
     save, tune, times, probe = record.save, channel.tune, [], board.slot.probes["temperature"]
     board.run(3)
     board.flash.stall_ms = 0
@@ -197,7 +200,7 @@ def test_the_bms_needs_no_other_task(make_board):
     """Here the programs have stopped getting samples, without any error."""
     for wait_s, step in ((0.1, lambda board: force(board, 28, 0.6)), (1.3, lambda board: None)):
         board = discharging(make_board, "pico-bench")
-        board.processor.importer.module("firmware.channel.channel").Channel.digest = lambda _: None
+        board.processor.importer.module("firmware.channel.channel").Channel.process = lambda _: None
         step(board)
         assert seconds_to_open(board) <= wait_s
 

@@ -102,7 +102,7 @@ def test_when_no_module_can_be_loaded_protection_counting_saving_and_off_go_on(m
 
 
 @pytest.mark.parametrize(
-    "module", ["firmware.channel.bms", "firmware.settings", "firmware.hal.relay", "json"]
+    "module", ["firmware.channel.bms", "firmware.tables.settings", "firmware.hal.relay", "json"]
 )
 def test_a_module_that_fails_at_boot_leaves_the_switches_open(board, module):
     insert(board, Cell())
@@ -225,7 +225,7 @@ def test_an_error_names_the_files_and_lines_of_the_source_and_the_log_keeps_the_
         line_of("firmware/bench/charge_rules.py", "self._on_ms += sample.dt_ms"),
         line_of("firmware/bench/charger.py", "rules.update(sample, charging)"),
         line_of("firmware/channel/channel.py", "            follower()"),
-        line_of("firmware/channel/patrol.py", "channel.digest()"),
+        line_of("firmware/channel/bms_task.py", "channel.digest()"),
     ]
     assert error.startswith("! error TypeError") and error.endswith(" at " + " from ".join(places))
     assert "fault=crashed id=1 " in ok(board, "FAULTS").text and "at=" + places[0] in ok(board, "FAULTS").text

@@ -5,9 +5,10 @@ from pathlib import Path
 
 import pytest
 
-from firmware import numbers, reasons, wording
 from firmware.channel.gauge import Gauge
-from firmware.prose import wrap
+from firmware.tables import reasons, wording
+from firmware.text import numbers
+from firmware.text.messages import wrap
 from support.rig import sample
 
 

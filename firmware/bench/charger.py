@@ -68,7 +68,7 @@ class Charger:
             self.stop()
             return
         if rules.warming.limit.pending:
-            channel.hurried = True
+            channel.wants_a_sample = True
         self.waiting = self._queue.index(self) >= channel.settings.get("max_charging", 1)
         if self.waiting:
             bms.release()

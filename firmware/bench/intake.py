@@ -4,7 +4,7 @@ At 70 % health or more, a cell gave 98 % of what it took, within 4.5 %. A very w
 than it gave. None gave more than it took by over 2.3 %.
 """
 
-from firmware.numbers import divide
+from firmware.text.numbers import divide
 
 _GIVES_PER_MILLE, _ERROR_PER_MILLE, _WORN_ERROR_PER_MILLE = 980, 45, 270
 _MOST_PER_MILLE = 1023

@@ -16,7 +16,7 @@ from firmware.bench.tester import Tester
 from firmware.channel.gauge import rest_permille
 from firmware.hal.sample import SOURCE
 from firmware.hal.slot import Slot
-from firmware.reasons import NEVER_CHARGED_AGAIN, Refused
+from firmware.tables.reasons import NEVER_CHARGED_AGAIN, Refused
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -36,13 +36,13 @@ def _sort() -> "Steps":
 
 
 def _discharge() -> "Steps":
-    from firmware.bench.steps.elsewhere import AsItCame
+    from firmware.bench.steps.as_found import DischargeAsFound
 
-    return Check, AsItCame
+    return Check, DischargeAsFound
 
 
 def _pack_test() -> "Steps":
-    from firmware.bench.steps.pack import Compare, Drain, Fill, Relax
+    from firmware.solar.steps import Compare, Drain, Fill, Relax
 
     return Fill, Relax, Drain, Compare
 

@@ -4,8 +4,8 @@ from firmware.bench import verdict
 from firmware.bench.register import Register
 from firmware.bench.result import Result
 from firmware.bench.tester import Tester
-from firmware.events import CHANGED, FINISHED
-from firmware.reasons import Refused
+from firmware.system.events import CHANGED, FINISHED
+from firmware.tables.reasons import Refused
 
 
 def give(tester: Tester, register: Register, mah: int) -> Result | None:

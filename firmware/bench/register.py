@@ -1,6 +1,6 @@
 """Gives out the numbers of runs and the ids of cells, each only once."""
 
-from firmware.reasons import Refused
+from firmware.tables.reasons import Refused
 
 
 class Register:

@@ -1,6 +1,6 @@
 """What a program found out about a cell. The steps fill it in, and `verdict` closes it."""
 
-from firmware.entry import Entry
+from firmware.system.entry import Entry
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

@@ -8,9 +8,9 @@ from firmware.bench.steps.charge import Charging
 from firmware.bench.steps.step import BACK, GO_ON, NEXT, Step
 from firmware.channel.channel import Channel
 from firmware.channel.holder import Cell
-from firmware.events import CHANGED
 from firmware.hal.sample import LOAD
-from firmware.overlay import overlay
+from firmware.system.events import CHANGED
+from firmware.system.overlay import overlay
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

@@ -6,8 +6,8 @@ from firmware.bench.result import Result
 from firmware.bench.run import Run
 from firmware.bench.steps.step import Step
 from firmware.channel.channel import Channel
-from firmware.events import FINISHED, STARTED
-from firmware.reasons import QUIET, REJECTED
+from firmware.system.events import FINISHED, STARTED
+from firmware.tables.reasons import QUIET, REJECTED
 
 
 class Tester:

@@ -6,8 +6,8 @@ A program ends in one of three ways: `measured`, `rejected` with what showed it,
 from firmware.bench.result import Result
 from firmware.channel.channel import Channel
 from firmware.hal.sample import LOAD
-from firmware.numbers import divide
-from firmware.reasons import FINISHED, NEVER_CHARGED_AGAIN, PARTS, REJECTED
+from firmware.tables.reasons import FINISHED, NEVER_CHARGED_AGAIN, PARTS, REJECTED
+from firmware.text.numbers import divide
 
 _FOR_CAPACITY = ("test", "reference", "direct", "slow", "pulses", "sort")
 LEAK_SHOWS_DAYS = 7

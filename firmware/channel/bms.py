@@ -3,7 +3,7 @@
     open ──ask──► charge or load ──release, the request lapses, or a limit bars it──► open
     any state ──a limit latches, or a trip──► stopped (open) ──cause gone, and cleared──► open
 
-Charge and load always have a pause with both open between them. `patrol` is the task that runs it.
+Charge and load always have a pause with both open between them. `bms_task` is the task that runs it.
 """
 
 from firmware.channel.limit import (
@@ -91,7 +91,7 @@ class Bms:
             self._name(fault)
         self._stopped, self._latched = True, self._latched or latch
 
-    def hear_witness(self, fault: str, doubtful: bool, explains: bool = False) -> None:
+    def keep_open(self, fault: str, doubtful: bool, explains: bool = False) -> None:
         """What the cross-checks have found, or "". While they are `doubtful`, no switch closes."""
         self._witnessed, self._doubtful = fault, doubtful
         if fault:

@@ -1,7 +1,7 @@
 """A slot's corrections, and the bounds outside which a part is wrong, not merely inexact."""
 
 from firmware.hal.slot import Slot
-from firmware.numbers import divide
+from firmware.text.numbers import divide
 
 UNITY = 10_000  # a gain of one
 

@@ -1,4 +1,4 @@
-"""One battery with its sensors and switches. `patrol` calls `guard` often, and `digest` for each sample."""
+"""One battery with its sensors and switches. `bms_task` calls `guard` often, and `process` for each sample."""
 
 import time
 
@@ -9,9 +9,9 @@ from firmware.channel.fault import Fault
 from firmware.channel.gauge import Gauge
 from firmware.channel.holder import Holder
 from firmware.channel.meter import Meter
-from firmware.events import CHANGED, FAULT, Events
 from firmware.hal.sample import LOAD, OPEN, Sample
 from firmware.hal.slot import Slot
+from firmware.system.events import CHANGED, FAULT, Events
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -36,7 +36,7 @@ PERIOD_MS = 125  # between samples
 
 
 class Channel:
-    is_patient = False  # a pack's test takes days, and the board may sleep between its samples
+    may_sleep = False  # a pack's test takes days, and the board may sleep between its samples
 
     def __init__(
         self, number: int, slot: Slot, settings: dict[str, int], bms: Bms, witness: "Witness", events: Events
@@ -54,9 +54,9 @@ class Channel:
         self.holder = Holder(slot.ina_voltage)
         self.contact = Contact()
         self.regulator: Regulator | None = None
-        self.followers: list[Callable[[], None]] = []  # called in order after each sample
+        self.controllers: list[Callable[[], None]] = []  # called in order after each sample
         self.busy = False  # a program is running
-        self.hurried = False  # a follower is confirming something, and wants the next sample soon
+        self.wants_a_sample = False  # a controller is confirming something, and wants the next sample soon
         self.unsure = False  # a sensor may be about to prove wild, which would explain a fault
         self.sampled = False  # and not yet digested
         self.protected = False  # set whenever the limits are applied; the watchdog clears it
@@ -77,7 +77,7 @@ class Channel:
         """Bring the BMS up to date with the settings and the calibration."""
         self.bms.tune(self.calibration.guarded(self.settings, self.slot))
 
-    def guard(self, take_sample: bool) -> None:
+    def protect(self, take_sample: bool) -> None:
         """One pass of the BMS. Between samples it is a quick look, unless that finds something."""
         now = time.ticks_ms()
         if take_sample and not self.sampled:
@@ -85,7 +85,7 @@ class Channel:
         elif take_sample or self.bms.confirming or self._alarmed():
             self._check(self._between, now)
 
-    def digest(self) -> None:
+    def process(self) -> None:
         """The slower work on a sample: filter it, cross-check it, count it, and act on it."""
         sample, bms, witness = self.sample, self.bms, self.witness
         self.sampled = False
@@ -95,8 +95,8 @@ class Channel:
         self.gauge.update(sample)
         if self.regulator:
             self.regulator.update(bms.load_ma, -sample.ma, bms.switch_ms if bms.switch == LOAD else 0)
-        for follower in self.followers:
-            follower()
+        for controller in self.controllers:
+            controller()
 
     def report(self) -> None:
         """Tell the rest of the board when a fault has come or gone."""
@@ -123,7 +123,7 @@ class Channel:
         self._check(sample, now)
         self.bms.grant()
         sample.dt_ms, self.sample_ticks = time.ticks_diff(now, self.sample_ticks), now
-        self.sampled, self.hurried = True, False
+        self.sampled, self.wants_a_sample = True, False
         self._between.uv = sample.uv  # in case the next reading fails
 
     def _read(self, sample: Sample, quick: bool) -> Sample:

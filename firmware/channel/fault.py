@@ -1,6 +1,6 @@
 """A fault or a warning, as the log keeps it."""
 
-from firmware.entry import Entry
+from firmware.system.entry import Entry
 
 
 class Fault(Entry):

@@ -3,7 +3,7 @@
 from firmware.channel.calibration import TAP_GAINS, Calibration
 from firmware.channel.mean import Mean, Median
 from firmware.hal.sample import CHARGE, LOAD, NO_CELL_MV, OPEN, Sample
-from firmware.numbers import divide
+from firmware.text.numbers import divide
 
 # Jumps this large are not noise: they start the long mean, and the short one, afresh.
 _STEP_MV = 50

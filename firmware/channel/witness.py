@@ -60,7 +60,7 @@ class BenchWitness:
         wild.update(sample, self._adrift)
         channel.unsure = wild.doubtful()
         suspect = self._disobeyed(channel)
-        bms.hear_witness(wild.fault or suspect, self._limit.pending, bool(wild.fault))
+        bms.keep_open(wild.fault or suspect, self._limit.pending, bool(wild.fault))
         if self._switch != OPEN:
             self._under_current(channel)
         elif channel.busy:

@@ -2,10 +2,10 @@
 
 import asyncio
 
-from firmware import reasons
-from firmware.board import Board
-from firmware.events import FAULT, FINISHED, TICK
+from firmware.control.board import Board
 from firmware.hal.indicator import Indicator
+from firmware.system.events import FAULT, FINISHED, TICK
+from firmware.tables import reasons
 
 _LONG_MS = 500
 _SHORT_MS = 60

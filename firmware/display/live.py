@@ -7,7 +7,7 @@ from firmware.bench.run import Run
 from firmware.bench.tester import Tester
 from firmware.display.text import FOOT, WIDTH, capital, duration, row
 from firmware.hal.sample import Sample
-from firmware.numbers import divide, fixed
+from firmware.text.numbers import divide, fixed
 
 _POINTS = 64
 _CURVE_TOP = 34

@@ -3,12 +3,12 @@
 from framebuf import FrameBuffer
 
 from firmware.bench.tester import Tester
-from firmware.board import Board
+from firmware.control.board import Board
 from firmware.display.text import FOOT, LINE, WIDTH, capital, row
 from firmware.hal.button import HOLD, PRESS
-from firmware.overlay import overlay
-from firmware.prose import explain
 from firmware.storage.config import learned
+from firmware.system.overlay import overlay
+from firmware.text.messages import explain
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -107,7 +107,7 @@ class _Menu:
         elif item == "self-test":
             offs = board.offs
             async with overlay:
-                from firmware.selftest import start
+                from firmware.selftest.start import start
             await start(board, tester, offs)
         else:
             await board.start(tester, item, board.offs)

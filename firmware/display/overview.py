@@ -4,8 +4,8 @@ from framebuf import FrameBuffer
 
 from firmware.bench.tester import Tester
 from firmware.display.text import WIDTH, capital
-from firmware.numbers import divide, fixed
-from firmware.reasons import FINISHED, REJECTED
+from firmware.tables.reasons import FINISHED, REJECTED
+from firmware.text.numbers import divide, fixed
 
 _SHORT = {"resistance": "Resist.", "discharge": "Drain", "selftest": "Wiring"}
 _ENDS = {"first_check": "Noted", "too_soon": "Too soon"}

@@ -1,13 +1,13 @@
 """The front panel: which screen is up, and what the button does on it."""
 
 from firmware.bench.tester import Tester
-from firmware.board import Board
+from firmware.control.board import Board
 from firmware.display import live
-from firmware.events import CELL, FAULT, RECORDED, STARTED, TICK
 from firmware.hal.button import DOUBLE, HOLD
-from firmware.overlay import overlay
-from firmware.prose import explain
-from firmware.reasons import Refused
+from firmware.system.events import CELL, FAULT, RECORDED, STARTED, TICK
+from firmware.system.overlay import overlay
+from firmware.tables.reasons import Refused
+from firmware.text.messages import explain
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

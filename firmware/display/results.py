@@ -2,10 +2,10 @@
 
 from firmware.bench.result import Result
 from firmware.bench.tester import Tester
-from firmware.board import Board
+from firmware.control.board import Board
 from firmware.hal.button import HOLD, PRESS
-from firmware.overlay import overlay
-from firmware.prose import explain
+from firmware.system.overlay import overlay
+from firmware.text.messages import explain
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

@@ -6,9 +6,9 @@ from firmware.bench.result import Result
 from firmware.bench.tester import Tester
 from firmware.display.live import degrees, volts
 from firmware.display.text import COLUMNS, FOOT, LINE, WIDTH, capital, row
-from firmware.numbers import fixed
-from firmware.prose import wrap
-from firmware.reasons import REJECTED
+from firmware.tables.reasons import REJECTED
+from firmware.text.messages import wrap
+from firmware.text.numbers import fixed
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

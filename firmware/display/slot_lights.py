@@ -4,7 +4,7 @@ import asyncio
 
 from firmware.bench.tester import Tester
 from firmware.hal.indicator import Indicator
-from firmware.reasons import FINISHED
+from firmware.tables.reasons import FINISHED
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

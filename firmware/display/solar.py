@@ -4,9 +4,9 @@ from framebuf import FrameBuffer
 
 from firmware.display.live import degrees
 from firmware.display.text import FOOT, WIDTH, duration, row
-from firmware.numbers import divide, fixed
 from firmware.solar import states
 from firmware.solar.keeper import Keeper
+from firmware.text.numbers import divide, fixed
 
 _STATES = {
     states.CHARGING: "Charging",

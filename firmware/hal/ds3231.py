@@ -1,7 +1,7 @@
 """A DS3231 as the board's calendar. It keeps the date through a power cut."""
 
 from ds3231 import DS3231
-from firmware import dates
+from firmware.text import dates
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

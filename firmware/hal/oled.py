@@ -10,8 +10,8 @@ import time
 from framebuf import MONO_VLSB, FrameBuffer
 
 from firmware.hal.i2c import Bus
-from firmware.overlay import overlay
-from firmware.turns import turns
+from firmware.system.overlay import overlay
+from firmware.system.turns import turns
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

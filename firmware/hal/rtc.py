@@ -2,7 +2,7 @@
 
 from machine import RTC
 
-from firmware import dates
+from firmware.text import dates
 
 
 class Rtc:

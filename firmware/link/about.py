@@ -2,12 +2,13 @@
 
 import gc
 
-from firmware import VERSION, dates
+from firmware import VERSION
 from firmware.link.arguments import NARROW, finish
 from firmware.link.caller import Caller
-from firmware.overlay import overlay
-from firmware.prose import wrap
-from firmware.turns import turns
+from firmware.system.overlay import overlay
+from firmware.system.turns import turns
+from firmware.text import dates
+from firmware.text.messages import wrap
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

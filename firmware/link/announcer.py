@@ -1,14 +1,14 @@
 """The task that sends what nobody has asked for: the events that it hears, and what is due by the clock."""
 
-from firmware.board import Board
 from firmware.channel.fault import Fault
-from firmware.entry import Entry
-from firmware.events import FAULT, NOTE, RECORDED, TICK, WARNING
+from firmware.control.board import Board
 from firmware.link import pairs, status
 from firmware.link.session import Session
-from firmware.overlay import overlay
-from firmware.prose import explain
-from firmware.turns import turns
+from firmware.system.entry import Entry
+from firmware.system.events import FAULT, NOTE, RECORDED, TICK, WARNING
+from firmware.system.overlay import overlay
+from firmware.system.turns import turns
+from firmware.text.messages import explain
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

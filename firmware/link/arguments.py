@@ -1,7 +1,7 @@
 """Reads the words after a command. Each function takes the words that it uses off the list."""
 
 from firmware.bench.tester import Tester
-from firmware.board import Board
+from firmware.control.board import Board
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

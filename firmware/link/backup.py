@@ -2,8 +2,8 @@
 
 from firmware.link.arguments import finish
 from firmware.link.caller import Caller
-from firmware.overlay import overlay
-from firmware.turns import turns
+from firmware.system.overlay import overlay
+from firmware.system.turns import turns
 
 BACKUP_VERSION = 1
 
@@ -12,7 +12,7 @@ async def backup(caller: Caller, words: list[str]) -> list[str]:
     """The PIN is left out, and so is `legacy`, which would cut off a restore by radio."""
     finish(words)
     async with overlay:
-        from firmware.settings import complete
+        from firmware.tables.settings import complete
     board, config = caller.board, caller.board.config
     lines = ["SET DEFAULTS"]
     chosen = config.chosen  # another link may change the settings meanwhile

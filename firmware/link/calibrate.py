@@ -2,7 +2,7 @@
 
 from firmware.link.arguments import take_slot
 from firmware.link.caller import Caller
-from firmware.overlay import overlay
+from firmware.system.overlay import overlay
 
 
 async def command(caller: Caller, words: list[str]) -> list[str]:

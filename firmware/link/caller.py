@@ -1,6 +1,6 @@
 """Whoever is at the other end of one port, as a command's handler sees them."""
 
-from firmware.board import Board
+from firmware.control.board import Board
 
 _UNLOCKED_S = 300  # an HC-05 does not say when the phone has gone
 

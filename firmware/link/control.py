@@ -2,7 +2,7 @@
 
 from firmware.link.arguments import finish, take_all, take_number, take_slot
 from firmware.link.caller import Caller
-from firmware.reasons import Refused
+from firmware.tables.reasons import Refused
 
 
 async def clear(caller: Caller, words: list[str]) -> list[str]:

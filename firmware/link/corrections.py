@@ -6,9 +6,9 @@ from firmware.channel.channel import Channel
 from firmware.channel.mean import Mean
 from firmware.hal.sample import CHARGE, LOAD, NO_CELL_MV, OPEN
 from firmware.link.arguments import finish
-from firmware.numbers import divide, fixed, parse
-from firmware.reasons import Refused
 from firmware.storage.config import Config
+from firmware.tables.reasons import Refused
+from firmware.text.numbers import divide, fixed, parse
 
 _LEAST_MA = 300  # under this, noise would spoil a gain
 _METER_MOHM = 10  # a lead of next to nothing may seem to have this much less

@@ -3,7 +3,7 @@
 A handler takes the caller and the words after the command. It returns a `Reply`, or raises ValueError.
 """
 
-from firmware.overlay import overlay
+from firmware.system.overlay import overlay
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

@@ -5,8 +5,8 @@ import json
 
 from firmware.link.arguments import finish
 from firmware.link.caller import Caller
-from firmware.overlay import overlay
 from firmware.storage.config import learn, learned
+from firmware.system.overlay import overlay
 
 MAX_BYTES = 3000
 _CURVES = ("quick", "resistance", "gitt")

@@ -1,11 +1,11 @@
 """CAL GUIDE: asks for one multimeter reading after another, and works the switches itself."""
 
 from firmware.bench.tester import Tester
-from firmware.board import Board
+from firmware.control.board import Board
 from firmware.link.arguments import NARROW
 from firmware.link.caller import Caller
-from firmware.overlay import overlay
-from firmware.prose import wrap
+from firmware.system.overlay import overlay
+from firmware.text.messages import wrap
 
 # What is entered, its unit, the program that must be running, and what to do.
 _STEPS = (

@@ -2,13 +2,13 @@
 
 from firmware.bench.result import Result
 from firmware.channel.fault import Fault
-from firmware.events import CHANGED
 from firmware.link.arguments import finish, take_number
 from firmware.link.caller import Caller
-from firmware.overlay import overlay
 from firmware.storage import sealed
 from firmware.storage.journal import Journal
-from firmware.turns import turns
+from firmware.system.events import CHANGED
+from firmware.system.overlay import overlay
+from firmware.system.turns import turns
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

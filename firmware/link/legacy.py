@@ -5,7 +5,7 @@ never comes close to another.
 """
 
 from firmware.bench.tester import Tester
-from firmware.numbers import divide, fixed
+from firmware.text.numbers import divide, fixed
 
 _READING_S = 60
 _GAP_S = 2

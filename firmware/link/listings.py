@@ -2,8 +2,8 @@
 
 from firmware.bench.result import Result
 from firmware.link import pairs
-from firmware.numbers import fixed
 from firmware.storage.journal import Journal
+from firmware.text.numbers import fixed
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

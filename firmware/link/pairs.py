@@ -1,7 +1,7 @@
 """Stored entries as the protocol's `key=value` pairs."""
 
-from firmware import dates
-from firmware.numbers import fixed
+from firmware.text import dates
+from firmware.text.numbers import fixed
 
 
 def of_row(keys: tuple[str, ...], number: int, row: str, only: tuple[str, ...] = ()) -> str:

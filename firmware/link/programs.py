@@ -4,10 +4,10 @@ from firmware.bench.result import Result
 from firmware.bench.tester import Tester
 from firmware.link.arguments import NARROW, finish, take_all, take_number, take_slot
 from firmware.link.caller import Caller
-from firmware.overlay import overlay
-from firmware.prose import explain, wrap
-from firmware.reasons import Refused
 from firmware.storage.config import learned
+from firmware.system.overlay import overlay
+from firmware.tables.reasons import Refused
+from firmware.text.messages import explain, wrap
 
 _MAX_ID = 12
 _RATES = {"C/4": 25, "C/2": 50, "1C": 100}

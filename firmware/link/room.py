@@ -1,6 +1,6 @@
 """The room's temperature, for STATUS. No limit goes by it: each cell has its own thermometer."""
 
-from firmware.numbers import fixed
+from firmware.text.numbers import fixed
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

@@ -5,7 +5,7 @@ import asyncio
 from firmware.bench.tester import Tester
 from firmware.link.arguments import finish, take_all, take_slot
 from firmware.link.caller import Caller
-from firmware.overlay import overlay
+from firmware.system.overlay import overlay
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -54,7 +54,7 @@ class _Check:
 
     async def begin(self, tester: Tester) -> "Result":
         async with overlay:
-            from firmware.selftest import start
+            from firmware.selftest.start import start
         return await start(self._board, tester, self._offs)
 
     async def run(self, testers: list[Tester], begun: "Result | None") -> None:

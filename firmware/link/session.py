@@ -5,14 +5,14 @@ So OFF never waits for another command, and a slow or dead listener costs replie
 
 import asyncio
 
-from firmware.board import Board
+from firmware.control.board import Board
 from firmware.link import status
 from firmware.link.caller import Caller
 from firmware.link.lines import Lines
-from firmware.overlay import overlay
-from firmware.prose import explain
-from firmware.reasons import Refused
-from firmware.turns import LONGEST_JOB_MS, turns
+from firmware.system.overlay import overlay
+from firmware.system.turns import LONGEST_JOB_MS, turns
+from firmware.tables.reasons import Refused
+from firmware.text.messages import explain
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

@@ -2,17 +2,17 @@
 
 from firmware.link.arguments import NARROW, finish
 from firmware.link.caller import Caller
-from firmware.numbers import parse
-from firmware.overlay import overlay
-from firmware.prose import wrap
 from firmware.storage.config import Config
+from firmware.system.overlay import overlay
+from firmware.text.messages import wrap
+from firmware.text.numbers import parse
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterator
 
     from firmware.link.arguments import Reply
-    from firmware.settings import Row
+    from firmware.tables.settings import Row
 
 _IN_WORDS = {"chemistry": ("li-ion", "lfp"), "autostart": ("off", "test", "sort")}  # from 0 up
 
@@ -20,7 +20,7 @@ _IN_WORDS = {"chemistry": ("li-ion", "lfp"), "autostart": ("off", "test", "sort"
 async def get(caller: Caller, words: list[str]) -> "Reply":
     config = caller.board.config
     async with overlay:
-        from firmware import settings
+        from firmware.tables import settings
     rows = settings.rows(config.kind, config.preset, config.settings["chemistry"])
     if not words or len(words) == 1 and words[0].upper() == "TABLE":
         return _listing(config.settings, rows, bool(words))
@@ -70,5 +70,5 @@ async def change(caller: Caller, words: list[str]) -> list[str]:
 
 async def _unit(config: Config, name: str) -> str:
     async with overlay:
-        from firmware import settings
+        from firmware.tables import settings
     return settings.named(settings.rows(config.kind, config.preset), name)[1]

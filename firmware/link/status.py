@@ -1,9 +1,9 @@
 """STATUS and OFF: the commands that are always in RAM."""
 
 from firmware.bench.tester import Tester
-from firmware.board import Board
+from firmware.control.board import Board
 from firmware.link.arguments import finish, take_all, take_slot
-from firmware.numbers import fixed
+from firmware.text.numbers import fixed
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

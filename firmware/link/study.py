@@ -3,7 +3,7 @@
 import asyncio
 
 from firmware.channel.channel import Channel
-from firmware.numbers import divide, fixed
+from firmware.text.numbers import divide, fixed
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

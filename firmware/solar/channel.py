@@ -2,14 +2,14 @@
 
 from firmware.channel.channel import Channel
 from firmware.channel.holder import Cell
-from firmware.events import Events
 from firmware.hal.sample import NO_CELL_MV, OPEN, Sample
 from firmware.hal.slot import Slot
-from firmware.numbers import divide
 from firmware.solar import model as models
 from firmware.solar.bms import PackBms
 from firmware.solar.gauge import PackGauge
 from firmware.solar.witness import PackWitness
+from firmware.system.events import Events
+from firmware.text.numbers import divide
 
 # No cell is ever outside these. A tap that is open makes one read as nothing or less, and the next as two.
 _LEAST_MV, _MOST_MV = -100, 4600

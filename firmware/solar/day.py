@@ -1,11 +1,11 @@
 """The totals and extremes of the day that is running, and when it ends."""
 
 from firmware.channel.channel import Channel
-from firmware.clock import Clock
-from firmware.dates import DAY_S
-from firmware.entry import Entry
-from firmware.events import DAY_ENDED
-from firmware.numbers import divide
+from firmware.system.clock import Clock
+from firmware.system.entry import Entry
+from firmware.system.events import DAY_ENDED
+from firmware.text.dates import DAY_S
+from firmware.text.numbers import divide
 
 _CLOCK_EVERY_MS = 60_000
 _LONGEST_MS = 48 * 3_600_000  # with a covered panel, or a clock that stands still

@@ -1,9 +1,6 @@
 """Runs a solar light: at each sample it gathers the facts, moves its state machine, and asks for a switch."""
 
-from firmware.clock import Clock
-from firmware.events import CHANGED
 from firmware.hal.sample import CHARGE, LOAD, OPEN
-from firmware.reasons import Refused
 from firmware.solar import states
 from firmware.solar.channel import PackChannel
 from firmware.solar.day import DayLog
@@ -12,6 +9,9 @@ from firmware.solar.sky import DAWN, DAY_MS, Sky
 from firmware.solar.stored import items, whole
 from firmware.solar.warnings import Warnings
 from firmware.solar.window import Window
+from firmware.system.clock import Clock
+from firmware.system.events import CHANGED
+from firmware.tables.reasons import Refused
 
 _LOOK_MS = 3000  # a charger takes up to 1.5 s to start
 _LOOK_POINTS = 5  # how far above `soc_max` looking for the sun may take the pack
@@ -42,7 +42,7 @@ class Keeper:
         self._end_spent_orders()
         self._move()
         if self.state != states.TESTING:  # a program asks for itself
-            channel.is_patient = False
+            channel.may_sleep = False
             switch = states.SWITCHES.get(self.state)
             if switch:
                 bms.ask(switch)
@@ -180,7 +180,7 @@ class Keeper:
     def _end_spent_orders(self) -> None:
         """No order may keep a pack from its charge once the lamp, or a test, has emptied it."""
         has_run_out = self._schedule.order == "discharge" and self.state == states.EMPTY
-        if has_run_out or self.channel.busy and self.channel.is_patient:
+        if has_run_out or self.channel.busy and self.channel.may_sleep:
             self._schedule.obey("auto")
 
     def _move(self) -> None:

@@ -1,9 +1,9 @@
 """What a person should know of a light, though it stops nothing."""
 
-from firmware.events import WARNING
 from firmware.hal.sample import CHARGE, LOAD
 from firmware.solar.channel import PackChannel
 from firmware.solar.sky import HOUR_MS, Sky
+from firmware.system.events import WARNING
 
 _IMBALANCE_RELEASE_MV = 15
 # How long a switch may be closed with nothing flowing. Dawn, dusk and a dull day give no charge either.

@@ -60,7 +60,7 @@ class PackWitness:
         lie = self._wild.fault or self._stray.fault()
         fault = "over_current" if shorted else lie or ("sensor_reversed" if is_reversed else "")
         explains = fault.startswith("sensor_") and bms.fault.endswith("_stuck") and not bms.is_stuck()
-        bms.hear_witness(fault, self.is_blind or self._voltage.is_asking, explains)
+        bms.keep_open(fault, self.is_blind or self._voltage.is_asking, explains)
         self._follow_zero(channel, sample.switch == OPEN and settled and not strays)
         if self._voltage.is_suspect or self._wild.fault == "sensor_voltage":
             sample.failed = "sensor_voltage"

@@ -2,9 +2,9 @@
 
 from firmware.bench.tester import Tester
 from firmware.channel.channel import Channel
-from firmware.overlay import overlay
-from firmware.storage.record import Record
-from firmware.turns import turns
+from firmware.storage.json_file import JsonFile
+from firmware.system.overlay import overlay
+from firmware.system.turns import turns
 
 SETTINGS_VERSION = 1
 CALIBRATION_VERSION = 1
@@ -15,22 +15,22 @@ _TUNING_MS = 10  # for one slot
 class Config:
     """A change is checked, then saved, and only then used: what runs is what a reboot would load."""
 
-    spare: Record | None = None  # a solar light's second copy of its settings
+    spare: JsonFile | None = None  # a solar light's second copy of its settings
 
     def __init__(self, kind: int, preset: dict[str, int], defaults: dict[str, int]) -> None:
-        """`kind` and `preset` are the profile's, for `firmware.settings`."""
+        """`kind` and `preset` are the profile's, for `firmware.tables.settings`."""
         self.kind, self.preset, self.defaults = kind, preset, defaults
         self.settings = defaults.copy()  # shared with every channel, so changed in place
         self.chosen: dict[str, int] = {}  # what a person has set
-        self.record = Record("settings", SETTINGS_VERSION)
-        self.calibrations: dict[int, Record] = {}  # by slot
+        self.file = JsonFile("settings", SETTINGS_VERSION)
+        self.calibrations: dict[int, JsonFile] = {}  # by slot
 
     async def change_settings(self, testers: list[Tester], changes: dict[str, int] | None) -> None:
         """None resets all but the PIN and the chemistry. Raises ValueError, with the cause."""
         chosen, complete = await self._checked(changes)
         if self.spare:  # first, so that it is never behind
             _save(self.spare, chosen)
-        _save(self.record, chosen)
+        _save(self.file, chosen)
         self.settings.update(complete)
         self.chosen = chosen
         for tester in testers:
@@ -46,7 +46,7 @@ class Config:
     async def _checked(self, changes: dict[str, int] | None) -> tuple[dict[str, int], dict[str, int]]:
         """What a person has then chosen, and all the settings that follow from it."""
         async with overlay:
-            from firmware import settings
+            from firmware.tables import settings
         chosen = settings.changed(self.chosen, changes, self.settings["chemistry"])
         return chosen, settings.complete(self.kind, self.preset, chosen)
 
@@ -59,17 +59,17 @@ class Config:
 def learned(name: str) -> dict:
     """A curve or a cell model that has been sent to the board; {} if there is no sound one."""
     try:
-        return Record(name, LEARNED_VERSION).load()
+        return JsonFile(name, LEARNED_VERSION).load()
     except ValueError:
         return {}
 
 
 def learn(name: str, content: dict) -> None:
-    _save(Record(name, LEARNED_VERSION), content)
+    _save(JsonFile(name, LEARNED_VERSION), content)
 
 
-def _save(record: Record, values: dict) -> None:
+def _save(file: JsonFile, values: dict) -> None:
     try:
-        record.save(values)
+        file.save(values)
     except OSError as error:
         raise ValueError(f"not changed: the flash failed (error {error.errno}). Sync, then restart") from None

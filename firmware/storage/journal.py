@@ -3,9 +3,9 @@
 import errno
 import os
 
-from firmware.entry import Entry
 from firmware.storage import sealed
-from firmware.turns import turns
+from firmware.system.entry import Entry
+from firmware.system.turns import turns
 
 VERSION = 1
 PER_FILE = 50

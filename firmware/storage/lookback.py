@@ -3,19 +3,19 @@
 from firmware.bench import verdict
 from firmware.bench.result import Result
 from firmware.bench.run import Run
-from firmware.clock import Clock
-from firmware.dates import DAY_S
-from firmware.numbers import divide
-from firmware.overlay import overlay
-from firmware.reasons import NEVER_CHARGED_AGAIN
 from firmware.storage.journal import PER_FILE, Journal
-from firmware.turns import turns
+from firmware.system.clock import Clock
+from firmware.system.overlay import overlay
+from firmware.system.turns import turns
+from firmware.tables.reasons import NEVER_CHARGED_AGAIN
+from firmware.text.dates import DAY_S
+from firmware.text.numbers import divide
 
 _ROW_MS = 8  # what checking one takes, and perhaps taking it apart
 
 
 async def compare(journal: Journal, run: Run, clock: Clock) -> None:
-    """Adds `lost_mv`, `leaking` and, if it can be known, `days`. The id gets its spelling on record.
+    """Adds `lost_mv`, `leaking` and, if it can be known, `days`. The id gets its spelling on file.
 
     A cell that has been given no rating gets the last one that it had.
     """

@@ -3,7 +3,7 @@
 import os
 
 from firmware.storage.config import Config
-from firmware.storage.record import Record
+from firmware.storage.json_file import JsonFile
 
 PIN_VERSION = 1
 _LOWEST_UNKNOWN = 10_000_000
@@ -11,17 +11,17 @@ _LOWEST_UNKNOWN = 10_000_000
 
 def keep(config: Config) -> None:
     """If this fails, the next boot tries again."""
-    record, pin = Record("pin", PIN_VERSION), config.settings["pin"]
+    file, pin = JsonFile("pin", PIN_VERSION), config.settings["pin"]
     try:
-        if _load(record) != pin:
-            record.save({"pin": pin})
+        if _load(file) != pin:
+            file.save({"pin": pin})
     except OSError:
         pass
 
 
 def recover(config: Config) -> bool:
     """False if the copy is lost too. There may have been a PIN, so the radios get one that nobody knows."""
-    pin = _load(Record("pin", PIN_VERSION))
+    pin = _load(JsonFile("pin", PIN_VERSION))
     known = pin is not None
     if pin is None:
         pin = _LOWEST_UNKNOWN + int.from_bytes(os.urandom(3), "big")
@@ -30,9 +30,9 @@ def recover(config: Config) -> bool:
     return known
 
 
-def _load(record: Record) -> int | None:
+def _load(file: JsonFile) -> int | None:
     try:
-        pin = record.load().get("pin")
+        pin = file.load().get("pin")
     except ValueError:
         return None
     return pin if type(pin) is int else None

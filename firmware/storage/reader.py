@@ -11,7 +11,7 @@ from firmware.bench.result import Result
 from firmware.storage import journal as journals
 from firmware.storage import sealed, trace
 from firmware.storage.journal import PER_FILE, Journal
-from firmware.turns import turns
+from firmware.system.turns import turns
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

@@ -10,9 +10,13 @@ from firmware.bench.register import Register
 from firmware.bench.result import Result
 from firmware.bench.run import Run
 from firmware.channel.fault import Fault
-from firmware.clock import Clock
-from firmware.entry import Entry
-from firmware.events import (
+from firmware.storage.config import learned
+from firmware.storage.journal import PER_FILE, Journal
+from firmware.storage.state import State
+from firmware.storage.trace import Traces
+from firmware.system.clock import Clock
+from firmware.system.entry import Entry
+from firmware.system.events import (
     CELL,
     CHANGED,
     DAY_ENDED,
@@ -25,12 +29,8 @@ from firmware.events import (
     WARNING,
     Events,
 )
-from firmware.overlay import overlay
-from firmware.storage.config import learned
-from firmware.storage.journal import PER_FILE, Journal
-from firmware.storage.state import State
-from firmware.storage.trace import Traces
-from firmware.turns import turns
+from firmware.system.overlay import overlay
+from firmware.system.turns import turns
 
 MAX_RESULTS = 1500
 
@@ -89,7 +89,7 @@ class Recorder:
             self._hear()  # a result that has left its tester must be in the snapshot
             snapshot = self.state.snapshot(self._saved_s, slots, self.unsaved)
             await turns.take()
-            self.state.record.save(snapshot)
+            self.state.file.save(snapshot)
         except _TROUBLES as error:
             self._misses += 1
             if isinstance(error, MemoryError) and self._misses < _TRIES:

@@ -1,12 +1,12 @@
-"""What has to outlast a reset, as the `state` record. `recovery` reads it back."""
+"""What has to outlast a reset, as the `state` file. `recovery` reads it back."""
 
 from firmware import VERSION
 from firmware.bench.register import Register
 from firmware.bench.result import Result
 from firmware.bench.tester import Tester
 from firmware.channel.contact import KNEE_MV
-from firmware.storage.record import Record
-from firmware.turns import turns
+from firmware.storage.json_file import JsonFile
+from firmware.system.turns import turns
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -23,7 +23,7 @@ class State:
     days_from = 1  # earlier days have been cleared
 
     def __init__(self, register: Register, testers: list[Tester], defaults: dict[str, int]) -> None:
-        self.record = Record("state", STATE_VERSION)
+        self.file = JsonFile("state", STATE_VERSION)
         self.testers = testers
         self._register = register
         self._defaults = defaults

@@ -8,7 +8,7 @@ from firmware.bench.result import Result
 from firmware.bench.tester import Tester
 from firmware.hal.sample import Sample
 from firmware.storage import sealed
-from firmware.turns import turns
+from firmware.system.turns import turns
 
 VERSION = 1
 ROW = "<IHhh"  # seconds times 64 plus the step's number, mV, mA, tenths of a degree

@@ -3,12 +3,12 @@
 from functools import partial
 from types import SimpleNamespace
 
-from firmware import settings
 from firmware.channel import limits
 from firmware.channel.bms import Bms
 from firmware.channel.limit import Limit
 from firmware.hal.sample import CHARGE, LOAD, OPEN
 from firmware.solar.bms import PackBms
+from firmware.tables import settings
 from states.explorer import Broken, Model
 from support.rig import sample
 
@@ -143,8 +143,8 @@ class Tester(_Protected):
         bms = self.bms
         self.timers += [(bms, "switch_ms", (0, 700, _GAP_MS, _PAUSE_MS)), (bms, "_clean_ms", (0, 5000))]
         self.moves["a stuck load"] = partial(self._hear, "load_stuck")
-        self.moves["the witness is content"] = partial(bms.hear_witness, "", False)
-        self.moves["the witness has a doubt"] = partial(bms.hear_witness, "", True)
+        self.moves["the witness is content"] = partial(bms.keep_open, "", False)
+        self.moves["the witness has a doubt"] = partial(bms.keep_open, "", True)
         self.moves["a pause"] = partial(bms.pause, 0)
         self.moves["a long pause"] = partial(bms.pause, _PAUSE_MS)
         self.unattended |= {"the witness is content", "CLEAR"}  # a tester has a person
@@ -155,7 +155,7 @@ class Tester(_Protected):
         )
 
     def _hear(self, fault):
-        self.bms.hear_witness(fault, False)
+        self.bms.keep_open(fault, False)
         self.seen.is_tripped = True
         self._all_open()
 

@@ -3,13 +3,13 @@
 from functools import partial
 from types import SimpleNamespace
 
-from firmware import settings
 from firmware.hal.sample import CHARGE, LOAD, OPEN
-from firmware.reasons import Refused
 from firmware.solar import states
 from firmware.solar.keeper import Keeper
 from firmware.solar.schedule import Schedule
 from firmware.solar.sky import DAWN, DAY_MS, HOUR_MS, TURNED, Sky
+from firmware.tables import settings
+from firmware.tables.reasons import Refused
 from states.explorer import Broken, Model
 from support.rig import sample
 
@@ -83,7 +83,7 @@ class Keeping(Model):
         super().__init__()
         world = self.world = _World()
         self.channel = SimpleNamespace(
-            settings=settings.complete(settings.PACK, {}, {}), bms=world, gauge=world, is_patient=False
+            settings=settings.complete(settings.PACK, {}, {}), bms=world, gauge=world, may_sleep=False
         )
         vars(self.channel).update(busy=False, events=SimpleNamespace(post=_nothing), sample=sample())
         keeper = self.keeper = Keeper(self.channel, None)
@@ -158,7 +158,7 @@ class Keeping(Model):
             world.change = TURNED if changes["dark"] else TURNED | DAWN
         vars(world).update(changes)
         channel.sample = sample(switch=closed, **reading or {})
-        channel.busy = channel.is_patient = world.busy
+        channel.busy = channel.may_sleep = world.busy
         if world.busy:  # a test asks for its own switches, and lifts OFF
             world.switch, world.told_off = OPEN, False
         for _ in range(2 if reading else 1):  # so as to confirm it

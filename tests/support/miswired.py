@@ -6,7 +6,7 @@ from random import Random
 from cellbench.sim.board import SimulatedBoard
 from cellbench.sim.models.cell import Cell
 from cellbench.sim.models.parts import Parts
-from firmware.prose import wrap
+from firmware.text.messages import wrap
 
 NAMED, POINTED_TO, MISSED, MISNAMED = "named", "pointed to", "missed", "misnamed"
 

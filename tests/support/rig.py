@@ -1,11 +1,11 @@
 """The BMS on its own, with samples in place of hardware."""
 
-from firmware import settings
 from firmware.channel import limits
 from firmware.channel.bms import Bms
 from firmware.channel.limit import Limit
 from firmware.hal.sample import LOAD, Sample
 from firmware.solar.bms import PackBms
+from firmware.tables import settings
 
 
 def sample(**values):

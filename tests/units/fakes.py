@@ -2,12 +2,12 @@
 
 from types import SimpleNamespace
 
-from firmware import settings
 from firmware.channel.calibration import Calibration
 from firmware.channel.contact import Contact
 from firmware.channel.holder import Cell
 from firmware.channel.mean import Mean
 from firmware.hal.sample import OPEN
+from firmware.tables import settings
 from support.rig import sample
 
 MINUTE_MS, HOUR_MS = 60_000, 3_600_000
@@ -41,7 +41,7 @@ class Bms:
     def pause(self, ms):
         self.pauses.append(ms)
 
-    def hear_witness(self, fault, doubtful, explains):
+    def keep_open(self, fault, doubtful, explains):
         self.heard, self.is_doubtful, self.explains = fault, doubtful, explains
 
     def is_stuck(self):
@@ -139,7 +139,7 @@ class Light(Channel):
     def __init__(self, **changes):
         super().__init__()
         self.settings, self.bms, self.gauge, self.posted = PACK | changes, _PackBms(), _PackGauge(), []
-        self.busy = self.is_patient = self.hurried = False
+        self.busy = self.may_sleep = self.wants_a_sample = False
         self.witness = SimpleNamespace(flows=False, suspect=str)
         self.slot.sensors = SimpleNamespace(chip_percent=None)
         self.events = SimpleNamespace(post=lambda kind, *_: self.posted.append(kind))

@@ -127,22 +127,22 @@ def test_a_fault_that_interrupted_nothing_clears_itself_after_five_clean_seconds
 
 def test_the_witness_trips_it_for_as_long_as_it_says_so():
     rig = closed()
-    rig.bms.hear_witness("no_load", False)
+    rig.bms.keep_open("no_load", False)
     assert rig.moves == [LOAD, OPEN] and rig.bms.latched_fault() == "no_load" and not rig.bms.clear()
-    rig.bms.hear_witness("sensor_current", False)
+    rig.bms.keep_open("sensor_current", False)
     rig.run(500)
     assert rig.bms.fault == "no_load" and not rig.bms.clear()
-    rig.bms.hear_witness("sensor_current", False, True)
-    rig.bms.hear_witness("", False)
+    rig.bms.keep_open("sensor_current", False, True)
+    rig.bms.keep_open("", False)
     rig.run(100)
     assert rig.bms.fault == "sensor_current" and rig.bms.clear()
 
 
 def test_nothing_closes_while_the_witness_or_a_limit_is_in_doubt():
     rig = Rig()
-    rig.bms.hear_witness("", True)
+    rig.bms.keep_open("", True)
     rig.run(3000, CHARGE)
-    rig.bms.hear_witness("", False)
+    rig.bms.keep_open("", False)
     rig.run(20, CHARGE, 20, temp_dc=450)
     assert rig.bms.confirming and rig.moves == []
     rig.run(20, CHARGE, 20)

@@ -4,10 +4,10 @@ from types import SimpleNamespace
 
 import pytest
 
-from firmware.events import CHANGED, DAY_ENDED
 from firmware.hal.sample import CHARGE, LOAD, OPEN
-from firmware.reasons import Refused
 from firmware.solar.keeper import Keeper
+from firmware.system.events import CHANGED, DAY_ENDED
+from firmware.tables.reasons import Refused
 from units.fakes import HOUR_MS, MINUTE_MS, Light, first
 
 
@@ -168,20 +168,20 @@ def test_an_order_to_charge_outlasts_an_empty_pack():
     assert light.run(2) == "charging" and light.keeper.mode() == "charge"
 
 
-@pytest.mark.parametrize(("is_patient", "mode"), [(True, "auto"), (False, "off")])
-def test_a_program_has_the_switches_and_a_test_ends_any_order(is_patient, mode):
+@pytest.mark.parametrize(("may_sleep", "mode"), [(True, "auto"), (False, "off")])
+def test_a_program_has_the_switches_and_a_test_ends_any_order(may_sleep, mode):
     light = Kept()
     light.keeper.switch_off(True)
-    light.busy, light.is_patient, light.bms.asked = True, is_patient, CHARGE
-    assert (light.run(), light.bms.asked, light.is_patient, light.keeper.mode()) == (
+    light.busy, light.may_sleep, light.bms.asked = True, may_sleep, CHARGE
+    assert (light.run(), light.bms.asked, light.may_sleep, light.keeper.mode()) == (
         "testing",
         CHARGE,
-        is_patient,
+        may_sleep,
         mode,
     )
-    light.busy, light.is_patient = False, True
+    light.busy, light.may_sleep = False, True
     light.keeper.switch_off(True)
-    assert (light.run(), light.is_patient) == ("off", False)
+    assert (light.run(), light.may_sleep) == ("off", False)
 
 
 def long_dark(percent=50, **reading):

@@ -104,9 +104,9 @@ def test_the_first_wait_begins_when_the_cause_has_gone():
     rig = Rig(solar=True)
     rig.bms.trip("hot")
     rig.run(30_000, every_ms=1000)
-    rig.bms.hear_witness("sensor_current", False)
+    rig.bms.keep_open("sensor_current", False)
     rig.run(5 * MINUTE_MS, every_ms=MINUTE_MS)
-    rig.bms.hear_witness("", False)
+    rig.bms.keep_open("", False)
     assert tenths_until(rig, lambda: not rig.bms.latched_fault(), every_ms=1000) == 60 and not rig.bms.crashes
 
 

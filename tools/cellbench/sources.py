@@ -16,6 +16,7 @@ _PACKAGED = Path(__file__).parent / "board"
 # A wheel carries the files as data; a checkout has them at its top.
 ROOT = _PACKAGED if _PACKAGED.is_dir() else Path(__file__).parents[2]
 _SAME_ON_BOTH = ("array", "binascii", "errno", "io", "json", "math", "struct")
+_GROUPS = ("tables", "text", "system")
 
 _Arguments = ParamSpec("_Arguments")
 _Value = TypeVar("_Value")
@@ -31,6 +32,9 @@ def expose_firmware() -> None:
 
 def firmware_module(name: str) -> ModuleType:
     """The module `firmware.<name>`, for a program that has the name only as text."""
+    if name and not _find((ROOT,), "firmware." + name):  # one that a release had at the top, now in a folder
+        folder = next((each for each in _GROUPS if _find((ROOT,), f"firmware.{each}.{name}")), "")
+        name = f"{folder}.{name}" if folder else name
     return import_module("firmware" + ("." + name if name else ""))
 
 

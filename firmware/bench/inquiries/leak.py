@@ -12,7 +12,7 @@ from firmware.channel.bms import GAP_MS
 from firmware.channel.contact import FLAT_MV, MOVED_MV
 from firmware.channel.mean import Mean
 from firmware.hal.sample import LOAD
-from firmware.numbers import divide
+from firmware.text.numbers import divide
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

@@ -8,7 +8,7 @@ from firmware.channel.gauge import rest_permille
 from firmware.channel.limit import Debounce
 from firmware.channel.mean import Mean
 from firmware.hal.sample import LOAD, NO_CELL_MV
-from firmware.numbers import divide
+from firmware.text.numbers import divide
 
 _PULSE_MS = 20_000
 _ERROR_PERCENT, _UNCALIBRATED_ERROR_PERCENT = 2, 8  # the second is of V/R, with a nominal resistor
@@ -65,7 +65,7 @@ class Loaded(Step):
         if self._cut_at_ma or self._is_cut():
             return self._may_hold_more()
         if self.cutoff.limit.pending:
-            channel.hurried = True
+            channel.wants_a_sample = True
         bms.ask(LOAD, self.ma)
         return True
 

@@ -4,7 +4,7 @@ from firmware.bench.charge_rules import Warming
 from firmware.bench.charger import Charger
 from firmware.bench.result import Result
 from firmware.channel.channel import Channel
-from firmware.numbers import divide
+from firmware.text.numbers import divide
 
 # `update` returns one of these, the reason for which the whole program ends, or a doubt for an inquiry.
 GO_ON = ""

@@ -73,7 +73,7 @@ class Store(Charging):
         else:
             over = self._cutoff.reached(sample.mv, sample.dt_ms, channel.bms.switch == LOAD) or over
             if self._cutoff.limit.pending:
-                channel.hurried = True
+                channel.wants_a_sample = True
             channel.bms.ask(LOAD, self._ma)
         if over:
             self.charger.stop()

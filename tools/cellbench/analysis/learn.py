@@ -21,7 +21,7 @@ from cellbench.files.logs.parts import Part
 from cellbench.files.logs.reading import Log
 from firmware.bench import estimate
 from firmware.bench.result import Result
-from firmware.wording import WORDS
+from firmware.tables.wording import WORDS
 
 Floats = NDArray[np.float64]
 

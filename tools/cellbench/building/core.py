@@ -1,6 +1,6 @@
 """Joins the modules that a board keeps loaded into one, since each module costs RAM of its own.
 
-The core is their lines one after another. INDEX says where each begins, so that `firmware.crash` can turn
+The core is their lines one after another. INDEX says where each begins, so that `firmware.system.crash` can turn
 a line of the core back into a line of a file.
 """
 
@@ -14,7 +14,7 @@ from cellbench.errors import Refusal
 
 CORE = "firmware.core"
 INDEX = "firmware/core.txt"
-TESTER, LIGHT = "firmware.workbench", "firmware.light"  # each puts one kind of board together
+TESTER, LIGHT = "firmware.startup.workbench", "firmware.startup.light"  # each puts one kind of board together
 
 Trees = dict[str, ast.Module]  # by dotted module name
 Names = dict[str, dict[str, str]]  # by module: what each name that it defines is called in the core

@@ -10,7 +10,7 @@ from collections.abc import Iterable
 from pathlib import Path
 
 _HEADER_BYTES = 4
-_CARRIER = "firmware/assembly.mpy"  # it is unloaded after the boot, and its table with it
+_CARRIER = "firmware/startup/assembly.mpy"  # it is unloaded after the boot, and its table with it
 
 
 def preload(tree: Path, late_modules: Iterable[str]) -> None:

@@ -21,7 +21,7 @@ from cellbench.sim.board import SimulatedBoard
 from cellbench.sim.cells import BOX
 from cellbench.sim.models.cell import Cell
 from cellbench.sim.models.parts import Parts
-from firmware.wording import WORDS
+from firmware.tables.wording import WORDS
 
 _SLOTS = 2  # an empty slot takes as long to simulate as a full one, so a few are kept busy
 _KEEP_MAH = 1500

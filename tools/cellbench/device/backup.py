@@ -11,7 +11,7 @@ from cellbench.device.protocol import Reply, values
 from cellbench.errors import Refusal
 from cellbench.files import whole
 from cellbench.files.textfile import read_text
-from firmware.settings import BENCH, LAB, PACK, RACK, complete
+from firmware.tables.settings import BENCH, LAB, PACK, RACK, complete
 
 VERSION = 1
 MAX_BYTES = 100_000

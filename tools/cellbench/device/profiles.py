@@ -7,8 +7,8 @@ from cellbench.device import wiring
 from cellbench.errors import Refusal
 from cellbench.files.textfile import read_json
 from cellbench.sources import ROOT
-from firmware import settings
-from firmware.profile import check
+from firmware.tables import settings
+from firmware.tables.profile import check
 
 Profile = dict[str, Any]
 

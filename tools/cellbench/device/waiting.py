@@ -7,7 +7,7 @@ from cellbench import progress
 from cellbench.device.connection import Connection
 from cellbench.device.protocol import values
 from firmware.display.text import duration
-from firmware.wording import WORDS
+from firmware.tables.wording import WORDS
 
 _POLL_S = 1.0
 _MINUTE_S = 60

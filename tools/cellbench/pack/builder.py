@@ -8,7 +8,7 @@ from cellbench.errors import Refusal
 from cellbench.files.cell import Cell, natural
 from cellbench.pack import choosing, grouping, safety
 from cellbench.pack.choosing import Wishes
-from firmware.settings import PACK, rows
+from firmware.tables.settings import PACK, rows
 
 NOMINAL_V = 3.7
 _ANY = Wishes()

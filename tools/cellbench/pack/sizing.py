@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 
-from firmware.settings import PACK, rows
+from firmware.tables.settings import PACK, rows
 
 _MOST_SERIES = 4
 _RESERVE_PERCENT = 20  # what a board would rather keep for its controller

@@ -4,9 +4,9 @@ from collections.abc import Iterable
 
 from cellbench.device import profiles, wiring
 from cellbench.sources import ROOT
-from firmware import settings
 from firmware.link import commands
-from firmware.wording import WORDS
+from firmware.tables import settings
+from firmware.tables.wording import WORDS
 
 
 def table(header: Iterable[str], rows: Iterable[Iterable[object]]) -> str:

@@ -11,8 +11,8 @@ from cellbench.files import whole
 from cellbench.files.cell import FLAGS
 from cellbench.files.cell_models import LFP_WARNING
 from cellbench.pack.safety import WORN_UNDER_PCT
-from firmware.reasons import FINISHED
-from firmware.wording import WORDS
+from firmware.tables.reasons import FINISHED
+from firmware.tables.wording import WORDS
 
 _STATIC = Path(__file__).parent / "static"
 _SCRIPTS = (

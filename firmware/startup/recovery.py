@@ -8,11 +8,11 @@ from firmware.bench.register import Register
 from firmware.bench.result import Result
 from firmware.bench.tester import Tester
 from firmware.channel.channel import Channel
-from firmware.clock import Clock
-from firmware.overlay import overlay
 from firmware.storage.config import CALIBRATION_VERSION, Config
-from firmware.storage.record import Record
+from firmware.storage.json_file import JsonFile
 from firmware.storage.recorder import Recorder
+from firmware.system.clock import Clock
+from firmware.system.overlay import overlay
 
 IDENTITY_VERSION = 1
 _RECENT = 24  # more results than can finish between two saves of the state
@@ -22,14 +22,14 @@ _MAX_RESETS = 3
 async def load_settings(config: Config) -> str:
     """Like each loader here, it returns why the file could not be used, or ""."""
     async with overlay:
-        from firmware import settings
+        from firmware.tables import settings
     is_a_light, problem = config.kind & settings.PACK, ""
     try:
-        chosen = config.record.load()
+        chosen = config.file.load()
         config.settings.update(settings.complete(config.kind, config.preset, chosen))
         config.chosen = chosen
     except ValueError as error:
-        problem = _refuse(config.record, error)
+        problem = _refuse(config.file, error)
     is_lost = bool(problem)
     if is_a_light:
         async with overlay:
@@ -51,11 +51,11 @@ async def recover_pin(config: Config) -> str:
 
 
 def load_calibration(config: Config, channel: Channel) -> str:
-    record = config.calibrations[channel.number] = Record(f"calibration{channel.number}", CALIBRATION_VERSION)
+    file = config.calibrations[channel.number] = JsonFile(f"calibration{channel.number}", CALIBRATION_VERSION)
     try:
-        channel.calibrate(record.load())
+        channel.calibrate(file.load())
     except ValueError as error:
-        return _refuse(record, error)
+        return _refuse(file, error)
     return ""
 
 
@@ -63,10 +63,10 @@ async def load_state(
     recorder: Recorder, register: Register, clock: Clock, config: Config, problem: str
 ) -> str:
     """`problem` is one that has been met already. With any, every slot of a bench waits for a person."""
-    testers, record = recorder.state.testers, recorder.state.record
+    testers, file = recorder.state.testers, recorder.state.file
     done = await _recent_runs(recorder, register, clock)
     try:
-        state = record.load()
+        state = file.load()
         _take_up(recorder, register, clock, state, done)
         for tester, saved in zip(testers, state.get("slots", [])):
             await _restore(tester, saved, done, config)
@@ -77,7 +77,7 @@ async def load_state(
             if recorder.state.keeper and "pack" in saved:
                 recorder.state.keeper.restore(saved["pack"])
     except (ValueError, KeyError, TypeError, AttributeError, IndexError, OverflowError):
-        damage = _refuse(record, "is damaged: a running test was lost")
+        damage = _refuse(file, "is damaged: a running test was lost")
         problem, state = problem or damage, {}
     resuming = [tester for tester in testers if tester.run]
     # The reset is counted on flash before any switch closes, or a crash could repeat for ever.
@@ -96,21 +96,21 @@ async def load_state(
 
 def identity() -> str:
     """Names this board's numbering. It is new after the flash is erased, when ids begin at 1 again."""
-    record = Record("identity", IDENTITY_VERSION)
+    file = JsonFile("identity", IDENTITY_VERSION)
     try:
-        return record.load()["uid"]
+        return file.load()["uid"]
     except (ValueError, KeyError):
         uid = binascii.hexlify(os.urandom(4)).decode()
     try:
-        record.save({"uid": uid})
+        file.save({"uid": uid})
     except OSError:
         pass
     return uid
 
 
-def _refuse(record: Record, why: object) -> str:
-    record.refused = True
-    return f"{record.path} {why}"
+def _refuse(file: JsonFile, why: object) -> str:
+    file.refused = True
+    return f"{file.path} {why}"
 
 
 def _take_up(recorder: Recorder, register: Register, clock: Clock, state: dict, done: list[int]) -> None:

@@ -3,9 +3,9 @@
 from firmware.bench.register import Register
 from firmware.bench.tester import Tester
 from firmware.channel.holder import Cell
-from firmware.events import CELL, Events
-from firmware.overlay import overlay
-from firmware.reasons import REJECTED
+from firmware.system.events import CELL, Events
+from firmware.system.overlay import overlay
+from firmware.tables.reasons import REJECTED
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

@@ -3,10 +3,10 @@
 import asyncio
 import time
 
+from firmware.channel.bms_task import CONFIRMING_MS, BmsTask
 from firmware.channel.channel import PERIOD_MS, Channel
-from firmware.channel.patrol import CONFIRMING_MS, Patrol
-from firmware.crash import Crashes
 from firmware.hal.sample import OPEN
+from firmware.system.crash import Crashes
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -16,7 +16,7 @@ FLOWING_MS = 1500
 IDLE_MS = 8000
 
 
-class PackPatrol(Patrol):
+class PackBmsTask(BmsTask):
     """Every pass takes a sample. They are too far apart for another job to be in their way."""
 
     def __init__(self, channel: Channel, crashes: Crashes, doze: "Callable[[int], Awaitable[None]]") -> None:
@@ -24,20 +24,20 @@ class PackPatrol(Patrol):
         super().__init__([channel], crashes)
         self._doze = doze
 
-    async def guard(self) -> None:
+    async def protect(self) -> None:
         channel = self.channels[0]
         while True:
-            began, channel.hurried = time.ticks_ms(), True
+            began, channel.wants_a_sample = time.ticks_ms(), True
             self._pass(began, 0)
             # The keeper runs now, and may ask for haste.
             await asyncio.sleep_ms(max(1, CONFIRMING_MS - time.ticks_diff(time.ticks_ms(), began)))
-            if not (channel.bms.confirming or channel.hurried):
+            if not (channel.bms.confirming or channel.wants_a_sample):
                 await self._pause(channel, time.ticks_diff(time.ticks_ms(), began))
 
     async def _pause(self, channel: Channel, spent_ms: int) -> None:
         bms = channel.bms
         just_closed = bms.switch != OPEN and bms.switch_ms < 3 * PERIOD_MS
-        if channel.busy and not channel.is_patient or bms.about_to_move() or just_closed:
+        if channel.busy and not channel.may_sleep or bms.about_to_move() or just_closed:
             await asyncio.sleep_ms(PERIOD_MS - spent_ms)
             return
         flowing = abs(channel.sample.ma) * 100 > channel.gauge.capacity_mah

@@ -2,18 +2,22 @@
 
 import time
 
-from firmware.entry import Entry
+from firmware.system.entry import Entry
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from firmware.hal.ds3231 import Ds3231
-    from firmware.hal.rtc import Rtc
+    from typing import Protocol
+
+    class Rtc(Protocol):
+        def read(self) -> int: ...
+
+        def write(self, seconds: int) -> None: ...
 
 
 class Clock:
     """Dates are local time, in seconds since 2020: those stay small integers until 2054."""
 
-    def __init__(self, rtc: "Rtc | Ds3231") -> None:
+    def __init__(self, rtc: "Rtc") -> None:
         self.rtc = rtc
         self._ticks = time.ticks_ms()
         self._run_s = self.booted_s = 0

@@ -9,7 +9,7 @@ from firmware.storage import sealed
 _MAX_BYTES = 8192
 
 
-class Record:
+class JsonFile:
     def __init__(self, name: str, version: int) -> None:
         self.path = sealed.FOLDER + "/" + name
         self._version = version

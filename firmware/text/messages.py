@@ -1,6 +1,6 @@
 """Sentences for people, on the OLED and on a phone."""
 
-from firmware.overlay import overlay
+from firmware.system.overlay import overlay
 
 
 async def explain(reason: str) -> str:
@@ -11,7 +11,7 @@ async def explain_each(reasons: tuple[str, ...]) -> dict[str, str]:
     """The words for each reason's code. If they cannot be loaded, the code is better than nothing."""
     try:
         async with overlay:
-            from firmware.wording import WORDS
+            from firmware.tables.wording import WORDS
     except (ImportError, OSError, MemoryError):
         return {reason: reason for reason in reasons}
     return {reason: WORDS.get(reason, reason) for reason in reasons}

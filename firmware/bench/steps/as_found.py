@@ -8,7 +8,7 @@ _FULL_MV, _NEARLY_FULL_MV = 4150, 4100
 _RESTED_MS = 10 * MINUTE_MS  # before that, a charge that was stopped still holds the voltage up
 
 
-class AsItCame(Discharge):
+class DischargeAsFound(Discharge):
     def begin(self) -> None:
         result, channel, bms = self.result, self.channel, self.channel.bms
         mv = channel.sample.smooth_mv - bms.reads_high_mv

@@ -4,10 +4,10 @@ import json
 
 from firmware.bench.result import Result
 from firmware.bench.tester import Tester
-from firmware.board import Board
-from firmware.overlay import overlay
-from firmware.prose import explain_each
-from firmware.turns import turns
+from firmware.control.board import Board
+from firmware.system.overlay import overlay
+from firmware.system.turns import turns
+from firmware.text.messages import explain_each
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -44,9 +44,9 @@ async def start(board: Board, tester: Tester, offs: int) -> Result:
     _ask_the_person(report, board, profile)
     words = await explain_each(_FAULTS_WHILE_OPEN + (channel.bms.fault,))
     async with overlay:
-        from firmware.bench import sensor_check
+        from firmware.selftest import sensor_check
     async with overlay:
-        from firmware.bench.steps.selftest import Selftest
+        from firmware.selftest.switches import Selftest
     tester.need_idle()
     result = Result()
     result.slot, result.program, result.report = channel.number, "selftest", report
@@ -63,7 +63,7 @@ async def _check_bus(report: "Report", tester: Tester, profile: dict, wiring: di
         async with overlay:
             from firmware.hal import crosswise
         async with overlay:
-            from firmware.bench import bus_check
+            from firmware.selftest import bus_check
         bus_check.check(
             report, i2c, profile, wiring, lambda address: crosswise.answers(i2c, profile["i2c"], address)
         )

@@ -10,7 +10,7 @@ Protection, counting, saving and OFF never depend on this, since it reads the fl
 
 import sys
 
-from firmware.turns import turns
+from firmware.system.turns import turns
 
 _WORKING_BYTES = 55_000  # what runs, a screen and a few commands can need at once
 _MODULE_BYTES = 8000

@@ -2,17 +2,17 @@
 
 from firmware.bench.charger import Charger
 from firmware.bench.tester import Tester
-from firmware.board import Board
 from firmware.channel import limits
 from firmware.channel.limit import Limit
+from firmware.control.board import Board
+from firmware.control.power import Power
 from firmware.hal.sleep import Sleep
 from firmware.hal.slot import Slot
 from firmware.hal.ticking_rtc import TickingRtc
-from firmware.power import Power
 from firmware.solar.bms import PackBms
+from firmware.solar.bms_task import PackBmsTask
 from firmware.solar.channel import PackChannel
 from firmware.solar.keeper import Keeper
-from firmware.solar.patrol import PackPatrol
 from firmware.storage.config import learned
 
 TYPE_CHECKING = False
@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from firmware.hal.hc05 import Hc05
 
 
-def put_together(board: Board, slot: Slot, profile: dict, hc05: "Hc05 | None") -> PackPatrol:
+def put_together(board: Board, slot: Slot, profile: dict, hc05: "Hc05 | None") -> PackBmsTask:
     if "ds3231" not in profile:
         board.clock.rtc = TickingRtc()
     settings = board.config.settings
@@ -37,12 +37,12 @@ def put_together(board: Board, slot: Slot, profile: dict, hc05: "Hc05 | None") -
         if tester.run and bms.fault == "crashed":
             tester.finish("crashed")
 
-    channel.followers = [keeper.update, end_a_test_that_crashed, tester.update, power.update]
+    channel.controllers = [keeper.update, end_a_test_that_crashed, tester.update, power.update]
     if slot.bleed:
         from firmware.solar.balancer import Balancer
 
         balancer = Balancer(keeper, slot.bleed)
-        channel.followers.append(balancer.update)
+        channel.controllers.append(balancer.update)
         board.more_status.append(balancer.status)
     board.testers.append(tester)
-    return PackPatrol(channel, board.crashes, power.doze)
+    return PackBmsTask(channel, board.crashes, power.doze)

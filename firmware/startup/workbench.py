@@ -1,15 +1,15 @@
 """Puts together what only a tester of single cells has. `light` does the same for a solar light."""
 
-from firmware.bench.attendant import Attendant
 from firmware.bench.charger import Charger
 from firmware.bench.tester import Tester
-from firmware.board import Board
 from firmware.channel import limits
 from firmware.channel.bms import Bms
+from firmware.channel.bms_task import BmsTask
 from firmware.channel.channel import Channel
 from firmware.channel.limit import Limit
-from firmware.channel.patrol import Patrol
 from firmware.channel.witness import BenchWitness
+from firmware.control.attendant import Attendant
+from firmware.control.board import Board
 from firmware.hal.slot import Slot
 
 TYPE_CHECKING = False
@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from collections.abc import Awaitable, Callable
 
 
-def put_together(board: Board, slots: list[Slot], tasks: "list[Callable[[], Awaitable[None]]]") -> Patrol:
+def put_together(board: Board, slots: list[Slot], tasks: "list[Callable[[], Awaitable[None]]]") -> BmsTask:
     """It adds its own to the `tasks`."""
     attendant, settings = Attendant(board.register, board.events), board.config.settings
     tasks.append(attendant.autostart)
@@ -33,6 +33,6 @@ def put_together(board: Board, slots: list[Slot], tasks: "list[Callable[[], Awai
 
             channel.regulator = Regulator(slot.set_sink_ma)
         tester = Tester(channel, Charger(channel, queue))
-        channel.followers = [tester.charger.update, attendant.follower_for(tester), tester.update]
+        channel.controllers = [tester.charger.update, attendant.follower_for(tester), tester.update]
         board.testers.append(tester)
-    return Patrol([tester.channel for tester in board.testers], board.crashes)
+    return BmsTask([tester.channel for tester in board.testers], board.crashes)

@@ -4,9 +4,9 @@ import asyncio
 import time
 
 from firmware.channel.channel import PERIOD_MS, Channel
-from firmware.crash import Crashes
 from firmware.hal.sample import OPEN
-from firmware.turns import turns
+from firmware.system.crash import Crashes
+from firmware.system.turns import turns
 
 # While a switch is closed: the time from one pass to the next, and by when any other job must be done.
 # A limit is noticed in one pass and confirmed by two more, which must fit in 100 ms, or 150 on a rack.
@@ -19,7 +19,7 @@ _DUE_MS = PERIOD_MS - 15  # a pass that comes a little before a sample is due ta
 _OVERDUE_MS = 300  # while one slot confirms a limit, the samples of the others wait until then
 
 
-class Patrol:
+class BmsTask:
     def __init__(self, channels: list[Channel], crashes: Crashes) -> None:
         self.channels = channels
         self._crashes = crashes
@@ -28,7 +28,7 @@ class Patrol:
         self._closed = False
         self._confirming: Channel | None = None
 
-    async def guard(self) -> None:
+    async def protect(self) -> None:
         """The BMS's task. It needs no other task in order to open a switch."""
         pass_ms, free_ms = _ONE_SLOT_MS if len(self.channels) == 1 else _MANY_SLOTS_MS
         began = time.ticks_ms()
@@ -60,7 +60,7 @@ class Patrol:
             for channel in self.channels:
                 if channel.sampled:
                     try:
-                        channel.digest()
+                        channel.process()
                     except Exception as error:
                         self._crashed(channel, error)
                     channel.report()
@@ -70,14 +70,14 @@ class Patrol:
         for channel in self.channels:
             if only_confirming and not channel.bms.confirming:
                 continue
-            take_sample = channel.hurried
-            # The readings that confirm a limit are samples, so that the followers see why it tripped.
+            take_sample = channel.wants_a_sample
+            # The readings that confirm a limit are samples, so that the controllers see why it tripped.
             due_ms = _OVERDUE_MS if self._confirming else _DUE_MS
             is_due = channel.bms.confirming or time.ticks_diff(began, channel.sample_ticks) >= due_ms
             if is_due and samples_left and not take_sample:
                 take_sample, samples_left = True, samples_left - 1
             try:
-                channel.guard(take_sample)
+                channel.protect(take_sample)
             except Exception as error:
                 self._crashed(channel, error)
             if channel.sampled:

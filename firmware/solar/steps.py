@@ -48,7 +48,7 @@ class _PackStep(Step):
             self.full_mv = step.full_mv
 
     def update(self) -> str:
-        self.channel.is_patient = True
+        self.channel.may_sleep = True
         if self.ms > _LONGEST_MIN * MINUTE_MS:
             return "timeout"
         return "interrupted" if self._is_another_pack else self.work()
@@ -113,7 +113,7 @@ class Fill(_PackStep):
         if channel.bms.fault == "over_voltage":
             return "voltage"
         if self._top.pending:
-            channel.hurried = True
+            channel.wants_a_sample = True
         # A weak sun gives little current too, but then the voltage goes on rising.
         is_tail = sample.high_mv >= self.settings["full_mv"] and self._is_tail()
         if not is_tail or sample.high_mv >= self._peak_mv + _RISING_MV:

@@ -3,13 +3,13 @@
 from firmware.bench.register import Register
 from firmware.bench.result import Result
 from firmware.bench.tester import Tester
-from firmware.clock import Clock
-from firmware.crash import Crashes
-from firmware.events import Events
-from firmware.overlay import overlay
 from firmware.storage.config import Config
 from firmware.storage.recorder import Recorder
 from firmware.storage.state import State
+from firmware.system.clock import Clock
+from firmware.system.crash import Crashes
+from firmware.system.events import Events
+from firmware.system.overlay import overlay
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

@@ -4,26 +4,26 @@ import sys
 
 # The steps of a test are loaded at boot, or one slot's start would hold up the BMS of the others.
 from firmware.bench.steps import charge, check, discharge, rest, store  # noqa: F401
-from firmware.board import Board
-from firmware.clock import Clock
+from firmware.control.board import Board
 from firmware.display.alarm import Alarm
 from firmware.display.panel import Panel
-from firmware.events import NOTE
 from firmware.hal import parts
 from firmware.hal.indicator import Indicator
 from firmware.hal.slot import Slot
 from firmware.hal.usb import Usb
 from firmware.link.announcer import Announcer
 from firmware.link.session import Session
-from firmware.overlay import overlay, unload
-from firmware.storage import recovery
+from firmware.startup import recovery
 from firmware.storage.config import Config
+from firmware.system.clock import Clock
+from firmware.system.events import NOTE
+from firmware.system.overlay import overlay, unload
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Awaitable, Callable
 
-    from firmware.channel.patrol import Patrol
+    from firmware.channel.bms_task import BmsTask
     from firmware.hal.hc05 import Hc05
     from firmware.hal.i2c import Bus
 
@@ -52,14 +52,14 @@ async def assemble() -> "tuple[Board, Tasks, Tasks]":
     tasks = [board.recorder.run] + _links(board, profile, hc05)
     slots = _slots(board, profile, i2c)
     if slots and not slots[0].charger_ma:
-        from firmware import light
+        from firmware.startup import light
 
-        patrol: Patrol = light.put_together(board, slots[0], profile, hc05)
+        bms_task: BmsTask = light.put_together(board, slots[0], profile, hc05)
     else:
-        from firmware import workbench
+        from firmware.startup import workbench
 
-        patrol = workbench.put_together(board, slots, tasks)
-    problems += [recovery.load_calibration(config, channel) for channel in patrol.channels]
+        bms_task = workbench.put_together(board, slots, tasks)
+    problems += [recovery.load_calibration(config, channel) for channel in bms_task.channels]
     problem = ([text for text in problems if text] + [""])[0]
     board.uid = recovery.identity()
     board.problem = await recovery.load_state(board.recorder, board.register, board.clock, config, problem)
@@ -73,14 +73,14 @@ async def assemble() -> "tuple[Board, Tasks, Tasks]":
         tasks.append(offer(board.testers[0].channel, i2c, profile["listener"]["address"]))
     for needed_only_at_boot in (parts.__name__, recovery.__name__):
         unload(needed_only_at_boot)
-    return board, [patrol.guard, patrol.follow], tasks
+    return board, [bms_task.protect, bms_task.follow], tasks
 
 
 async def _profile() -> tuple[dict, Config, str]:
     async with overlay:
-        from firmware.profile import load
+        from firmware.tables.profile import load
     async with overlay:
-        from firmware.settings import complete, kind_of
+        from firmware.tables.settings import complete, kind_of
     try:
         profile = load("profile.json")
         kind, preset = kind_of(profile), profile.get("settings", {})

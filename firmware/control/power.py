@@ -3,7 +3,7 @@
 import asyncio
 import time
 
-from firmware.board import Board
+from firmware.control.board import Board
 from firmware.hal.mosfet import Mosfet
 from firmware.hal.sleep import Sleep
 from firmware.solar.keeper import Keeper

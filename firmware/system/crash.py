@@ -3,7 +3,7 @@
 import io
 import sys
 
-from firmware.events import NOTE, Events
+from firmware.system.events import NOTE, Events
 
 _MOST_PLACES = 4
 _CORE = "firmware.core"

@@ -1,0 +1,1 @@
+"""The board as a whole: what starts and stops its slots, and when it sleeps."""

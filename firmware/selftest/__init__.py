@@ -1,0 +1,1 @@
+"""The self-test, which looks for mistakes in the wiring."""

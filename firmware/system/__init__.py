@@ -1,0 +1,1 @@
+"""What every task shares: time, events, turns and late loading."""

@@ -1,0 +1,1 @@
+"""Facts and choices, each in one table. The PC reads these too."""

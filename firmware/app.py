@@ -89,7 +89,7 @@ def _crashed(board: Board, error: Exception, is_vital: bool) -> None:
     """The cells that depend on the task are disconnected first."""
     testers = board.testers if is_vital else ()
     for tester in testers:
-        tester.channel.bms.trip("crashed")
+        tester.channel.supervisor.stop("crashed")
     place = board.crashes.report(error)
     for tester in testers:
-        tester.channel.crashed_at = place
+        tester.channel.supervisor.crashed_at = place

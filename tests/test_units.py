@@ -59,7 +59,7 @@ def test_every_reason_fits_the_screen():
 
 def test_every_piece_of_advice_fits_the_screen():
     source = "".join(
-        path.read_text() for path in (Path(__file__).parents[1] / "firmware").rglob("selftest.py")
+        path.read_text() for path in (Path(__file__).parents[1] / "firmware").glob("selftest/*.py")
     )
     texts = re.findall(r'(?<!")"([A-Z][^"{\n]+)"(?!")', source)
     assert len(texts) > 10 and [text for text in texts if len(wrap(text)) > 6] == []

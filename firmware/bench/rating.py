@@ -1,33 +1,28 @@
-"""Gives the cell in a holder its own rating: for what runs, for what comes next, and for its last grade."""
+"""Gives the cell in a holder its own rating: for what runs, for what comes next, and for its grades."""
 
 from firmware.bench import verdict
-from firmware.bench.register import Register
 from firmware.bench.result import Result
 from firmware.bench.tester import Tester
-from firmware.system.events import CHANGED, FINISHED
+from firmware.system.events import FINISHED, RATED
 from firmware.tables.reasons import Refused
 
 
-def give(tester: Tester, register: Register, mah: int) -> Result | None:
+def give(tester: Tester, mah: int) -> Result | None:
     """`mah` has been checked. Returns the result that it has regraded, if there is one."""
-    channel, result, cell = tester.channel, tester.result, tester.channel.holder.cell
-    if not channel.slot.charger_ma:
-        raise Refused("not_a_bench")
-    if not cell:
-        raise Refused("no_cell")
-    cell.rated_mah = mah
-    if tester.run:
-        tester.run.settings["rated_mah"], result.rated_by = mah, "given"
-        channel.events.post(CHANGED)
-    if tester.run or result.id != cell.id or result.soh is None and result.capacity_mah is None:
-        return None
-    # What is stored never changes, so the correction is a result of its own.
-    note = Result()
-    note.slot, note.id, note.typed, note.run = result.slot, result.id, result.typed, register.new_run()
-    note.program, note.end, note.grade, note.mah = "rated", "done", "none", 0
-    note.rated_mah, note.rated_by = mah, "given"
-    channel.events.post(FINISHED, note)
-    shown = tester.result = Result(result.row())
-    shown.rated_mah, shown.rated_by, tester.unread = mah, "given", True
-    verdict.regrade(shown)
-    return shown
+    channel, last, cell = tester.channel, tester.result, tester.channel.holder.cell
+    if tester.modes or not cell:
+        raise Refused("not_a_bench" if cell else "no_cell")
+    cell.rated_mah, note = mah, Result()
+    note.slot, note.id, note.rated_mah, note.rated_by = channel.number, cell.id, mah, "given"
+    if tester.run and tester.result.run:  # its result takes the rating into the record
+        tester.run.rate(mah, "given")
+    elif last.id != cell.id or last.soh is None and last.capacity_mah is None:
+        channel.events.post(RATED, note)
+    else:
+        # A PC that has copied the result reads only later ones. So the journal gets the note too.
+        note.program, note.end, note.grade, note.mah = "rated", "done", "none", 0
+        note.typed, note.run = last.typed, tester.register.new_run()
+        channel.events.post(FINISHED, note)
+        tester.result, tester.unread = verdict.regraded(Result(last.row()), mah, "given"), True
+        return tester.result
+    return None

@@ -16,6 +16,7 @@ _KEYS = (
     "shown_by", "rise_dc", "fall_mv", "top_mv", "short_pct", "from_soc", "barred",
     "groups", "weakest", "cells_mah", "rated_by", "capacity_mah", "capacity_by", "error_mah", "verdict",
     "why", "counted_mah", "keep_mah", "back_days", "cycle", "cycles", "trend", "dap_net",
+    "pardoned",
 )
 # fmt: on
 
@@ -44,6 +45,7 @@ class Result(Entry):
     rise_dc: int | None = None
     fall_mv: int | None = None  # in four minutes at rest
     barred = ""  # the verdict, this one or an earlier, for which it must not be charged
+    pardoned: int | None = None  # a person has lifted that
     grade = ""
     soh: int | None = None
     rated_mah: int | None = None
@@ -76,9 +78,7 @@ class Result(Entry):
     from_soc: int | None = None
     top_mv: int | None = None  # of a charge that fell short
     short_pct: int | None = None  # what that would take off a capacity
-    # The discharge: it counts in the first two, which become the next two when it is closed.
-    uah: int | None = None
-    uwh: int | None = None
+    # The discharge.
     mah: int | None = None
     mwh: int | None = None
     cutoff_mv: int | None = None  # only if it got there
@@ -109,15 +109,9 @@ class Result(Entry):
     est_error = ""
     est_grade = ""
     withheld = ""
+    # Only in a run that an earlier release saved: what is now counted on the worksheet.
+    uah: int | None = None
+    uwh: int | None = None
     # Not kept.
     curve = ""  # the name of the one that applies
-    anyway = False  # it was asked for in spite of a doubtful contact
-    pardoned = False  # or of a bar, which it lifts
-    searching = False  # for this cell's last result
     report: "Report | None" = None  # a self-test's
-
-    def __init__(self, row: str = "") -> None:
-        """Raises ValueError if a row does not hold what it should."""
-        for key, value in zip(_KEYS, row.split(",")):
-            if value:
-                setattr(self, key, value if getattr(Result, key) == "" else int(value))

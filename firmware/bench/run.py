@@ -1,206 +1,168 @@
-"""One program on its way through its steps."""
+"""One program on its way through its steps. It saves itself, and takes up again after a reset.
 
-import asyncio
+    WORKING ──the last step is through, or one gives a reason──► the end
+    a reset ──► RESUMING ──the battery is the same──► WORKING
 
-from firmware.bench.charger import Charger
+A tester's run has two more states, which `cell_run` describes.
+"""
+
+from firmware.bench.program import Program
 from firmware.bench.result import Result
-from firmware.bench.steps.charge import Charging
-from firmware.bench.steps.step import BACK, GO_ON, NEXT, Step
+from firmware.bench.steps.discharge import ABOVE_UNDER_MV
+from firmware.bench.steps.step import GO_ON, NEXT, Step
+from firmware.bench.traits import BRINGS_DOWN, CHARGES, COMPARES
+from firmware.bench.worksheet import Worksheet
 from firmware.channel.channel import Channel
-from firmware.channel.holder import Cell
-from firmware.hal.sample import LOAD
 from firmware.system.events import CHANGED
-from firmware.system.overlay import overlay
 
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from collections.abc import Callable, Iterator
+WORKING, RESUMING, IDENTIFYING, INVESTIGATING = 0, 1, 2, 3
 
-_TRIAL_MS = 600_000
+_TRIAL_MS = 600_000  # time to read a meter. Nobody may be there to stop it
 _STABLE_MS = 600_000  # so long without a reset, and earlier ones are forgiven
-_ABOVE_UNDER_MV = 50  # a discharge must reach its cut-off before the BMS stops it
-_CEILINGS = (
-    "rise_max_c",
-    "trickle_max_min",
-    "charge_max_min",
-    "cv_max_min",
-    "charge_max_mah",
-    "discharge_max_min",
-)
+_UNSURE_MS = 15_000  # a sensor has proved wild or sound by then
+# The limits that a run follows at once if they are made stricter. The BMS's own always apply.
+_CEILINGS = "rise_max_c trickle_max_min charge_max_min cv_max_min charge_max_mah discharge_max_min"
 
 
-_DOUBTS = ("warming", "cv_time", "excess_charge", "short")
-_UNSURE_MS = 15_000
+def objection(channel: Channel, settings: dict[str, int], traits: int) -> str:
+    """Why a program with these traits does not take the battery, at the voltage at which it rests; or ""."""
+    mv = channel.sample.clean_mv // (len(channel.sample.cells_mv) or 1)
+    if channel.holder.is_empty(mv):
+        return "no_cell"
+    if traits & COMPARES:
+        return ""
+    if mv - channel.bms.reads_high_mv > settings["over_mv"] and not traits & BRINGS_DOWN:
+        return "too_high"
+    if traits & CHARGES:
+        return "too_low" if mv < settings.get("found_min_mv", 0) else ""
+    return "flat" if mv <= settings["cutoff_mv"] else ""
+
+
+class Resuming(Step):
+    """Stands in for the step that a reset interrupted, with what was saved of it."""
+
+    name = "resume"
+
+    def restore(self, saved: list) -> None:
+        self._saved, self.uah = saved, int(saved[1])
+
+    def save(self) -> list:
+        return self._saved
+
+    def left_s(self) -> int:
+        return 2
 
 
 class Run:
-    doubt = ""  # the step has stopped on it, and an inquiry has the samples
-    _inquiry: "Iterator[str] | None" = None
-    identity: "Iterator[str] | None" = None  # after a reset, until the cell has behaved like itself
-    traits: list[int] | None = None  # what it is held to
-    resumed_doubt = ""
-    steps_s: tuple[int, ...] = ()  # the forecast for each step, and for each further cycle
-    cycle_s = 0
-    then: "Callable[[], None] | None" = None  # begins the next cycle
-    _unsure_ms = 0
-    _was_hot = _knows_cell = False
+    step: Step
+    state = WORKING
+    ms = resets = _since_reset_ms = _unsure_ms = 0
 
-    def __init__(
-        self, channel: Channel, charger: Charger, result: Result, steps: tuple[type[Step], ...], end: str
-    ) -> None:
-        """`end` is the reason given when all the steps are through."""
-        self._channel = channel
-        self._charger = charger
-        self._end = end
+    def __init__(self, channel: Channel, program: Program, result: Result) -> None:
+        self.channel = channel
+        self.program = program
         self.result = result
-        self.steps = steps
         self.settings = channel.settings.copy()  # a later change is for the next cell
-        self.began_mv = channel.sample.smooth_mv
-        self.cell: Cell | None = None  # the one that the result is about
-        self.ms = self.resets = self._since_reset_ms = 0
+        self.sheet = Worksheet(channel, result, self.settings)
         self._enter(1)
 
     def tighten(self, settings: dict[str, int], chosen: dict[str, int]) -> None:
-        """A safety limit that has been made stricter acts at once. The BMS's own always do."""
+        """A safety limit that has been made stricter acts at once: steps and checks read these each time."""
         own = self.settings
-        for name in _CEILINGS:
+        for name in _CEILINGS.split():
             # A limit that only follows the next cell's rating is not for this one.
             if name in own and (name in chosen or own["rated_mah"] <= settings["rated_mah"]):
                 own[name] = min(own[name], settings[name])
-        if own["cutoff_mv"] < settings["under_mv"] + _ABOVE_UNDER_MV:
+        if own["cutoff_mv"] < settings["under_mv"] + ABOVE_UNDER_MV:
             own["cutoff_mv"] = settings["cutoff_mv"]
         if "found_min_mv" in own:
             own["found_min_mv"] = max(own["found_min_mv"], settings["found_min_mv"])
 
+    def rate(self, mah: int, by: str) -> None:
+        self.settings["rated_mah"], self.result.rated_by = mah, by
+        self.channel.events.post(CHANGED)
+
     def advance(self) -> str:
         """Take one sample. Returns GO_ON, or the reason for which the program ends."""
-        channel, step = self._channel, self.step
-        self._count(step)
-        if not self._knows_cell and channel.contact.known:
-            self._knows_cell = True
-            channel.events.post(CHANGED)  # its traits must be saved, to tell it from another after a reset
-        if self.cell and channel.holder.cell is not self.cell:
-            channel.bms.trip("removed")
+        channel = self.channel
+        self._count()
         fault = channel.bms.fault
-        if fault and channel.unsure and self._unsure_ms < _UNSURE_MS:  # the switches are open meanwhile
-            self._unsure_ms += channel.sample.dt_ms
+        if fault and channel.supervisor.is_unsure() and self._unsure_ms < _UNSURE_MS:
+            self._unsure_ms += channel.sample.dt_ms  # the switches are open meanwhile
             return GO_ON
-        if self.doubt:
-            return self._inquire(fault)
-        if fault == "hot" and self.resumed_doubt:
-            fault = ""  # the inquiry comes first
-        end = fault and step.faulted(fault) or self._objection() or step.update()
-        if end == BACK:
-            self._take_cell()
-            self._note_resistance()
-            try:
-                self._enter(self.step_number).restore(step.save())
-            except (ValueError, TypeError, IndexError):  # what was saved of the step is damaged
-                return "interrupted"
-            if self.resumed_doubt:
-                self.begin_inquiry(self.resumed_doubt)
-                self.resumed_doubt = ""
-        elif end == NEXT:
-            self.adopt()
-            self._note_resistance()
-            if self.step_number == len(self.steps):
-                return self._end
-            self._enter(self.step_number + 1).follow(step)
-        elif end in _DOUBTS:
-            self.begin_inquiry(end)
-        elif end:
-            return end
-        abandoned_trial = self.ms > _TRIAL_MS and self.result.run is None
-        return "stopped" if abandoned_trial else GO_ON
+        is_abandoned = self.result.run is None and self.ms > _TRIAL_MS
+        return self._in_its_state(fault) or ("stopped" if is_abandoned else GO_ON)
+
+    def activity(self) -> str:
+        """As the protocol's `state`."""
+        return self.step.state()
 
     def left_s(self) -> int:
-        cycles = (self.result.cycles or 0) - (self.result.cycle or 0)
-        return self.step.left_s() + sum(self.steps_s[self.step_number :]) + cycles * self.cycle_s
+        return self.step.left_s()
 
-    def begin_inquiry(self, doubt: str) -> None:
-        self._charger.stop()
-        self.doubt, self._inquiry = doubt, None
-        if self.cell and doubt == "warming":
-            self.cell.is_suspect = True
-        self._channel.events.post(CHANGED)
-        asyncio.create_task(self._load_inquiry())
+    def save(self, defaults: dict[str, int]) -> dict:
+        own = {
+            name: value for name, value in self.settings.items() if value != defaults[name] and name != "pin"
+        }
+        return {
+            "result": self.result.row(),
+            "at": [self.step_number, self.ms, self.resets],
+            "step": self.step.save(),
+            "given": [self.sheet.given_uah, self.sheet.given_uwh],
+            "settings": own,
+        }
 
-    async def _load_inquiry(self) -> None:
-        step, doubt = self.step, self.doubt
+    async def restore(self, saved: dict, defaults: dict[str, int]) -> None:
+        """Called on a run just begun, with the result that was saved. Damage raises an error."""
+        result = self.result
+        for name in defaults if "settings" in saved else ():
+            self.settings[name] = int(saved["settings"].get(name, defaults[name]))
+        # Releases that had no worksheet counted in the result.
+        uah, uwh = saved.get("given") or (result.uah, result.uwh or 0)
+        if uah is not None:
+            self.sheet.count(-int(uah), -int(uwh))
+        result.uah = result.uwh = None
+        self.step.stop()
+        self.state, self.step = RESUMING, Resuming(self.sheet)
+        self.step.restore(saved["step"])
+        self.step_number, self.ms, resets = [int(value) for value in saved["at"]]
+        self.resets = resets + 1
+
+    def _in_its_state(self, fault: str) -> str:
+        return (fault or self._resume()) if self.state == RESUMING else self._work(fault)
+
+    def _resume(self) -> str:
+        saved, self.state = self.step.save(), WORKING
         try:
-            if doubt == "short" and isinstance(step, Charging):
-                async with overlay:
-                    from firmware.bench.inquiries import short
-                self._inquiry = short.of_short_charge(step, step.rules)
-            else:
-                async with overlay:
-                    from firmware.bench.inquiries import leak
-                self._inquiry = leak.inquiry(step, doubt)
-        except (OSError, MemoryError, ImportError):
-            self._inquiry = iter(("unexplained",))
-
-    def _inquire(self, fault: str) -> str:
-        if fault and fault != "hot":  # heat is what it may be looking into
-            return fault
-        self._was_hot = self._was_hot or bool(fault)
-        end = next(self._inquiry, NEXT) if self._inquiry else GO_ON
-        if self.cell and end not in (GO_ON, "unexplained"):
-            self.cell.is_suspect = False
-        if end != NEXT:
-            return end
-        if self._was_hot:  # even if that has been cleared meanwhile
-            return "hot"
-        self.doubt, self._inquiry = "", None
-        self.step.go_on()
+            self._enter(self.step_number).restore(saved)
+        except (ValueError, TypeError, IndexError):  # what was saved of the step is damaged
+            return "interrupted"
         return GO_ON
 
-    def _objection(self) -> str:
-        """Why this cell must not go on, whatever the step."""
-        if self.result.barred and self._charger.is_started():
-            return "was_rejected"
-        if self.cell and self.cell.is_suspect and self._charger.is_started():
-            return "warming"
-        end = next(self.identity, NEXT) if self.identity and self.cell else GO_ON
+    def _work(self, fault: str) -> str:
+        step = self.step
+        end = fault and step.faulted(fault) or step.update()
         if end != NEXT:
             return end
-        self.identity = self.traits = None
+        cell = self.channel.holder.cell
+        if cell and self.result.mohm is not None:
+            cell.mohm = self.result.mohm
+        if self.step_number == len(self.program.steps):
+            return self.program.end
+        self._enter(self.step_number + 1).follow(step)
         return GO_ON
-
-    def cell_traits(self) -> list[int] | None:
-        """How the cell behaves under current, by which to know it after a reset."""
-        contact, sample = self._channel.contact, self._channel.sample
-        if self.traits or not contact.known:
-            return self.traits
-        return contact.known + ([sample.smooth_mv, -sample.smooth_ma] if sample.switch == LOAD else [0, 0])
-
-    def adopt(self) -> None:
-        """From the first step's end, the result belongs to the cell in the holder and to no other."""
-        if not self.cell and self.step_number == 1 and not self.result.resumed:
-            self._take_cell()
-
-    def _take_cell(self) -> None:
-        cell = self.cell = self._channel.holder.cell
-        if cell:
-            cell.id = self.result.id = self.result.id or cell.id
-            cell.anyway = self.result.anyway
-            if self.result.rated_by == "given":
-                cell.rated_mah = self.settings["rated_mah"]
-
-    def _note_resistance(self) -> None:
-        if self.cell and self.result.mohm is not None:
-            self.cell.mohm = self.result.mohm
 
     def _enter(self, number: int) -> Step:
-        self.step: Step = self.steps[number - 1](self._channel, self._charger, self.result, self.settings)
+        self.step = self.program.steps[number - 1](self.sheet)
         self.step_number = number
-        self._channel.events.post(CHANGED)
+        self.channel.events.post(CHANGED)
         return self.step
 
-    def _count(self, step: Step) -> None:
-        sample, result = self._channel.sample, self.result
+    def _count(self) -> None:
+        sample, result, step = self.channel.sample, self.result, self.step
         self.ms += sample.dt_ms
         step.ms += sample.dt_ms
-        step.uah += self._channel.gauge.moved_uah
+        step.uah += self.channel.gauge.moved_uah
         if self.resets:
             self._since_reset_ms += sample.dt_ms
             if self._since_reset_ms > _STABLE_MS:

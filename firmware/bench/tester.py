@@ -1,19 +1,26 @@
-"""A channel's tester: it begins and ends one run after another. `programs` says what may begin."""
+"""A channel's tester: it begins and ends one run after another. A holder and a pack each have their kind."""
 
 from firmware.bench import verdict
-from firmware.bench.charger import Charger
+from firmware.bench.program import Program, Request
+from firmware.bench.register import Register
 from firmware.bench.result import Result
 from firmware.bench.run import Run
-from firmware.bench.steps.step import Step
+from firmware.bench.traits import CALIBRATES
 from firmware.channel.channel import Channel
 from firmware.system.events import FINISHED, STARTED
 from firmware.tables.reasons import QUIET, REJECTED
 
+# How long an OFF is meant to last. Only a solar light would do anything by itself afterwards.
+THIS_PROGRAM, UNTIL_DAWN, FOR_GOOD = 0, 1, 2
+
 
 class Tester:
-    def __init__(self, channel: Channel, charger: Charger) -> None:
+    modes: tuple[str, ...] = ()  # what it can be told to do beside its programs
+    learns: tuple[str, ...] = ("quick", "resistance", "gitt")  # the files that it can be sent
+
+    def __init__(self, channel: Channel, register: Register) -> None:
         self.channel = channel
-        self.charger = charger
+        self.register = register
         self.run: Run | None = None
         self.result = Result()  # of the running or the last program
         self.unread = False  # the last result has not been acknowledged at the panel
@@ -21,20 +28,32 @@ class Tester:
         self.last_off = 0  # the number of the last OFF that was meant for this slot
         self._last_mah = 0
 
-    def need_idle(self) -> None:
-        if self.run:
-            raise ValueError("busy: a program is running. Send OFF first")
+    async def traits(self, name: str) -> int:
+        """Those of a program; 0 if this slot has none of that name."""
+        raise NotImplementedError
 
-    def need_calibration_free(self) -> None:
-        if self.run and self.result.program not in ("charge", "discharge"):
-            raise ValueError("busy: a test keeps one calibration throughout. Send OFF first")
+    async def program(self, name: str) -> Program:
+        """Raises ValueError, with the reason, if this slot has no such program."""
+        raise NotImplementedError
 
-    def begin(self, result: Result, steps: tuple[type[Step], ...], end: str = "done") -> Run:
-        channel = self.channel
-        channel.bms.release()  # a solar board may have had a switch closed
-        run = self.run = Run(channel, self.charger, result, steps, end)
-        self.result, self.unread, channel.busy = result, False, True
-        channel.events.post(STARTED, run)
+    def choose(self, mode: str) -> None:
+        """One of its `modes`. Raises ValueError, with the reason, if that cannot be done now."""
+        raise NotImplementedError
+
+    def new_run(self, program: Program, result: Result, request: Request) -> Run:
+        run = Run(self.channel, program, result)
+        if request.rated_mah:
+            run.rate(request.rated_mah, "given")
+        return run
+
+    def others(self) -> "list[Tester]":
+        """Of the same rack."""
+        return []
+
+    def begin(self, run: Run) -> Run:
+        self.run, self.result, self.unread, self.channel.busy = run, run.result, False, True
+        self.channel.bms.release()  # a solar board may have had a switch closed
+        self.channel.events.post(STARTED)
         return run
 
     def update(self) -> None:
@@ -46,48 +65,76 @@ class Tester:
     def finish(self, end: str) -> None:
         """Open the switches, and end the run if there is one."""
         channel, run, result = self.channel, self.run, self.result
-        self.charger.stop()
+        channel.bms.release()
         if not run:
             return
-        seen, end = end, verdict.explained(end, result, channel, run.began_mv)
-        if end not in QUIET:
-            explains = end != seen or end in REJECTED
-            channel.bms.trip(end, True, explains and not channel.bms.fault.endswith("_stuck"))
-        self.run, channel.busy = None, False
-        self._last_mah = run.step.moved_mah()
-        run.adopt()
+        run.step.stop()
+        cause = self._cause_of(run, end)
+        if cause not in QUIET:
+            explains = cause != end or cause in REJECTED
+            channel.supervisor.stop(cause, explains and not channel.bms.fault.endswith("_stuck"))
+        self.run, channel.busy, self._last_mah = None, False, run.step.moved_mah()
         result.duration_s = run.ms // 1000
-        mohm = result.mohm
-        verdict.close(result, end, self._last_mah, run.settings)
-        if run.cell:
-            if result.barred or result.pardoned:
-                run.cell.barred = result.barred
-            if result.mohm != mohm:  # it was the bench's
-                run.cell.mohm = None
+        verdict.close(run.sheet, run.program.traits, cause, self._last_mah)
+        cell = channel.holder.cell
+        if cell and result.mohm is None and result.ir_s:  # what it measured was the bench's
+            cell.mohm = None
         self.unread = result.run is not None or result.report is not None
         channel.events.post(FINISHED, result)
-        if run.then and end == "done":  # at once, so that no saved state has the slot idle in between
-            run.then()
+        self._after(run)
+
+    def switch_off(self, how_long: int) -> None:
+        self.finish("stopped")
 
     def clear(self) -> bool:
         """Acknowledge the fault; False while a cause remains. What it interrupted does not go on."""
         bms = self.channel.bms
-        if self.run and bms.fault and not self.run.doubt:
+        if self.run and bms.fault and self.run.activity() != "watch":
             self.finish(bms.fault)
         return bms.clear()
 
-    def forget_result(self) -> None:
-        self.result, self.unread = Result(), False
+    def need_idle(self) -> None:
+        if self.run:
+            raise ValueError("busy: a program is running. Send OFF first")
+
+    def need_calibration_free(self) -> None:
+        if self.run and not self.run.program.traits & CALIBRATES:
+            raise ValueError("busy: a test keeps one calibration throughout. Send OFF first")
 
     def state(self) -> str:
         if self.channel.bms.fault:
             return "fault"
-        if not self.run:
-            return "idle"
-        if self.run.doubt:
-            return "watch"
-        return "waiting" if self.charger.waiting else self.run.step.name
+        return self.run.activity() if self.run else "idle"
 
     def moved_mah(self) -> int:
         """What the running or the last step moved."""
         return self.run.step.moved_mah() if self.run else self._last_mah
+
+    def status(self) -> str:
+        """What STATUS says only of this kind of slot."""
+        raise NotImplementedError
+
+    def save(self, defaults: dict[str, int]) -> dict:
+        """What must outlast a reset."""
+        saved = self.run.save(defaults) if self.run and self.result.run else {}
+        if self.channel.bms.latched_fault():
+            saved["fault"] = self.channel.bms.fault
+        return saved
+
+    def restore(self, saved: dict) -> None:
+        """All but its run, which `resume` takes up."""
+        if saved.get("fault"):
+            self.channel.supervisor.stop(str(saved["fault"]))
+
+    def use(self, learned: dict) -> None:
+        """It has been sent one of the files that it `learns`."""
+
+    def is_discreet(self) -> bool:
+        """Its light has to stay dark, even at a fault."""
+        return False
+
+    def _cause_of(self, run: Run, end: str) -> str:
+        return end
+
+    def _after(self, run: Run) -> None:
+        """Its result is closed."""

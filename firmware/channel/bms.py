@@ -27,17 +27,21 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
 
-LEASE_MS = 1000
+    from firmware.channel.limit import Row
+
+LEASE_MS = 1000  # several samples, and soon over if the task that asked has failed
 GAP_MS = 2500  # long enough to find the sensor's zero, or a switch that did not open
 _FALTER_MS = 700  # nobody swaps a cell this fast
-_SELF_CLEAR_MS = 5000
+_SELF_CLEAR_MS = 5000  # a plug that is going in has stopped bouncing
 _LONG_MS = 86_400_000  # timers stop here, and so stay small integers
 _ROOM_DC = 200  # stands for a thermometer that is not fitted
 _NO_WORRY_MV = 9999  # releases a limit on low voltage
 
 
 class Bms:
-    def __init__(self, limits: list[Limit], settings: dict[str, int], move: "Callable[[int], None]") -> None:
+    def __init__(
+        self, rows: "tuple[Row, ...]", settings: dict[str, int], move: "Callable[[int], None]"
+    ) -> None:
         self._move = move
         self.switch = OPEN
         self.switch_ms = 0  # time since it last moved
@@ -47,24 +51,25 @@ class Bms:
         self.fault = ""
         self.cause = ""  # what is wrong at this moment
         self.at_fault: tuple[int, int, int | None] = (0, 0, None)  # mV, mA and temperature when it came
-        self.confirming = False  # a limit is in doubt: read again soon
+        self.confirming = False  # a limit is being confirmed: read again soon
         self.reads_high_mv = 0  # the voltage sensor's known error
         self.may_float = False  # as the holder says
+        self.forbidden = 0  # the switches that this cell's record bars, whoever asks
         self._wanted = OPEN
-        self._barred = 0
+        self._barred = 0  # those, and the ones that a limit bars
         self._stopped = False  # by a fault that forbids every switch until it is cleared
         self._latched = False  # and only a person may clear it
-        self._doubtful = False
-        self._witnessed = self._sensor_fault = ""
+        self._is_waiting = False
+        self._held_for = self._sensor_fault = ""
         self._clean_ms = self._probe_ms = self._pause_ms = 0
         self._sample: Sample | None = None
         self._readings = [0] * TEMP_DC + [_ROOM_DC]
-        self._limits = limits
+        self._limits = [Limit(row) for row in rows]
         self.tune(settings)
 
     def tune(self, settings: dict[str, int]) -> None:
         """Take the thresholds from these settings."""
-        self._lines = [(limit, limit.reading) + limit.line(settings) for limit in self._limits]
+        self._lines = [(limit,) + limit.line(settings) for limit in self._limits]
 
     def ask(self, switch: int, ma: int = 0) -> None:
         """Request a switch for the next LEASE_MS."""
@@ -91,9 +96,9 @@ class Bms:
             self._name(fault)
         self._stopped, self._latched = True, self._latched or latch
 
-    def keep_open(self, fault: str, doubtful: bool, explains: bool = False) -> None:
-        """What the cross-checks have found, or "". While they are `doubtful`, no switch closes."""
-        self._witnessed, self._doubtful = fault, doubtful
+    def keep_open(self, fault: str, is_waiting: bool, explains: bool = False) -> None:
+        """What the checks go on finding, or "". While the supervisor `is_waiting`, no switch closes."""
+        self._held_for, self._is_waiting = fault, is_waiting
         if fault:
             self.cause = fault
             self.trip(fault, True, explains)
@@ -116,6 +121,9 @@ class Bms:
         """The fault that must outlast a reset. `setup` is found anew at each boot."""
         return self.fault if self._latched and self.fault != "setup" else ""
 
+    def is_asked_for(self, switches: int) -> bool:
+        return bool(self._wanted & switches)
+
     def about_to_move(self) -> bool:
         return self._wanted != self.switch and not self._barred & self._wanted
 
@@ -123,7 +131,7 @@ class Bms:
         """The cheap pass: whether a reading is past any limit on the switch that is closed."""
         readings = self._read(sample)
         for limit, reading, sign, bound in self._lines:
-            if readings[reading] * sign > bound and limit.bars & self.switch:
+            if readings[reading] * sign > bound and limit.bars() & self.switch:
                 return True
         return False
 
@@ -133,7 +141,7 @@ class Bms:
         self._pass_time(dt_ms)
         in_use = self._wanted | self.switch
         stopping, passing = self._apply_limits(sample, dt_ms, in_use)
-        stopping = self._witnessed or stopping
+        stopping = self._held_for or stopping
         if stopping:
             # A fault that interrupted nothing, such as a sensor not yet plugged in, clears itself.
             self.trip(stopping, in_use != OPEN)
@@ -152,7 +160,7 @@ class Bms:
 
     def grant(self) -> None:
         """Close the switch that is wanted, if it may close. Only ever called straight after `check`."""
-        if self.about_to_move() and self.switch_ms >= GAP_MS and not (self.confirming or self._doubtful):
+        if self.about_to_move() and self.switch_ms >= GAP_MS and not (self.confirming or self._is_waiting):
             if self.switch_ms >= self._pause_ms:
                 self._pause_ms = 0
                 self._set(self._wanted)
@@ -173,24 +181,25 @@ class Bms:
         """The first fault that stops everything, and the first that will pass by itself; or ""."""
         readings = self._read(sample)
         stopping = passing = ""
-        self._barred, self.confirming = 0, False
+        self._barred, self.confirming = self.forbidden, False
         for limit, reading, sign, bound in self._lines:
             excess = readings[reading] * sign - bound
             if excess <= 0 and not (limit.pending or limit.tripped):
                 continue
-            concerns_us = limit.bars == EVERY_SWITCH or limit.bars & in_use > 0
-            if not limit.update(excess, dt_ms, concerns_us or limit.recovery_ms > 0):
+            fault, bars, recovery_ms = limit.row[0], limit.bars(), limit.row[-1]
+            concerns_us = bars == EVERY_SWITCH or bars & in_use > 0
+            if not limit.update(excess, dt_ms, concerns_us or recovery_ms > 0):
                 self.confirming = self.confirming or limit.pending and concerns_us
                 continue
-            self._barred |= limit.bars
-            if limit.recovery_ms == FALTERS and (self.switch != OPEN or self.switch_ms < _FALTER_MS):
+            self._barred |= bars
+            if recovery_ms == FALTERS and (self.switch != OPEN or self.switch_ms < _FALTER_MS):
                 continue
-            if limit.recovery_ms == LOCKS:
-                self.trip(limit.fault)
-            if limit.recovery_ms <= 0:
-                stopping = stopping or limit.fault or self._sensor_fault
+            if recovery_ms == LOCKS:
+                self.trip(fault)
+            if recovery_ms <= 0:
+                stopping = stopping or fault or self._sensor_fault
             elif concerns_us or reading == HIGHEST_MV:  # an overcharged cell is news at any time
-                passing = passing or limit.fault or self._sensor_fault
+                passing = passing or fault or self._sensor_fault
         return stopping, passing
 
     def _read(self, sample: Sample) -> list[int]:

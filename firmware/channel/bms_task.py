@@ -70,7 +70,7 @@ class BmsTask:
         for channel in self.channels:
             if only_confirming and not channel.bms.confirming:
                 continue
-            take_sample = channel.wants_a_sample
+            take_sample = channel.supervisor.wants_a_sample
             # The readings that confirm a limit are samples, so that the controllers see why it tripped.
             due_ms = _OVERDUE_MS if self._confirming else _DUE_MS
             is_due = channel.bms.confirming or time.ticks_diff(began, channel.sample_ticks) >= due_ms
@@ -89,6 +89,5 @@ class BmsTask:
 
     def _crashed(self, channel: Channel, error: Exception) -> None:
         """One slot's trouble opens its own switches, and leaves the others alone."""
-        channel.bms.trip("crashed")
-        channel.crashed_at = self._crashes.report(error)
+        channel.supervisor.crashed(error, self._crashes.report)
         channel.report()  # there may never be another sample

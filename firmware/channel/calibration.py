@@ -1,6 +1,8 @@
 """A slot's corrections, and the bounds outside which a part is wrong, not merely inexact."""
 
-from firmware.hal.slot import Slot
+from firmware.hal.current_sensor import CurrentSensor
+from firmware.hal.voltage_sensor import VoltageSensor
+from firmware.tables.lithium import CHARGE_MOST_C, MOST_C
 from firmware.text.numbers import divide
 
 UNITY = 10_000  # a gain of one
@@ -17,12 +19,11 @@ _BOUNDS = {
     "sink_gain": (7000, 13_000),  # what a sink draws, over what it is set to
 }
 _LOAD_PERCENT = (85, 125)  # resistor tolerance, plus contacts and wires
-_SOUND_AMP_GAIN = 9000
-_CHARGE_MOST_C, _MOST_C = 45, 60  # for any Li-ion cell
+_SOUND_AMP_GAIN = 9000  # no sound sensor reads more than a tenth too high
 
 
 class Calibration:
-    def __init__(self, resistor_mohm: int, shunt: bool, taps: int = 0) -> None:
+    def __init__(self, resistor_mohm: int, sensor: CurrentSensor, taps: int = 0) -> None:
         self._nominal = {
             "volt_gain": UNITY,
             "temp_offset_dc": 0,
@@ -35,7 +36,7 @@ class Calibration:
         }
         voltages = TAP_GAINS[:taps] or ("volt_gain",)
         self._nominal.update({name: UNITY for name in voltages})
-        self._needed = voltages + ("amp_gain" if shunt or not resistor_mohm else "load_mohm",)
+        self._needed = voltages + ("amp_gain" if sensor.is_exact or not resistor_mohm else "load_mohm",)
         self.measured: dict = {}
         self.values = dict(self._nominal)
 
@@ -43,7 +44,7 @@ class Calibration:
         """True once everything that a capacity depends on has been measured."""
         return all(name in self.measured for name in self._needed)
 
-    def guarded(self, settings: dict[str, int], slot: Slot) -> dict[str, int]:
+    def guarded(self, settings: dict[str, int], sensor: VoltageSensor) -> dict[str, int]:
         """The limits for the BMS. They must hold even if a correction is a mistake.
 
         So no offset takes a cell outside its true temperatures, and a gain that the part's
@@ -51,12 +52,12 @@ class Calibration:
         """
         safe, values = settings.copy(), self.values
         offset_dc, volt_gain = values["temp_offset_dc"], values["volt_gain"]
-        safe["charge_hot_c"] = min(safe["charge_hot_c"], _CHARGE_MOST_C + offset_dc // 10)
-        safe["hot_c"] = min(safe["hot_c"], _MOST_C + offset_dc // 10)
+        safe["charge_hot_c"] = min(safe["charge_hot_c"], CHARGE_MOST_C + offset_dc // 10)
+        safe["hot_c"] = min(safe["hot_c"], MOST_C + offset_dc // 10)
         safe["cold_c"] = max(safe["cold_c"], (offset_dc + 19) // 10)
-        if volt_gain < UNITY - slot.volt_tolerance:
-            safe["over_mv"] = (safe["over_mv"] + slot.reads_high_mv) * volt_gain // UNITY
-        elif volt_gain > UNITY + slot.volt_tolerance:
+        if volt_gain < UNITY - sensor.tolerance:
+            safe["over_mv"] = (safe["over_mv"] + sensor.reads_high_mv) * volt_gain // UNITY
+        elif volt_gain > UNITY + sensor.tolerance:
             safe["under_mv"] = safe["under_mv"] * volt_gain // UNITY
         if values["amp_gain"] < _SOUND_AMP_GAIN:
             for name in ("charge_max_ma", "discharge_max_ma"):

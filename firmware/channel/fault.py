@@ -5,9 +5,10 @@ from firmware.system.entry import Entry
 
 class Fault(Entry):
     KIND = "fault"
-    KEYS = ("slot", "fault", "id", "mv", "ma", "temp_dc", "run_s", "time", "at")
+    KEYS = ("slot", "fault", "id", "mv", "ma", "temp_dc", "run_s", "time", "at", "shown_by")
 
     at = ""  # of a crash: the file and the line
+    shown_by = ""  # of a check's finding
 
     def __init__(self, slot: int, fault: str, cell_id: str, readings: tuple[int, int, int | None]) -> None:
         self.slot = slot

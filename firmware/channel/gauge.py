@@ -1,26 +1,14 @@
 """A channel's one coulomb counter and its state of charge."""
 
 from firmware.hal.sample import Sample
+from firmware.tables.lithium import rest_permille
 
-# Rest voltage of a generic Li-ion cell at 0, 10 ... 100 %.
-REST_MV = (3000, 3520, 3620, 3680, 3730, 3775, 3830, 3910, 3990, 4080, 4180)
-_RESTED_MS = 600_000
+_RESTED_MS = 600_000  # the voltage has then settled to within a few percent of the charge
 
 # Counting moves in whole steps of 0.1 mAh, and what is left over waits with its sign. Noise then
 # cancels, instead of adding to both directions, and the smallest current still adds up.
 _STEP_U = 100
 _STEP_MILLI_MS = _STEP_U * 3600
-
-
-def rest_permille(mv: int) -> int:
-    """State of charge for a rest voltage."""
-    if mv <= REST_MV[0]:
-        return 0
-    for index in range(1, len(REST_MV)):
-        if mv < REST_MV[index]:
-            low = REST_MV[index - 1]
-            return (index - 1) * 100 + (mv - low) * 100 // (REST_MV[index] - low)
-    return 1000
 
 
 class _Counter:
@@ -78,6 +66,10 @@ class Gauge:
 
     def restore(self, saved: list) -> None:
         self.capacity_mah, self._held_uah = saved
+
+    def resize(self, capacity_mah: int) -> None:
+        """The state of charge stays."""
+        self.capacity_mah, self._held_uah = capacity_mah, capacity_mah * 10 * self.soc()
 
     def mark_full(self) -> None:
         self._held_uah = self.capacity_mah * 1000

@@ -1,5 +1,9 @@
 """A limit with a release and a delay, so that noise neither trips nor clears it."""
 
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    Row = tuple[str, int, int, int | str, int, int, int, int]
+
 # What a limit can watch. `Bms` works each out from a sample.
 SENSOR_FAILED = 0  # 1 or 0
 BELOW_RANGE = 1  # 1 or 0: an LM35 cannot tell frost from a broken wire
@@ -28,24 +32,25 @@ class Debounce:
     Time within the threshold counts back instead of resetting, so ripple cannot hide a real excess.
     """
 
-    def __init__(self, delay_ms: int = 100, release: int = 0, release_ms: int = 0) -> None:
+    _held_ms = 0
+
+    def __init__(self, delay_ms: int = 100) -> None:
         self._delay_ms = delay_ms
-        self._release = release
-        self._release_ms = release_ms or delay_ms
-        self._held_ms = 0
         self.pending = False  # a change is being confirmed
         self.tripped = False
 
     def update(self, excess: int, dt_ms: int, applies: bool = True) -> bool:
         """`excess` is how far past the threshold the value is. It trips only while it `applies`."""
-        changing = excess <= -self._release if self.tripped else excess > 0 and applies
+        return self._follow(excess <= 0 if self.tripped else excess > 0 and applies, dt_ms, self._delay_ms)
+
+    def _follow(self, changing: bool, dt_ms: int, needs_ms: int) -> bool:
         if not self.pending:
             # The time before the first bad reading is unknown, and does not count.
             self.pending = changing
             self._held_ms = 0
         elif changing:
             self._held_ms += dt_ms
-            if self._held_ms >= (self._release_ms if self.tripped else self._delay_ms):
+            if self._held_ms >= needs_ms:
                 self.tripped = not self.tripped
                 self.pending = False
         else:
@@ -55,32 +60,26 @@ class Debounce:
 
 
 class Limit(Debounce):
-    """One row of the table in `limits`, which explains the columns."""
+    """One row of the table in `limits`, which explains the columns. A rack's slots share the row itself."""
 
-    def __init__(
-        self,
-        fault: str,
-        reading: int,
-        side: int,
-        threshold: int | str,
-        release: int,
-        delay_ms: int,
-        bars: int,
-        recovery_ms: int,
-    ) -> None:
-        super().__init__(delay_ms, release, max(0, recovery_ms))
-        self.fault = fault
-        self.reading = reading
-        self.bars = bars
-        self.recovery_ms = recovery_ms
-        self._side = side
-        self._threshold = threshold
+    def __init__(self, row: "Row") -> None:
+        self.row = row
+        self.pending = self.tripped = False
 
-    def line(self, settings: dict[str, int]) -> tuple[int, int]:
-        """A sign and a bound: the reading is past the limit by `reading * sign - bound`."""
-        threshold = self._threshold
+    def bars(self) -> int:
+        return self.row[6]
+
+    def update(self, excess: int, dt_ms: int, applies: bool = True) -> bool:
+        release, delay_ms, _, recovery_ms = self.row[4:]
+        if self.tripped:
+            return self._follow(excess <= -release, dt_ms, recovery_ms if recovery_ms > 0 else delay_ms)
+        return self._follow(excess > 0 and applies, dt_ms, delay_ms)
+
+    def line(self, settings: dict[str, int]) -> tuple[int, int, int]:
+        """A reading, a sign and a bound: it is past the limit by `reading * sign - bound`."""
+        reading, side, threshold = self.row[1:4]
         if isinstance(threshold, str):
-            threshold = settings[threshold] * (10 if self.reading == TEMP_DC else 1)
-        if self._side == REACHES:
-            return ABOVE, threshold * 99 // 100
-        return self._side, threshold * self._side
+            threshold = settings[threshold] * (10 if reading == TEMP_DC else 1)
+        return (
+            (reading, ABOVE, threshold * 99 // 100) if side == REACHES else (reading, side, threshold * side)
+        )

@@ -34,7 +34,7 @@ from firmware.hal.sample import CHARGE, LOAD, NO_CELL_MV, SOURCE
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    Row = tuple[str, int, int, int | str, int, int, int, int]
+    from firmware.channel.limit import Row
 
 _MINUTE = 60_000
 # An INA226 gives a new average every 18.8 ms, and a dip of 10 ms can show in two of them.

@@ -2,6 +2,7 @@
 
 from firmware.channel.calibration import TAP_GAINS, Calibration
 from firmware.channel.mean import Mean, Median
+from firmware.hal.current_sensor import CurrentSensor
 from firmware.hal.sample import CHARGE, LOAD, NO_CELL_MV, OPEN, Sample
 from firmware.text.numbers import divide
 
@@ -17,11 +18,13 @@ class Meter:
     V/R, with the sensor as a check. A shunt sensor is believed as it is.
     """
 
-    def __init__(self, calibration: Calibration, shunt: bool, charger_ma: int, taps_mv: list[int]) -> None:
+    def __init__(
+        self, calibration: Calibration, sensor: CurrentSensor, charger_ma: int, taps_mv: list[int]
+    ) -> None:
         self.taps_mv = taps_mv  # before calibration
         self._calibration = calibration
         self._volt_gain = TAP_GAINS[len(taps_mv) - 1] if taps_mv else "volt_gain"
-        self._shunt = shunt
+        self._is_exact = sensor.is_exact
         self._charger_ma = charger_ma
         self._switch = OPEN
         self._median_mv, self._median_ma, self._median_dc = Median(), Median(), Median()
@@ -35,7 +38,7 @@ class Meter:
 
     def recalibrated(self) -> None:
         """The stored zero serves until the real one has been seen."""
-        if not self.zero_ma.count and (self._switch == OPEN or self._shunt):
+        if not self.zero_ma.count and (self._switch == OPEN or self._is_exact):
             self.zero_ma = Mean(64, self._calibration.values["zero_ma"])
 
     def calibrate(self, sample: Sample) -> None:
@@ -49,19 +52,19 @@ class Meter:
         if ma is not None:
             ma = _scaled(ma - self.zero_ma.value, values["amp_gain"])
         sample.sensor_ma = ma
-        sample.ma = ma if self._shunt and ma is not None else self._best_ma(sample.switch, mv, ma)
+        sample.ma = ma if self._is_exact and ma is not None else self._best_ma(sample.switch, mv, ma)
 
-    def smooth(self, sample: Sample, no_current: bool, at_zero: bool) -> None:
-        """Fill in the filtered values. The two flags are the witness's, from the sample before."""
+    def smooth(self, sample: Sample) -> None:
+        """Fill in the filtered values."""
         if sample.switch != self._switch:
-            self._switch, no_current, at_zero = sample.switch, False, False
+            self._switch, sample.no_current, sample.at_zero = sample.switch, False, False
             for mean in (self._smooth_mv, self._smooth_ma, self.raw_mv, self.raw_ma, self.zero_ma):
                 mean.restart()
             self._median_mv.restart()
             self._median_ma.restart()
         self._voltage(sample)
         self._temperature(sample)
-        self._current(sample, no_current, at_zero)
+        self._current(sample)
 
     def _cells(self, sample: Sample) -> None:
         values, taps_mv = self._calibration.values, self.taps_mv
@@ -90,19 +93,20 @@ class Meter:
         self.raw_dc.add(dc)
         sample.clean_dc = dc + self._calibration.values["temp_offset_dc"]
 
-    def _current(self, sample: Sample, no_current: bool, at_zero: bool) -> None:
+    def _current(self, sample: Sample) -> None:
         clean_ma = sample.raw_ma
         if clean_ma is not None:
             clean_ma = self._median_ma.add(clean_ma)
             self.raw_ma.add(clean_ma)
-            if at_zero:
+            if sample.at_zero:
                 self.zero_ma.add(clean_ma)
+            sample.zero_shift_ma = self.zero_ma.value - self._calibration.values["zero_ma"]
             clean_ma = _scaled(clean_ma - self.zero_ma.value, self._calibration.values["amp_gain"])
         sample.clean_ma = clean_ma or 0
-        if no_current:
+        if sample.no_current:
             self._smooth_ma.restart()
             sample.ma = clean_ma = 0
-        elif clean_ma is None or not self._shunt:
+        elif clean_ma is None or not self._is_exact:
             sample.ma = self._best_ma(sample.switch, sample.clean_mv, sample.sensor_ma)
             clean_ma = self._best_ma(sample.switch, sample.clean_mv, clean_ma)
         sample.smooth_ma = self._smooth_ma.add(clean_ma)

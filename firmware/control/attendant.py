@@ -1,10 +1,10 @@
 """Looks after a bench's holders: it names each cell that comes, and starts what `autostart` says."""
 
-from firmware.bench.register import Register
+from firmware.bench.program import Request
 from firmware.bench.tester import Tester
-from firmware.channel.holder import Cell
-from firmware.system.events import CELL, Events
-from firmware.system.overlay import overlay
+from firmware.channel.cell import Cell
+from firmware.control.board import Board
+from firmware.system.events import CELL
 from firmware.tables.reasons import REJECTED
 
 TYPE_CHECKING = False
@@ -16,27 +16,38 @@ _THE_CELLS_OWN = REJECTED + ("removed", "hot", "under_voltage", "timeout", "over
 
 
 class Attendant:
-    def __init__(self, register: Register, events: Events) -> None:
-        self._register = register
-        self._inbox = events.inbox((CELL,))
+    def __init__(self, board: Board) -> None:
+        self._board = board
+        self._inbox = board.events.inbox((CELL,))
         self._seen: dict[int, Cell | None] = {}
+        self._clearing: list[Tester] = []  # they still show the rejection of a cell that has gone
 
-    def follower_for(self, tester: Tester) -> "Callable[[], None]":
+    def controller_for(self, tester: Tester) -> "Callable[[], None]":
         """To follow every sample, ahead of the tester."""
         return lambda: self._notice(tester)
 
     def _notice(self, tester: Tester) -> None:
-        channel, run = tester.channel, tester.run
+        channel = tester.channel
         cell = channel.holder.cell
-        if cell is self._seen.get(channel.number):
-            return
-        self._seen[channel.number] = cell
         if cell and not cell.id:
-            awaited = run and not run.cell and run.step_number == 1  # its id was typed as it went in
-            cell.id = awaited and tester.result.id or self._register.new_id(channel.settings["first_id"])
-        if cell and cell.id != tester.result.id:
-            tester.unread = False
-        channel.events.post(CELL, tester)
+            self._name(tester, cell)
+        if cell is not self._seen.get(channel.number):
+            self._seen[channel.number] = cell
+            if cell and cell.id != tester.result.id:
+                tester.unread = False
+            if cell and not (cell.is_back or cell.bar()) and channel.bms.fault in REJECTED:
+                self._clearing.append(tester)
+            channel.events.post(CELL, tester)
+        # The BMS clears nothing while a limit is still met: the last cell may have warmed the thermometer.
+        if tester in self._clearing and (channel.bms.fault not in REJECTED or channel.bms.clear()):
+            self._clearing.remove(tester)
+
+    def _name(self, tester: Tester, cell: Cell) -> None:
+        result, run = tester.result, tester.run
+        if run and result.typed and result.found_mv is None and not tester.channel.bms.fault:
+            cell.name(result.id)  # its id was typed as it went in
+        else:
+            cell.name_afresh(tester.register.new_id(tester.channel.settings["first_id"]))
 
     async def autostart(self) -> None:
         while True:
@@ -47,16 +58,12 @@ class Attendant:
                     await self._start(tester)
 
     async def _start(self, tester: Tester) -> None:
-        async with overlay:
-            from firmware.bench import programs
-        if not _is_due(tester):  # any more
-            return
-        if tester.channel.bms.fault in _THE_CELLS_OWN:
-            tester.channel.bms.clear()
+        channel = tester.channel
+        if channel.bms.fault in _THE_CELLS_OWN:
+            channel.bms.clear()
         try:
-            programs.start(
-                tester, self._register, "sort" if tester.channel.settings["autostart"] == 2 else "test"
-            )
+            request = Request("sort" if channel.settings["autostart"] == 2 else "test")
+            await self._board.start(tester, request, self._board.offs)
         except ValueError:
             pass  # the slot shows its fault, or its verdict
 

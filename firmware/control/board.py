@@ -1,8 +1,9 @@
 """The whole board as the links and the panel see it."""
 
+from firmware.bench.program import Request
 from firmware.bench.register import Register
 from firmware.bench.result import Result
-from firmware.bench.tester import Tester
+from firmware.bench.tester import FOR_GOOD, THIS_PROGRAM, Tester
 from firmware.storage.config import Config
 from firmware.storage.recorder import Recorder
 from firmware.storage.state import State
@@ -18,14 +19,12 @@ if TYPE_CHECKING:
     from firmware.hal.ble import Ble
     from firmware.hal.button import Button
     from firmware.hal.oled import Oled
-    from firmware.solar.keeper import Keeper
 
 
 class Board:
     oled: "Oled | None" = None
     button: "Button | None" = None
     ble: "Ble | None" = None
-    keeper: "Keeper | None" = None  # of a solar light
 
     def __init__(self, name: str, clock: Clock, config: Config) -> None:
         self.name = name
@@ -44,75 +43,49 @@ class Board:
         self.touched_s = 0  # when somebody last used the button or a link
         self.sounding = False
         self.offs = 0  # how often somebody has said OFF
-        self._off_is_trusted = True  # the last one
+        self._off_lasts = FOR_GOOD  # the last one
 
     def touch(self) -> None:
         self.touched_s = self.clock.run_s()
 
-    def obey_off(self, testers: list[Tester], is_trusted: bool = True) -> None:
-        """It also stops what was asked for before now, and has yet to begin.
-
-        Anybody may say OFF, but a solar light stays off only for somebody who may change things.
-        """
-        self.offs, self._off_is_trusted = self.offs + 1, is_trusted
+    def obey_off(self, testers: list[Tester], how_long: int = FOR_GOOD) -> None:
+        """It also stops what was asked for before now, and has yet to begin."""
+        self.offs, self._off_lasts = self.offs + 1, how_long
         for tester in testers:
             tester.last_off = self.offs
-        self.switch_off(testers, is_trusted)
+        self.switch_off(testers, how_long)
 
     def stop(self, tester: Tester) -> None:
-        """Ends its program, as the button does. A solar light then goes on by itself."""
-        if self.keeper:
-            tester.finish("stopped")
-        else:
-            self.obey_off([tester])
+        """Ends its program, as the button does."""
+        self.obey_off([tester], THIS_PROGRAM)
 
     def stop_if_overtaken(self, tester: Tester, offs: int) -> None:
         """For what has just begun, and was asked for when there had been that many OFFs."""
         if tester.last_off > offs:
-            self.switch_off([tester], self._off_is_trusted)
+            self.switch_off([tester], self._off_lasts)
 
-    def switch_off(self, testers: list[Tester], for_good: bool = True) -> None:
+    def switch_off(self, testers: list[Tester], how_long: int = FOR_GOOD) -> None:
         for tester in testers:  # every switch first
-            tester.charger.stop()
-        if self.keeper:
-            self.keeper.switch_off(for_good)
+            tester.channel.bms.release()
         for tester in testers:
             try:
-                tester.finish("stopped")
-            except Exception:  # one slot's trouble must not leave the next one running
-                tester.channel.bms.trip("crashed")
+                tester.switch_off(how_long)
+            except Exception as error:  # one slot's trouble must not leave the next one running
+                tester.channel.supervisor.crashed(error, self.crashes.report)
 
-    async def start(
-        self,
-        tester: Tester,
-        program: str,
-        offs: int,
-        cell_id: str = "",
-        trial: bool = False,
-        anyway: bool = False,
-        rated_mah: int = 0,
-    ) -> Result | None:
-        """Begin a program, or put a solar light in the mode of that name, which has no result.
+    async def start(self, tester: Tester, request: Request, offs: int) -> Result | None:
+        """Begin a program, or choose one of the tester's modes, which has no result.
 
         `offs` is what `self.offs` was when it was asked for. Raises ValueError if it cannot be done now.
         """
         result = None
         tester.need_idle()
-        if self.keeper and program in self.keeper.MODES:
-            self.keeper.choose(program)
-            tester.forget_result()
+        if request.program in tester.modes:
+            tester.choose(request.program)
         else:
-            cell = tester.channel.holder.cell
-            rated_mah = rated_mah or (cell.rated_mah if cell else 0)
-            own = await self.config.for_rating(rated_mah) if rated_mah else None
+            program = await tester.program(request.program)
             async with overlay:
-                from firmware.bench import programs
-            result = programs.start(tester, None if trial else self.register, program, cell_id, anyway, own)
+                from firmware.bench import starting
+            result = starting.start(tester, program, request)
         self.stop_if_overtaken(tester, offs)
         return result
-
-    def state_of(self, tester: Tester) -> str:
-        return self.keeper and self.keeper.activity() or tester.state()
-
-    def moved_mah(self, tester: Tester) -> int:
-        return self.keeper.moved_mah() if self.keeper and not tester.run else tester.moved_mah()

@@ -20,7 +20,7 @@ class Alarm:
         self._inbox = board.events.inbox((FAULT, FINISHED, TICK))
 
     async def run(self) -> None:
-        testers, keeper = self._board.testers, self._board.keeper
+        testers = self._board.testers
         self._board.sounding = False
         sounded: list[object] = [None] * len(testers)
         ticks = 0
@@ -40,13 +40,14 @@ class Alarm:
                         beep_ms = beep_ms or _SHORT_MS
                 sounded[index] = news
             in_self_test = any(tester.run and tester.result.report for tester in testers)
-            self._led.set(in_self_test or faulty and not (keeper and keeper.is_discreet()))
+            self._led.set(in_self_test or faulty and not any(tester.is_discreet() for tester in testers))
             if beep_ms:
                 self._board.sounding = True  # sleep would leave the buzzer on
                 await _pulse(self._buzzer, beep_ms, 3 if beep_ms == _LONG_MS else 2)
                 self._board.sounding = False
             ticks = (ticks + 1) % _WINK_EVERY_TICKS
-            if done and not faulty and not ticks and not keeper:
+            # One that has modes goes on by itself, and nobody is there to see a wink.
+            if done and not faulty and not ticks and not testers[0].modes:
                 await _pulse(self._led, _SHORT_MS, 1)
             await self._inbox.wait()
             self._inbox.events.clear()

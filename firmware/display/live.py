@@ -58,17 +58,17 @@ def degrees(dc: int | None) -> str:
 
 def draw(screen: FrameBuffer, tester: Tester, state: str, run: Run, curve: Curve | None) -> None:
     sample, left_s, done_s = tester.channel.sample, run.left_s(), run.ms // 1000
-    row(screen, 0, capital(state), f"{run.step_number}/{len(run.steps)}")
+    row(screen, 0, capital(state), f"{run.step_number}/{len(run.program.steps)}")
     screen.rect(0, 9, WIDTH, 5, 1)
     screen.fill_rect(0, 9, WIDTH * done_s // max(1, done_s + left_s), 5, 1)
     row(screen, 16, volts(sample), fixed(divide(sample.smooth_ma, 10), 2) + " A")
     row(screen, 25, f"{run.step.moved_mah()} mAh", degrees(sample.clean_dc))
-    row(screen, 36, "", "Finding" if run.doubt else duration(left_s))
+    row(screen, 36, "", "Finding" if state == "watch" else duration(left_s))
     row(
         screen,
         45,
         "",
-        "a cause" if run.doubt else f"c{run.result.cycle} left" if run.result.cycle else "left",
+        "a cause" if state == "watch" else f"c{run.result.cycle} left" if run.result.cycle else "left",
     )
     if curve:
         curve.draw(screen)

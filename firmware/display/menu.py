@@ -2,6 +2,7 @@
 
 from framebuf import FrameBuffer
 
+from firmware.bench.program import Request
 from firmware.bench.tester import Tester
 from firmware.control.board import Board
 from firmware.display.text import FOOT, LINE, WIDTH, capital, row
@@ -51,8 +52,8 @@ _SOLAR = {
 async def open_menu(board: Board, tester: Tester) -> "Page":
     items = []
     if tester.run:
-        return _Menu(board, tester, ["stop"] + ["rating"] * (not board.keeper) + ["go on"])
-    if board.keeper:
+        return _Menu(board, tester, ["stop"] + ["rating"] * (not tester.modes) + ["go on"])
+    if tester.modes:
         items = ["auto", "discharge", "off", "ir", "test"]
     elif tester.channel.holder.cell:
         async with overlay:
@@ -95,7 +96,7 @@ class _Menu:
         if item.endswith(" mAh"):
             async with overlay:
                 from firmware.bench import rating
-            rating.give(tester, board.register, int(item.split()[0]))
+            rating.give(tester, int(item.split()[0]))
         elif item.endswith(" all"):
             await _start_all(board, item.split()[0])
         elif item == "stop":
@@ -110,11 +111,11 @@ class _Menu:
                 from firmware.selftest.start import start
             await start(board, tester, offs)
         else:
-            await board.start(tester, item, board.offs)
+            await board.start(tester, Request(item), board.offs)
         return None
 
     def _draw(self, screen: FrameBuffer) -> None:
-        labels = _SOLAR if self._board.keeper else _LABELS
+        labels = _SOLAR if self._tester.modes else _LABELS
         first = max(0, min(self._at - _SHOWN // 2, len(self._items) - _SHOWN))
         for index in range(first, min(first + _SHOWN, len(self._items))):
             y, chosen = (index - first) * LINE, index == self._at
@@ -138,7 +139,7 @@ class _Question:
 
     async def obey(self, gesture: str) -> "Page | None":
         if gesture == HOLD:
-            await self._board.start(self._tester, "quick", self._board.offs)
+            await self._board.start(self._tester, Request("quick"), self._board.offs)
         return None
 
 
@@ -147,6 +148,6 @@ async def _start_all(board: Board, program: str) -> None:
     for tester in board.testers:
         if tester.channel.holder.cell and not tester.run:
             try:
-                await board.start(tester, program, offs)
+                await board.start(tester, Request(program), offs)
             except ValueError:
                 pass  # the slot shows its fault, or its verdict

@@ -1,5 +1,6 @@
 """The front panel: which screen is up, and what the button does on it."""
 
+from firmware.bench.program import Request
 from firmware.bench.tester import Tester
 from firmware.control.board import Board
 from firmware.display import live
@@ -52,8 +53,7 @@ class Panel:
             was_dark, self._is_dark, self._notice = self._is_dark, False, ""
             self._touched_s = self._pressed_s = board.clock.run_s()
             board.touch()
-            # In the dark a press only wakes the screen, but for a solar light's reset after an overload.
-            if board.testers and (not was_dark or board.keeper and self._tester().channel.bms.fault):
+            if board.testers and (not was_dark or self._acts_in_the_dark()):
                 try:
                     await self._act(gesture)
                 except ValueError as error:
@@ -69,9 +69,16 @@ class Panel:
         if await oled.ready():
             await oled.show(None if self._is_dark else await self._screen())
 
+    def _acts_in_the_dark(self) -> bool:
+        """Or a press only wakes the screen."""
+        return False
+
+    def _keeps_it_lit(self, tester: Tester) -> bool:
+        return bool(tester.run or tester.channel.bms.fault)
+
     def _dark(self) -> bool:
         board = self.board
-        if not board.testers or any(t.run or t.channel.bms.fault and not board.keeper for t in board.testers):
+        if not board.testers or any(self._keeps_it_lit(tester) for tester in board.testers):
             return False
         return board.clock.run_s() - self._touched_s > board.config.settings["blank_s"]
 
@@ -101,12 +108,9 @@ class Panel:
                 self._page, self._overview = None, is_rack
 
     def _shows_fault(self) -> bool:
-        """A self-test's findings say more, and a cold night is no news."""
+        """A self-test's findings say more."""
         tester = self._tester()
-        fault = tester.channel.bms.fault
-        return bool(fault) and not (
-            tester.unread and tester.result.report or self.board.keeper and fault == "cold"
-        )
+        return bool(tester.channel.bms.fault) and not (tester.unread and tester.result.report)
 
     def _program(self) -> str:
         """What a press starts. Pesse's app expects a charge."""
@@ -133,12 +137,15 @@ class Panel:
             self._page = await open_menu(board, tester)
         elif self._shows_fault():
             tester.clear()
-        elif tester.unread and (board.keeper or tester.result.end != "stopped"):
-            tester.unread = False
-        elif board.keeper:
-            board.keeper.press()
         else:
-            await board.start(tester, self._program(), board.offs)
+            await self._press(tester)
+
+    async def _press(self, tester: Tester) -> None:
+        """On a slot that is idle, and has no fault."""
+        if tester.unread and tester.result.end != "stopped":
+            tester.unread = False
+        else:
+            await self.board.start(tester, Request(self._program()), self.board.offs)
 
     async def _screen(self) -> "Draw":
         board, at = self.board, self._at
@@ -154,26 +161,26 @@ class Panel:
         run, cell = tester.run, tester.channel.holder.cell
         began_unasked = cell and cell.dropped_in and board.config.settings.get("autostart")
         if run and not (began_unasked and run.ms < _GLANCE_S * 1000):  # until then, its id is shown
-            return lambda screen: live.draw(screen, tester, board.state_of(tester), run, self._curves[at])
+            return lambda screen: live.draw(screen, tester, tester.state(), run, self._curves[at])
         if self._notice:
             return await _message("Not started", self._notice)
         return await self._resting_screen(tester, f"slot {at + 1}" if len(self._seen) > 1 else "")
 
     async def _resting_screen(self, tester: Tester, slot: str) -> "Draw":
-        bms, result, keeper = tester.channel.bms, tester.result, self.board.keeper
-        fault, words = bms.fault if self._shows_fault() else "", ""
-        if fault == "setup":
-            words = self.board.problem
-        elif fault or tester.unread:
-            words = await explain(fault or result.withheld or result.end)
-        elif keeper:
-            async with overlay:
-                from firmware.display import solar
-            return lambda screen: solar.draw(screen, keeper)
+        fault, result = tester.channel.bms.fault if self._shows_fault() else "", tester.result
+        if not (fault or tester.unread):
+            return await self._idle_screen(tester, slot)
+        words = (
+            self.board.problem if fault == "setup" else await explain(fault or result.withheld or result.end)
+        )
         async with overlay:
             from firmware.display import screens
-        program = "OK" if keeper else self._program()
-        return lambda screen: screens.resting(screen, tester, fault, words, slot, program)
+        return lambda screen: screens.resting(screen, tester, fault, words, slot, self._program())
+
+    async def _idle_screen(self, tester: Tester, slot: str) -> "Draw":
+        async with overlay:
+            from firmware.display import screens
+        return lambda screen: screens.resting(screen, tester, "", "", slot, self._program())
 
 
 async def _message(title: str, text: str) -> "Draw":

@@ -1,5 +1,6 @@
 """The pages of past results."""
 
+from firmware.bench.program import Request
 from firmware.bench.result import Result
 from firmware.bench.tester import Tester
 from firmware.control.board import Board
@@ -46,13 +47,22 @@ class Results:
             self._number -= 1
             return self
         if gesture == HOLD and self._returned and self._result and self._result.id:
-            await self._board.start(self._returned, "check", self._board.offs, self._result.id)
+            request = Request("check")
+            request.cell_id = self._result.id
+            await self._board.start(self._returned, request, self._board.offs)
         return None
 
     async def _load(self, number: int) -> None:
         async with overlay:
             from firmware.storage import reader
         result = await reader.result(self._journal, number)
+        while result and result.program == "rated" and number > self._journal.first:  # a note for a PC
+            number = self._number = number - 1
+            result = await reader.result(self._journal, number)
+        if result:
+            async with overlay:
+                from firmware.storage.cell_file import regraded
+            result = Result(regraded(self._board.recorder.records, result.row()))
         words = await explain(result.withheld or result.end) if result else ""
         self._loaded, self._result, self._words = number, result, words
 

@@ -52,7 +52,7 @@ def _idle(screen: framebuf.FrameBuffer, tester: Tester, title: str, program: str
         row(screen, 0, volts(channel.sample), degrees(channel.sample.clean_dc))
         _large(screen, "#" + cell.id)
         charge = f"About {channel.gauge.soc()}% full" if calibrated else "Not calibrated"
-        row(screen, 37, f"Rated {cell.rated_mah} mAh" if cell.rated_mah else charge)
+        row(screen, 37, f"Rated {cell.rating()} mAh" if cell.rating() else charge)
         row(screen, FOOT - LINE, "Hold: stop" if tester.run else "Press: " + program)
         if tester.run:
             return
@@ -123,8 +123,6 @@ def outcome(screen: framebuf.FrameBuffer, result: Result, words: str, foot: str)
         and (result.verdict or result.soh is None)
     ):
         title, lines = capital(result.verdict or "estimate"), _sorted(result)
-    elif result.program == "rated":
-        title, lines = "Rating", [f"{result.rated_mah} mAh"]
     elif result.soh is not None and result.grade != "reject":
         title, lines = capital(result.grade), _capacity(result)
     elif result.outcome == "not_measured" and result.end != "stopped":
@@ -195,7 +193,7 @@ def _short_program(result: Result, words: str) -> tuple[str, list[str]]:
     if result.est_soh is not None:
         error = "error unknown" if result.est_error == "unmeasured" else f"+-{result.est_error} points"
         return "Estimate", [f"About {result.est_soh}%", error, capital(result.est_grade)] + lines
-    if result.withheld and result.program != "ir":
+    if result.withheld and (result.falls or result.dap is not None):  # a resistance stands without one
         lines += ["No estimate:"] + wrap(words)
     return "Measured", lines + wrap(result.cells_mohm.replace("/", " "))
 

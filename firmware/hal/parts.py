@@ -1,12 +1,12 @@
 """Builds a slot from its wiring. A part's module is imported only if that part is fitted."""
 
-import sys
-
 from firmware.hal.adc import Divider, reader_uv
+from firmware.hal.current_sensor import CurrentSensor, Shunt
 from firmware.hal.mosfet import Mosfet
 from firmware.hal.sample import CHARGE, LOAD, SOURCE
 from firmware.hal.sensors import Sensors
 from firmware.hal.slot import Slot
+from firmware.hal.voltage_sensor import AdcDivider, FineVoltageSensor, VoltageSensor
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -16,10 +16,6 @@ if TYPE_CHECKING:
     from ina219 import INA219
     from ina226 import INA226
 
-# The Pico's reference is about 30 mV low, so until calibration a full cell reads 38 mV high.
-# A bench's over-voltage limit allows for most of that, or a sound charger would often trip it.
-_PICO_READS_HIGH_MV = 30
-_DIVIDER_TOLERANCE = {"rp2": 205, "esp32": 350}  # two 1 % resistors, and the ADC
 _GUARD_MOHM = 140  # the guard against a reversed cell, with its fuse and tracks
 
 
@@ -47,20 +43,25 @@ def slot(wiring: dict, i2c: "Bus | None", mux: "Mux | None") -> Slot:
         made.sensors.before_reading = made.bleed.open
     made.resistor_mohm = load.get("resistor_mohm", 0)
     made.charger_ma = wiring["charger"].get("current_ma", 0)
-    made.shunt_uohm = wiring.get("current", {}).get("shunt_uohm", 0)
-    made.path_mohm = made.shunt_uohm // 1000 + _GUARD_MOHM * ("reversed" in wiring)
-    if "current" in wiring and not made.shunt_uohm:
-        from firmware.hal.acs712 import zero_ma
-
-        made.hall_zero_ma = zero_ma(wiring["current"])
-    made.fine_voltage = wiring["voltage"]["part"] == "ina226"
-    if wiring["voltage"]["part"] != "divider":
-        made.ina_voltage = True
-    else:
-        made.volt_tolerance = _DIVIDER_TOLERANCE.get(sys.platform, 0)
-        if sys.platform == "rp2" and made.charger_ma:
-            made.reads_high_mv = _PICO_READS_HIGH_MV
+    current = wiring.get("current", {})
+    made.path_mohm = current.get("shunt_uohm", 0) // 1000 + _GUARD_MOHM * ("reversed" in wiring)
+    made.current_sensor, made.voltage_sensor = _current_sensor(current), _voltage_sensor(wiring)
     return made
+
+
+def _current_sensor(wiring: dict) -> CurrentSensor:
+    if "range_a" in wiring:
+        from firmware.hal.acs712 import HallSensor
+
+        return HallSensor(wiring["range_a"])
+    return Shunt(wiring["shunt_uohm"]) if wiring else CurrentSensor()
+
+
+def _voltage_sensor(wiring: dict) -> VoltageSensor:
+    part = wiring["voltage"]["part"]
+    if part == "divider":
+        return AdcDivider(wiring["charger"]["part"] == "tp4056")
+    return FineVoltageSensor() if part == "ina226" else VoltageSensor()
 
 
 def sensors(wiring: dict, i2c: "Bus | None", mux: "Mux | None" = None) -> Sensors:

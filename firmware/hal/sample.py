@@ -15,12 +15,30 @@ FULL = 2
 NO_CELL_MV = 500
 FLOATS_FROM_MV, FLOATS_TO_MV = 800, 1050  # what an INA219 may read with nothing at its input
 MOST_LEAD_MOHM = 130  # between a pack's cells and the board: a protection board's 100, and the fuse
+SETTLE_MS = 400  # after a switch has moved: a relay has stopped bouncing, and the filters have followed
 # From a thermometer that is too cold to read, or unplugged: it cannot tell which.
 BELOW_RANGE = -9999
 
 
 class Sample:
     """Filled in place at each reading. Current is positive while charging."""
+
+    # How the readings have answered the last move of a switch. A light's samples have only the first.
+    is_settled = False  # SETTLE_MS have passed since
+    has_just_moved = False  # this is the first sample since
+    was = OPEN  # the switch before that move
+    before_mv = 0  # the voltage just before it
+    answer_mv = (
+        0  # how far the voltage had gone once it was settled; positive in the direction that it should
+    )
+    flowed_ma = 0  # by the current sensor, through the closed switch, or just before that opened
+    did_flow = False  # that is more than the sensor's own errors could show
+    expected_ma = 0  # what the load should draw
+    is_new_level = False  # that has just changed, or the sensor's correction has
+    # What the supervisor concluded. Until it has seen this sample, they are those of the one before.
+    no_current = False  # the switches are open, and nothing says otherwise
+    at_zero = False  # so surely that the current sensor's zero may be taken from it
+    zero_shift_ma = 0  # how far that zero is now from the calibrated one
 
     def __init__(self) -> None:
         # From the sensors, at their nominal values.
@@ -34,6 +52,7 @@ class Sample:
         # From the channel.
         self.dt_ms = 0
         self.switch = OPEN  # as it was during the reading
+        self.switch_ms = 0  # since a switch last moved
         # Calibrated. Limits take these as they come.
         self.mv = 0
         self.cells_mv: list[int] = []  # of a pack with taps
@@ -41,7 +60,7 @@ class Sample:
         self.sensor_ma: int | None = None
         self.temp_dc: int | None = None
         self.ma = 0  # the best knowledge of the cell's current
-        # Filtered. What is remembered takes these, with no spikes.
+        # Filtered. A clean value is the middle one of the last three, so no spike. A smooth one is a mean.
         self.clean_mv = 0
         self.clean_ma = 0  # the sensor's
         self.clean_dc: int | None = None

@@ -16,8 +16,9 @@ TABLE = (
         "[slot | ALL] [id] [options]",
         ALWAYS,
         "Charge, rest, measure, discharge, store and grade; a solar pack too. cycles=n repeats it. "
-        "On any program: ALL is every idle slot with a cell, rated=n is the cell's mAh when new, and "
-        "anyway=1 overrides an earlier rejection or a doubtful contact.",
+        "On any program: ALL is every idle slot with a cell, rated=n is the cell's mAh when new, "
+        "pardon=1 lifts an earlier rejection, poor_contact=1 accepts a high resistance, "
+        "and anyway=1 is both.",
     ),
     ("SORT", "[slot | ALL] [id]", ALWAYS, "The shortest way to a capacity, and keep or recycle by keep_mah."),
     ("RATED", "[slot] mAh", ALWAYS, "Give the cell in the holder its capacity when new, and regrade it."),

@@ -141,13 +141,13 @@ def _amps(channel: Channel, ma: int) -> dict:
     changes = {}
     if switch == LOAD and channel.slot.resistor_mohm:
         changes["load_mohm"] = divide(_load_mv(channel) * 1000, abs(ma))
-    if switch == LOAD and channel.regulator:
-        changes["sink_gain"] = gain(ma, channel.regulator.set_to_ma)
-    elif "load_mohm" in changes and channel.slot.hall_zero_ma:
+    if switch == LOAD and channel.slot.sink_ma:
+        changes["sink_gain"] = gain(ma, channel.load.set_to_ma)
+    elif "load_mohm" in changes and channel.slot.current_sensor.coil_ma:
         changes["coil_ma"] = _steady(meter.raw_ma) - meter.zero_ma.value + abs(ma)
         changes["zero_ma"] = meter.zero_ma.value  # it tells the supply at which that holds
     # A Hall sensor is set on charge only: the relay's coil shifts it on the load.
-    if switch == CHARGE or channel.slot.shunt_uohm or not channel.slot.resistor_mohm:
+    if switch == CHARGE or channel.slot.current_sensor.is_exact or not channel.slot.resistor_mohm:
         if channel.sample.sensor_ma is None:
             raise ValueError("there is no current reading to correct: run SELFTEST")
         changes["amp_gain"] = gain(ma, _steady(meter.raw_ma) - meter.zero_ma.value)

@@ -3,18 +3,18 @@
 import binascii
 import json
 
+from firmware.bench.tester import Tester
 from firmware.link.arguments import finish
 from firmware.link.caller import Caller
 from firmware.storage.config import learn, learned
 from firmware.system.overlay import overlay
 
 MAX_BYTES = 3000
-_CURVES = ("quick", "resistance", "gitt")
 
 
 async def put(caller: Caller, words: list[str]) -> list[str]:
     """PUT name BEGIN, PUT name ADD base64 and so on, then PUT name END crc32. PUT name NONE removes it."""
-    names = ("model",) if caller.board.keeper else _CURVES
+    names = (caller.board.testers[0] if caller.board.testers else Tester).learns
     if not words:
         return [f"{name}={learned(name).get('name', 'none')}" for name in names] + ["OK"]
     if len(words) < 2 or words[0].lower() not in names:
@@ -63,5 +63,5 @@ async def _check(name: str, content: dict) -> None:
 
 def _keep(caller: Caller, name: str, content: dict) -> None:
     learn(name, content)
-    if caller.board.keeper:
-        caller.board.keeper.channel.use_model(content)
+    for tester in caller.board.testers:
+        tester.use(content)

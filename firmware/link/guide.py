@@ -1,5 +1,6 @@
 """CAL GUIDE: asks for one multimeter reading after another, and works the switches itself."""
 
+from firmware.bench.program import Request
 from firmware.bench.tester import Tester
 from firmware.control.board import Board
 from firmware.link.arguments import NARROW
@@ -40,10 +41,16 @@ async def guide(caller: Caller, tester: Tester, word: str, words: list[str]) -> 
     what, _, program, _ = _STEPS[number - 1]
     if word == "NEXT" and what:
         if program and not tester.run and not tester.channel.bms.switch:
-            await board.start(tester, program, caller.offs, trial=True)
+            await _try(caller, tester, program)
             raise ValueError("the current had stopped, and is on again. Wait, and measure once more")
         await _enter(board, tester, what, words)
     return await _ask(caller, tester, number + 1)
+
+
+async def _try(caller: Caller, tester: Tester, program: str) -> None:
+    request = Request(program)
+    request.is_trial = True
+    await caller.board.start(tester, request, caller.offs)
 
 
 def _need_slot(tester: Tester) -> None:
@@ -66,12 +73,10 @@ def _applies(tester: Tester, number: int) -> bool:
     if step[0] in ("VOLT", "TAP"):
         return number - 1 <= len(sample.cells_mv) if step[0] == "TAP" else not sample.cells_mv
     if step[0] == "LEAD":
-        return slot.charger_ma > 0 or bool(sample.cells_mv)
+        return bool(sample.cells_mv) or not tester.modes  # a light with no taps cannot allow for it
     if step[0] == "TEMP":
         return sample.temp_dc is not None
-    return (
-        step[2] != "charge" or sample.sensor_ma is not None and not slot.shunt_uohm and slot.resistor_mohm > 0
-    )
+    return step[2] != "charge" or slot.current_sensor.zero_drifts and slot.resistor_mohm > 0
 
 
 async def _ask(caller: Caller, tester: Tester, number: int) -> list[str]:
@@ -84,12 +89,12 @@ async def _ask(caller: Caller, tester: Tester, number: int) -> list[str]:
         tester.guide_step = 0
         calibrated = int(tester.channel.calibration.calibrated())
         return [
-            "Done. Take the meter out." + " Send AUTO." * bool(board.keeper),
+            "Done. Take the meter out." + " Send AUTO." * ("auto" in tester.modes),
             f"OK done=1 calibrated={calibrated}",
         ]
     _, unit, program, how = _STEPS[number - 1]
     if program:
-        await board.start(tester, program, caller.offs, trial=True)
+        await _try(caller, tester, program)
     tester.guide_step = number
     cal = "CAL" if len(board.testers) == 1 else f"CAL {tester.channel.number}"
     send = f"Send {cal} NEXT <{unit}> or {cal} SKIP" if unit else f"Then send {cal} NEXT"

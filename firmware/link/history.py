@@ -12,6 +12,8 @@ from firmware.system.turns import turns
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from collections.abc import Callable
+
     from firmware.link.arguments import Reply
 
 _BRIEF: tuple[str, ...] = (
@@ -41,15 +43,21 @@ async def results(caller: Caller, words: list[str]) -> "Reply":
         first = take_number(words, "a result's number", 1, _ANY)
     finish(words)
     if word == "ERASE":
-        await journal.forget(first)
-        recorder.count_room()
+        await recorder.erase(first)
         return [f"OK first={journal.first} last={journal.last}"]
     last, unsaved = journal.last, list(recorder.unsaved)
     if not word:
         first = last + 1 - _RECENT
     elif word not in ("ALL", "FROM"):
         last, unsaved = _kept(journal, first), []
-    return await _listing(journal, first, last, Result.KEYS, () if word else _BRIEF, unsaved)
+    async with overlay:
+        from firmware.storage.cell_file import regraded
+
+    def as_shown(row: str) -> str | None:
+        """The note of a new rating is only for a PC. A person sees the result that it has regraded."""
+        return None if not word and row.split(",")[2:3] == ["rated"] else regraded(recorder.records, row)
+
+    return await _listing(journal, first, last, Result.KEYS, () if word else _BRIEF, unsaved, as_shown)
 
 
 async def days(caller: Caller, words: list[str]) -> "Reply":
@@ -116,9 +124,12 @@ async def _listing(
     keys: tuple[str, ...],
     only: tuple[str, ...],
     unsaved: list[Result],
+    as_shown: "Callable[[str], str | None]" = str,
 ) -> "Reply":
     async with overlay:
         from firmware.storage import reader
     async with overlay:
         from firmware.link import listings
-    return listings.entries(journal, reader.rows(journal, first, last), keys, only, unsaved)
+    return listings.entries(
+        journal, reader.rows(journal, max(first, journal.first), last), keys, only, unsaved, as_shown
+    )

@@ -7,7 +7,7 @@ from firmware.text.numbers import fixed
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Iterator
+    from collections.abc import Callable, Iterator
 
     from firmware.link.arguments import Reply
 
@@ -18,11 +18,18 @@ def entries(
     keys: tuple[str, ...],
     only: tuple[str, ...],
     unsaved: list[Result],
+    as_shown: "Callable[[str], str | None]",
 ) -> "Reply":
+    """`as_shown` may change a row, or leave it out with None."""
     count = len(unsaved)
     for entry in rows:
-        count += bool(entry)
-        yield pairs.of_row(keys, entry[0], entry[1], only) if entry else ""
+        row = as_shown(entry[1]) if entry else None
+        if entry and row is not None:
+            count += 1
+            yield ""  # that may have read the flash
+            yield pairs.of_row(keys, entry[0], row, only)
+        else:
+            yield ""
     for result in unsaved:
         yield pairs.of_row(keys, result.n, result.row(), only)
     yield f"OK count={count} first={journal.first} last={max(0, journal.last)}"

@@ -1,7 +1,8 @@
 """The commands that start a program, in one slot or in all; and RATED."""
 
-from firmware.bench.result import Result
+from firmware.bench.program import Request
 from firmware.bench.tester import Tester
+from firmware.bench.traits import ESTIMATES, REPEATS, RESISTANCE
 from firmware.link.arguments import NARROW, finish, take_all, take_number, take_slot
 from firmware.link.caller import Caller
 from firmware.storage.config import learned
@@ -9,32 +10,41 @@ from firmware.system.overlay import overlay
 from firmware.tables.reasons import Refused
 from firmware.text.messages import explain, wrap
 
-_MAX_ID = 12
+_MAX_ID = 12  # what fits the OLED beside its mark
 _RATES = {"C/4": 25, "C/2": 50, "1C": 100}
-_OPTIONS = {"anyway": (0, 1), "rated": (100, 200_000), "cycles": (1, 20)}
-_REPEATABLE = ("test", "reference", "direct")
+_OPTIONS = {
+    "anyway": (0, 1),
+    "pardon": (0, 1),
+    "poor_contact": (0, 1),
+    "rated": (100, 200_000),
+    "cycles": (1, 20),
+}
 
 
 async def start(caller: Caller, words: list[str]) -> list[str]:
-    board, program = caller.board, caller.command.lower()
+    board, request = caller.board, Request(caller.command.lower())
     options = _take_options(words)
-    if words and program == "ir" and words[-1].upper() in _RATES:
-        options["ir_pct"] = _RATES[words.pop().upper()]
-    if program == "auto" and not board.keeper:
-        raise ValueError("AUTO is for solar boards. To test cells as they are put in: SET autostart 1")
-    if "cycles" in options and (program not in _REPEATABLE or board.keeper):
+    request.pardon = bool(options.get("anyway") or options.get("pardon"))
+    request.poor_contact = bool(options.get("anyway") or options.get("poor_contact"))
+    request.rated_mah, request.cycles = options.get("rated", 0), options.get("cycles", 1)
+    traits = await board.testers[0].traits(request.program) if board.testers else 0
+    if words and traits & RESISTANCE and words[-1].upper() in _RATES:
+        request.ir_pct = _RATES[words.pop().upper()]
+    if "cycles" in options and not traits & REPEATS:
         raise ValueError("cycles is for a cell's TEST, REFERENCE or DIRECT")
+    if request.rated_mah:
+        await board.config.check_rating(request.rated_mah)
     # Said now, and not after two hours. It runs all the same, since its figures can teach a curve.
-    has_no_curve = program == "quick" and not learned("quick")
+    has_no_curve = traits & ESTIMATES > 0 and not learned(request.program)
     lines = wrap(await explain("needs_curve"), NARROW) if has_no_curve else []
     if take_all(board, words):
         finish(words)
-        lines += await _start_all(caller, program, options)
+        lines += await _start_all(caller, request)
     else:
         tester = take_slot(board, words, id_follows=True)
-        cell_id = _take_id(words)
+        request.cell_id = _take_id(words)
         finish(words)
-        lines.append("OK " + await _start_one(caller, tester, program, cell_id, options))
+        lines.append("OK " + await _start_one(caller, tester, request))
     lines[-1] += " withheld=no_curve" * has_no_curve
     return lines
 
@@ -55,47 +65,29 @@ def _take_options(words: list[str]) -> dict[str, int]:
     return options
 
 
-async def _start_one(
-    caller: Caller, tester: Tester, program: str, cell_id: str, options: dict[str, int]
-) -> str:
-    if "ir_pct" in options and not tester.channel.slot.sink_ma:
+async def _start_one(caller: Caller, tester: Tester, request: Request) -> str:
+    if request.ir_pct and not tester.channel.slot.sink_ma:
         raise Refused("needs_sink")
-    anyway, rated_mah = bool(options.get("anyway")), options.get("rated", 0)
-    result = await caller.board.start(tester, program, caller.offs, cell_id, False, anyway, rated_mah)
+    result, text = await caller.board.start(tester, request, caller.offs), f"slot={tester.channel.number}"
     if not result:
-        return f"slot={tester.channel.number} program={program}"
-    result.ir_pct = options.get("ir_pct")
-    if options.get("cycles", 1) > 1:
-        result.cycle, result.cycles = 1, options["cycles"]
-        async with overlay:
-            from firmware.bench import cycles
-        cycles.repeat(tester, caller.board.register)
-    named = " id=" + result.id if result.id else ""
-    return f"slot={result.slot}{named} program={program} calibrated={result.calibrated}" + _rating(
-        tester, result
-    )
+        return f"{text} program={request.program}"
+    text += " id=" * bool(result.id) + f"{result.id} program={request.program} calibrated={result.calibrated}"
+    if tester.run and result.rated_by:
+        text += f" rated_mah={tester.run.settings['rated_mah']} rated_by={result.rated_by}"
+    return text
 
 
-def _rating(tester: Tester, result: Result) -> str:
-    run = tester.run
-    return (
-        f" rated_mah={run.settings['rated_mah']} rated_by={result.rated_by}"
-        if run and result.rated_by
-        else ""
-    )
-
-
-async def _start_all(caller: Caller, program: str, options: dict[str, int]) -> list[str]:
-    if options.get("anyway"):
-        raise ValueError("anyway is for one cell that you have looked at: name its slot")
-    if "rated" in options:  # so that it is refused once, and not for each slot
-        await caller.board.config.for_rating(options["rated"])
+async def _start_all(caller: Caller, request: Request) -> list[str]:
+    if request.pardon or request.poor_contact:
+        raise ValueError(
+            "anyway, pardon and poor_contact are for one cell that you have looked at: name its slot"
+        )
     lines, started = [], 0
     for tester in caller.board.testers:
         why = "busy" if tester.run else "" if tester.channel.holder.cell else "no_cell"
         try:
             if not why:
-                lines.append(await _start_one(caller, tester, program, "", options))
+                lines.append(await _start_one(caller, tester, request))
                 started += 1
         except ValueError as error:
             why = str(error).partition(":")[0]
@@ -110,10 +102,10 @@ async def rated(caller: Caller, words: list[str]) -> list[str]:
     words.pop()
     tester = take_slot(board, words)
     finish(words)
-    await board.config.for_rating(mah)
+    await board.config.check_rating(mah)
     async with overlay:
         from firmware.bench import rating
-    result = rating.give(tester, board.register, mah)
+    result = rating.give(tester, mah)
     grade = ""
     if result and result.soh is not None:
         grade = f" soh={result.soh} grade={result.grade}"

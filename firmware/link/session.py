@@ -5,6 +5,7 @@ So OFF never waits for another command, and a slow or dead listener costs replie
 
 import asyncio
 
+from firmware.bench.tester import FOR_GOOD, UNTIL_DAWN
 from firmware.control.board import Board
 from firmware.link import status
 from firmware.link.caller import Caller
@@ -103,7 +104,10 @@ class Session:
             board.ble.hung_up = False
             self.caller.unlocked_until_s = self.caller.stream_s = 0
         if words[0] == "OFF":  # it acts now, and only its reply waits its turn
-            board.obey_off(status.meant_by_off(board, words[1:]), not self.caller.locked())
+            # Anybody may say it, but a solar light stays off only for somebody who may change things.
+            board.obey_off(
+                status.meant_by_off(board, words[1:]), UNTIL_DAWN if self.caller.locked() else FOR_GOOD
+            )
         board.touch()
         self._queue(words)
 

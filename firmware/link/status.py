@@ -16,19 +16,15 @@ def line(board: Board, tester: Tester) -> str:
     channel, run = tester.channel, tester.run
     sample, fault, cell = channel.sample, channel.bms.fault, channel.holder.cell
     temp_c = "none" if sample.clean_dc is None else fixed(sample.clean_dc, 1)
-    text = f"slot={channel.number} state={board.state_of(tester)} mv={sample.smooth_mv} ma={sample.smooth_ma}"
-    text += f" temp_c={temp_c} mah={board.moved_mah(tester)} soc={channel.gauge.soc() if cell else 0}"
-    text += " fault=" + (fault or "none")
-    if board.keeper:
-        text += "".join(f" {key}={value}" for key, value in board.keeper.status())
-    elif cell:
-        text += " id=" + cell.id
+    text = f"slot={channel.number} state={tester.state()} mv={sample.smooth_mv} ma={sample.smooth_ma}"
+    text += f" temp_c={temp_c} mah={tester.moved_mah()} soc={channel.gauge.soc() if cell else 0}"
+    text += " fault=" + (fault or "none") + tester.status()
     if cell and cell.mohm is not None:
         text += f" mohm={cell.mohm}"
-    if cell and cell.rated_mah:
-        text += f" rated_mah={cell.rated_mah}"
+    if cell and cell.rating():
+        text += f" rated_mah={cell.rating()}"
     if run:
-        text += f" program={run.result.program} step={run.step_number} steps={len(run.steps)}"
+        text += f" program={run.result.program} step={run.step_number} steps={len(run.program.steps)}"
         text += f" step_s={run.step.ms // 1000} left_s={run.left_s()} step_left_s={run.step.left_s()}"
         if run.result.cycles:
             text += f" cycle={run.result.cycle} cycles={run.result.cycles}"

@@ -29,7 +29,7 @@ def check(report: "Report", channel: "Channel", wiring: dict) -> None:
         report.note("current", _SILENT, "current", "aux_power")
     elif sensors.current_ma and cause == "sensor_current":
         report.note("current", _WILD, "current", "aux_power")
-    elif channel.slot.hall_zero_ma and abs(sample.raw_ma or 0) > _FAR_FROM_ZERO_MA:
+    elif channel.slot.current_sensor.zero_drifts and abs(sample.raw_ma or 0) > _FAR_FROM_ZERO_MA:
         report.note("current", "Far from its zero. Check its wires and its two resistors.")
 
 

@@ -2,7 +2,9 @@
 
 import json
 
+from firmware.bench.program import Program
 from firmware.bench.result import Result
+from firmware.bench.run import Run
 from firmware.bench.tester import Tester
 from firmware.control.board import Board
 from firmware.system.overlay import overlay
@@ -46,11 +48,12 @@ async def start(board: Board, tester: Tester, offs: int) -> Result:
     async with overlay:
         from firmware.selftest import sensor_check
     async with overlay:
-        from firmware.selftest.switches import Selftest
+        from firmware.selftest.switches import LightSelftest, Selftest, TesterSelftest
     tester.need_idle()
     result = Result()
     result.slot, result.program, result.report = channel.number, "selftest", report
-    step = tester.begin(result, (Selftest,)).step
+    program = Program("selftest", (LightSelftest if "panel" in wiring else TesterSelftest,))
+    step = tester.begin(Run(channel, program, result)).step
     if isinstance(step, Selftest):
         step.prepare(report, words, lambda: sensor_check.check(report, channel, wiring))
     board.stop_if_overtaken(tester, offs)

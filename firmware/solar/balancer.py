@@ -37,7 +37,7 @@ class Balancer:
         keeper = self._keeper
         channel = keeper.channel
         sample, settings = channel.sample, channel.settings
-        if sample.failed or channel.bms.fault or channel.witness.suspect() or not channel.gauge.rested():
+        if sample.failed or channel.bms.fault or channel.supervisor.suspect() or not channel.gauge.rested():
             return False
         is_high = channel.gauge.soc() >= settings["soc_max"] - _NEAR_THE_TOP_PERCENT
         is_cool = sample.temp_dc is not None and sample.temp_dc < settings["charge_hot_c"] * 10

@@ -1,13 +1,15 @@
 """A pack's BMS. Outdoors nobody comes, so it tries again by itself, each time after a longer wait."""
 
 from firmware.channel.bms import Bms
-from firmware.channel.limit import HIGHEST_MV, LOWEST_MV, TEMP_DC, Limit
+from firmware.channel.limit import HIGHEST_MV, LOWEST_MV, TEMP_DC
 from firmware.hal.sample import CHARGE, LOAD, OPEN, Sample
 from firmware.solar.stored import items, whole
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
+
+    from firmware.channel.limit import Row
 
 _MINUTE_MS = 60_000
 _WAITS_MIN = (0, 1, 4, 15, 60, 180, 360)  # by the number of failures
@@ -40,9 +42,11 @@ class _Tries:
 
 
 class PackBms(Bms):
-    def __init__(self, limits: list[Limit], settings: dict[str, int], move: "Callable[[int], None]") -> None:
-        super().__init__(limits, settings, move)
-        self.proved_stuck = False  # as the witness says
+    def __init__(
+        self, rows: "tuple[Row, ...]", settings: dict[str, int], move: "Callable[[int], None]"
+    ) -> None:
+        super().__init__(rows, settings, move)
+        self.proved_stuck = False  # as the supervisor says
         self.crashes = 0  # since the last quiet half day
         # What the cells may really be at, and how far the thermometer may flatter, if a calibration is wrong.
         self.lowest_mv = self.highest_mv = self.flattered_dc = 0

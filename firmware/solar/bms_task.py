@@ -27,11 +27,11 @@ class PackBmsTask(BmsTask):
     async def protect(self) -> None:
         channel = self.channels[0]
         while True:
-            began, channel.wants_a_sample = time.ticks_ms(), True
+            began, channel.supervisor.wants_a_sample = time.ticks_ms(), True
             self._pass(began, 0)
             # The keeper runs now, and may ask for haste.
             await asyncio.sleep_ms(max(1, CONFIRMING_MS - time.ticks_diff(time.ticks_ms(), began)))
-            if not (channel.bms.confirming or channel.wants_a_sample):
+            if not (channel.bms.confirming or channel.supervisor.wants_a_sample):
                 await self._pause(channel, time.ticks_diff(time.ticks_ms(), began))
 
     async def _pause(self, channel: Channel, spent_ms: int) -> None:

@@ -1,13 +1,15 @@
 """A pack with its sensors and switches. Its cells never leave, and its gauge corrects itself."""
 
+from firmware.channel import limits
+from firmware.channel.cell import Cell
 from firmware.channel.channel import Channel
-from firmware.channel.holder import Cell
 from firmware.hal.sample import NO_CELL_MV, OPEN, Sample
 from firmware.hal.slot import Slot
 from firmware.solar import model as models
 from firmware.solar.bms import PackBms
+from firmware.solar.checks.pack import Pack
 from firmware.solar.gauge import PackGauge
-from firmware.solar.witness import PackWitness
+from firmware.solar.supervisor import PackSupervisor
 from firmware.system.events import Events
 from firmware.text.numbers import divide
 
@@ -19,12 +21,15 @@ _TRUSTED_MV = 25  # the most that calibrating 0.1 % resistors should move a cell
 class PackChannel(Channel):
     gauge: PackGauge
     bms: PackBms
-    witness: PackWitness
+    supervisor: PackSupervisor
 
-    def __init__(self, slot: Slot, settings: dict[str, int], bms: PackBms, events: Events) -> None:
-        super().__init__(1, slot, settings, bms, PackWitness(bms, slot.shunt_uohm > 0), events)
-        cell = self.holder.cell = Cell(0)
-        cell.id, cell.known = "pack", True
+    def __init__(self, slot: Slot, settings: dict[str, int], events: Events) -> None:
+        bms = PackBms(limits.SOLAR, settings, slot.move)
+        super().__init__(1, slot, settings, bms, events)
+        pack, sensor = Pack(settings, self.meter.taps_mv), slot.current_sensor
+        self.supervisor = PackSupervisor(bms, self.sample, sensor, pack, self.meter, self.calibration)
+        self.holder.cell = Cell(0)
+        self.holder.cell.name_afresh("pack")
         self._read_ma = slot.sensors.current_ma
         self._made_for: tuple = ()
         self.use_model({})
@@ -44,16 +49,16 @@ class PackChannel(Channel):
 
     def power_hall_sensor(self, on: bool) -> None:
         """It is being switched on or off. No switch closes while it is off, or before its zero is found."""
-        if self.slot.shunt_uohm:
+        if not self.slot.current_sensor.zero_drifts:
             return
-        self.witness.is_blind, self.sample.raw_ma = not on, None
+        self.supervisor.is_blind, self.sample.raw_ma = not on, None
         self.slot.sensors.current_ma = self._read_ma if on else None
         self.bms.settle()
         self.meter.zero_ma.restart()
 
     def report(self) -> None:
         """A short must not be told as a failed sensor first."""
-        if self.bms.latched_fault() or not self.witness.may_be_a_short():
+        if self.bms.latched_fault() or not self.supervisor.short.is_possible():
             super().report()
 
     def _read(self, sample: Sample, quick: bool) -> Sample:
@@ -88,5 +93,5 @@ class PackChannel(Channel):
             self.gauge = PackGauge(wanted[0], self._model or models.generic(wanted[1]), settings["full_mv"])
             self.gauge.restore(saved)
             self._made_for = wanted
-        self.gauge.full_mv = settings["full_mv"]
+        self.gauge.full_mv, self.supervisor.pack.capacity_mah = settings["full_mv"], self.gauge.capacity_mah
         self.gauge.is_cut_off = self.bms.switch == OPEN and not self.bms.is_stuck()

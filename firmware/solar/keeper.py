@@ -21,8 +21,6 @@ _MOST_RESETS = 3
 
 
 class Keeper:
-    MODES = ("auto", "charge", "discharge")
-
     def __init__(self, channel: PackChannel, clock: Clock) -> None:
         self.channel = channel
         self.state = states.WAITING
@@ -172,7 +170,7 @@ class Keeper:
         channel = self.channel
         if channel.sample.switch != CHARGE or channel.bms.switch_ms < _LOOK_MS:
             return None
-        return channel.witness.flows or (None if self._is_nearly_full() else False)
+        return channel.supervisor.pack.flows or (None if self._is_nearly_full() else False)
 
     def _is_nearly_full(self) -> bool:
         return self.channel.sample.high_mv > self.channel.settings["full_mv"] - _TAPER_MV

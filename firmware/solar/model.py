@@ -2,14 +2,13 @@
 
 import math
 
-from firmware.channel.gauge import REST_MV
+from firmware.tables.lithium import LFP_REST_MV, REST_MV
 
 VERSION = 1
-_LFP_REST_MV = (2700, 3200, 3245, 3275, 3290, 3297, 3302, 3315, 3330, 3335, 3450)
 
 
 def generic(chemistry: int) -> dict:
-    return {"rest_mv": _LFP_REST_MV if chemistry else REST_MV}
+    return {"rest_mv": LFP_REST_MV if chemistry else REST_MV}
 
 
 def check(model: dict) -> None:

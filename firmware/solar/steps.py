@@ -1,26 +1,34 @@
-"""The test of a solar light's whole pack: the sun fills it, and the lamp drains it."""
+"""A solar light's programs. In the test of its whole pack, the sun fills it and the lamp drains it."""
 
+from firmware.bench.program import Program
+from firmware.bench.steps.check import AsFound
 from firmware.bench.steps.discharge import Discharge
+from firmware.bench.steps.resistance import Resistance
+from firmware.bench.steps.settle import Settle
 from firmware.bench.steps.step import GO_ON, MINUTE_MS, NEXT, Step
+from firmware.bench.traits import BRINGS_DOWN, CAPACITY, CHARGES, RESISTANCE
 from firmware.channel.channel import Channel
-from firmware.channel.gauge import rest_permille
 from firmware.channel.limit import Debounce
+from firmware.channel.mean import Mean
 from firmware.hal.sample import CHARGE, LOAD, MOST_LEAD_MOHM
+from firmware.tables.lithium import rest_permille
+from firmware.tables.reasons import Refused
+from firmware.text.numbers import divide
 
 _HOUR_MS = 60 * MINUTE_MS
-_LONGEST_MIN = 5 * 24 * 60
-_REST_MS = 10 * MINUTE_MS
+_LONGEST_MIN = 5 * 24 * 60  # for one step, in dull weather
+_REST_MS = 10 * MINUTE_MS  # for the groups' voltages to settle
 _PASSING = ("hot", "cold", "over_voltage")  # the BMS holds the switch open for as long as they last
 _TOP_MARGIN_MV = 20  # under the over-voltage limit
-_TAPERED_MS = 10 * MINUTE_MS
-_RISING_MV = 3
+_TAPERED_MS = 10 * MINUTE_MS  # longer than a cloud
+_RISING_MV = 3  # more than a tap's noise
 _LEAST_PERCENT = 2  # of the capacity, in a day
-_LEAST_LAMP_MA = 30
+_LEAST_LAMP_MA = 30  # more than the controller's own draw
 _SUDDEN_MV = 250  # no group falls this far in 1 % of its discharge
-_DIP_PAUSE_MS = 15_000
-_REBOUND_MV = 250
-_MOST_DIPS = 3
-_SAME_PACK_MV = 200
+_DIP_PAUSE_MS, _MOST_DIPS = 15_000, 3  # for a weld or a tap wire that falters
+_REBOUND_MV = 250  # what the lamp may take off the voltage as it comes on
+_SAME_PACK_MV = 200  # a group moves less than this in a power cut
+_TAP_SAMPLES = 8  # a tap is noisy, so each group's voltage is a mean
 _ALIKE_PERCENT = 97  # nearer than this, rest voltages cannot rank two groups
 
 
@@ -113,7 +121,7 @@ class Fill(_PackStep):
         if channel.bms.fault == "over_voltage":
             return "voltage"
         if self._top.pending:
-            channel.wants_a_sample = True
+            channel.supervisor.wants_a_sample = True
         # A weak sun gives little current too, but then the voltage goes on rising.
         is_tail = sample.high_mv >= self.settings["full_mv"] and self._is_tail()
         if not is_tail or sample.high_mv >= self._peak_mv + _RISING_MV:
@@ -139,6 +147,11 @@ class Relax(_PackStep):
         return max(0, _REST_MS - self.ms) // 1000
 
 
+class _Lamp(Discharge):
+    def _may_hold_more(self) -> bool:
+        return False  # a pack has no holder that could have faltered
+
+
 class Drain(_PackStep):
     """Through the lamp, until the lowest group is at the cut-off. The gauge starts from what that gave."""
 
@@ -146,7 +159,7 @@ class Drain(_PackStep):
 
     def begin(self) -> None:
         super().begin()
-        self._load = Discharge(self.channel, self.charger, self.result, self.settings)
+        self._load = _Lamp(self.sheet)
         self._dips = self._noted_uah = 0
         self._earlier_mv = self._noted_mv = self.channel.sample.low_mv - _REBOUND_MV
 
@@ -164,7 +177,7 @@ class Drain(_PackStep):
             )
         if self._earlier_mv > cutoff_mv + _SUDDEN_MV:  # it fell there, where an empty group sinks
             result.cutoff_mv, self._dips = None, self._dips + 1
-            self._load = Discharge(channel, self.charger, result, self.settings)
+            self._load = _Lamp(self.sheet)
             bms.pause(_DIP_PAUSE_MS * self._dips)
             return "sudden_fall" if self._dips > _MOST_DIPS else GO_ON
         if sample.cells_mv:
@@ -189,6 +202,47 @@ class Compare(Relax):
         first = result.weakest - 1
         cells_mv[first] = self.settings["cutoff_mv"]
         used = [max(1, rest_permille(full) - rest_permille(mv)) for full, mv in zip(self.full_mv, cells_mv)]
-        result.cells_mah = "/".join(str((result.uah or 0) // permille) for permille in used)
+        result.cells_mah = "/".join(str((self.sheet.given_uah or 0) // permille) for permille in used)
         if used[first] * 100 < max(used) * _ALIKE_PERCENT:
             result.weakest = used.index(max(used)) + 1
+
+
+class PackResistance(Resistance):
+    """Of the whole pack, and of each group."""
+
+    def begin(self) -> None:
+        super().begin()
+        self._groups = [(Mean(_TAP_SAMPLES), Mean(_TAP_SAMPLES)) for _ in self.channel.sample.cells_mv]
+
+    def update(self) -> str:
+        for (rested, loaded), mv in zip(self._groups, self.channel.sample.cells_mv):
+            (loaded if self.channel.bms.switch == LOAD else rested).add(mv)
+        if self._groups and not self._groups[0][0].settled():
+            return GO_ON
+        return super().update() if self._rest_mv else "interrupted"
+
+    def _may_hold_more(self) -> bool:
+        return False
+
+    def _has_shifted(self) -> bool:
+        return False
+
+    def _without_a_value(self) -> str:
+        return "interrupted"
+
+    def _note(self, ma: int) -> None:
+        super()._note(ma)
+        falls_uv = [rested.thousandths() - loaded.thousandths() for rested, loaded in self._groups]
+        self.result.cells_mohm = "/".join(str(divide(uv, ma)) for uv in falls_uv)
+
+
+PROGRAMS: dict[str, tuple[tuple[type[Step], ...], int]] = {
+    "test": ((Fill, Relax, Drain, Compare), CHARGES | CAPACITY),
+    "ir": ((AsFound, Settle, PackResistance), RESISTANCE | BRINGS_DOWN),
+}
+
+
+def program(name: str) -> Program:
+    if name not in PROGRAMS:
+        raise Refused("cannot_resolve" if name == "gitt" else "not_a_bench")
+    return Program(name, *PROGRAMS[name])

@@ -24,9 +24,9 @@ class Warnings:
             self._imbalanced = sample.high_mv - sample.low_mv > most_mv
         if sample.switch in in_vain_ms:
             so_far_ms = min(in_vain_ms[sample.switch] + sample.dt_ms, _IN_VAIN_MS[sample.switch])
-            in_vain_ms[sample.switch] = 0 if channel.witness.flows else so_far_ms
+            in_vain_ms[sample.switch] = 0 if channel.supervisor.pack.flows else so_far_ms
         found = (
-            channel.witness.suspect(),
+            channel.supervisor.suspect(),
             "panel" * sky.is_misread(),
             "no_lamp" * (in_vain_ms[LOAD] == _IN_VAIN_MS[LOAD]),
             "no_charge" * (in_vain_ms[CHARGE] == _IN_VAIN_MS[CHARGE]),

@@ -60,7 +60,7 @@ class Window:
         high = self._high.update(high_mv - settings["over_mv"], sample.dt_ms, charging)
         self._low.tripped = self._high.tripped = False
         if self._low.pending or self._high.pending:
-            channel.wants_a_sample = True
+            channel.supervisor.wants_a_sample = True
         low = (low or lit and bms.fault == "under_voltage") and not bms.latched_fault()  # such as a short
         return low, high or charging and bms.fault == "over_voltage" or channel.gauge.full
 

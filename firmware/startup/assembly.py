@@ -2,11 +2,10 @@
 
 import sys
 
-# The steps of a test are loaded at boot, or one slot's start would hold up the BMS of the others.
-from firmware.bench.steps import charge, check, discharge, rest, store  # noqa: F401
+# A package is loaded at boot, since a turn has no time for it and a module too.
+from firmware import selftest  # noqa: F401
 from firmware.control.board import Board
 from firmware.display.alarm import Alarm
-from firmware.display.panel import Panel
 from firmware.hal import parts
 from firmware.hal.indicator import Indicator
 from firmware.hal.slot import Slot
@@ -24,6 +23,7 @@ if TYPE_CHECKING:
     from collections.abc import Awaitable, Callable
 
     from firmware.channel.bms_task import BmsTask
+    from firmware.display.panel import Panel
     from firmware.hal.hc05 import Hc05
     from firmware.hal.i2c import Bus
 
@@ -51,14 +51,16 @@ async def assemble() -> "tuple[Board, Tasks, Tasks]":
         hc05 = Hc05(profile["hc05"])
     tasks = [board.recorder.run] + _links(board, profile, hc05)
     slots = _slots(board, profile, i2c)
-    if slots and not slots[0].charger_ma:
+    if slots and "panel" in profile["slots"][0]:
         from firmware.startup import light
 
         bms_task: BmsTask = light.put_together(board, slots[0], profile, hc05)
+        panel_for: Callable[[Board], Panel] = light.panel_for
     else:
         from firmware.startup import workbench
 
         bms_task = workbench.put_together(board, slots, tasks)
+        panel_for = workbench.panel_for
     problems += [recovery.load_calibration(config, channel) for channel in bms_task.channels]
     problem = ([text for text in problems if text] + [""])[0]
     board.uid = recovery.identity()
@@ -66,7 +68,7 @@ async def assemble() -> "tuple[Board, Tasks, Tasks]":
     if board.problem:
         board.events.post(NOTE, "setup " + board.problem)
     board.touch()
-    tasks += _panel(board, profile, i2c)
+    tasks += _panel(board, profile, i2c, panel_for)
     if i2c and "listener" in profile and board.testers:
         from firmware.link.study import offer
 
@@ -146,7 +148,7 @@ def _links(board: Board, profile: dict, hc05: "Hc05 | None") -> "Tasks":
     return tasks
 
 
-def _panel(board: Board, profile: dict, i2c: "Bus | None") -> "Tasks":
+def _panel(board: Board, profile: dict, i2c: "Bus | None", panel_for: "Callable[[Board], Panel]") -> "Tasks":
     if i2c and "oled" in profile:
         from firmware.hal.oled import Oled
 
@@ -155,7 +157,7 @@ def _panel(board: Board, profile: dict, i2c: "Bus | None") -> "Tasks":
         from firmware.hal.button import Button
 
         board.button = Button(profile["button"])
-    panel = Panel(board)
+    panel = panel_for(board)
     tasks: Tasks = [Alarm(board, Indicator(profile.get("led")), Indicator(profile.get("buzzer"))).run]
     if any("light" in slot for slot in profile["slots"]):
         from firmware.display.slot_lights import task_for

@@ -4,12 +4,16 @@ import binascii
 import os
 
 from firmware import VERSION
+from firmware.bench.program import Program, Request
 from firmware.bench.register import Register
 from firmware.bench.result import Result
+from firmware.bench.run import Resuming
 from firmware.bench.tester import Tester
 from firmware.channel.channel import Channel
+from firmware.storage import sealed
 from firmware.storage.config import CALIBRATION_VERSION, Config
 from firmware.storage.json_file import JsonFile
+from firmware.storage.record_files import FILES, RECORDS_VERSION
 from firmware.storage.recorder import Recorder
 from firmware.system.clock import Clock
 from firmware.system.overlay import overlay
@@ -31,6 +35,7 @@ async def load_settings(config: Config) -> str:
     except ValueError as error:
         problem = _refuse(config.file, error)
     is_lost = bool(problem)
+    config.sized.update(settings.sized(config.kind, config.preset, config.chosen))
     if is_a_light:
         async with overlay:
             from firmware.storage import spare_settings
@@ -70,15 +75,11 @@ async def load_state(
         _take_up(recorder, register, clock, state, done)
         for tester, saved in zip(testers, state.get("slots", [])):
             await _restore(tester, saved, done, config)
-            if tester.result.cycles:
-                async with overlay:
-                    from firmware.bench import cycles
-                cycles.repeat(tester, register)
-            if recorder.state.keeper and "pack" in saved:
-                recorder.state.keeper.restore(saved["pack"])
+        _take_up_the_records(recorder, register, state)
     except (ValueError, KeyError, TypeError, AttributeError, IndexError, OverflowError):
         damage = _refuse(file, "is damaged: a running test was lost")
         problem, state = problem or damage, {}
+        _take_up_the_records(recorder, register, state)
     resuming = [tester for tester in testers if tester.run]
     # The reset is counted on flash before any switch closes, or a crash could repeat for ever.
     counted = bool(resuming) and await recorder.save_state()
@@ -89,7 +90,7 @@ async def load_state(
             tester.finish("interrupted")
     if problem:
         for tester in testers:
-            tester.channel.bms.trip("setup")
+            tester.channel.supervisor.stop("setup")
     recorder.count_room()
     return problem
 
@@ -134,35 +135,43 @@ def _numbered(row: str) -> Result:
 
 
 async def _restore(tester: Tester, saved: dict, done: list[int], config: Config) -> None:
-    channel = tester.channel
-    channel.holder.expected = saved.get("cell")
-    if saved.get("fault"):
-        channel.bms.trip(str(saved["fault"]))
+    tester.restore(saved)
     result = _numbered(saved["result"]) if "result" in saved else None
     if not result or result.run in done:  # it may have finished just before the power went
         return
-    async with overlay:
-        from firmware.bench.steps.resume import Resume, same_cell
-    async with overlay:
-        from firmware.bench import programs
-    result.resumed = (result.resumed or 0) + 1
-    if result.program in programs.PROGRAMS:
-        run = tester.begin(result, *programs.procedure(result, channel.slot))
-    else:  # another version's, which is about to be ended
-        run = tester.begin(result, (Resume,))
-    if "settings" in saved:
-        for name, default in config.defaults.items():
-            run.settings[name] = int(saved["settings"].get(name, default))
-        run.tighten(config.settings, config.chosen)
-    programs.forecast(run)
-    run.step = Resume(channel, tester.charger, result, run.settings)
-    run.step.restore(saved["step"])
-    run.step_number, run.ms, resets = [int(value) for value in saved["at"]]
-    run.resets = resets + 1
-    if channel.slot.charger_ma:  # a pack has no inquiries, and cannot be swapped
-        run.resumed_doubt, run.traits = saved.get("doubt") or "", saved.get("traits")
-    if run.traits:
-        run.identity = same_cell(channel, result, run.traits)
+    try:
+        program = await tester.program(result.program)
+    except ValueError:  # another version's, or the wiring has changed. It has no step to go on with
+        program, saved["at"] = Program(result.program, (Resuming,)), [2] + saved["at"][1:]
+    result.curve, result.resumed = program.curve, (result.resumed or 0) + 1
+    run = tester.begin(tester.new_run(program, result, Request()))
+    await run.restore(saved, config.defaults)
+    run.tighten(config.settings, config.chosen)
+
+
+def _take_up_the_records(recorder: Recorder, register: Register, state: dict) -> None:
+    records, last = recorder.records, recorder.results.last
+    if not records:
+        return
+    filed_to, records.files, erased_to = [int(value) for value in state.get("cells") or (0, 0, 0)]
+    records.filed_to = min(filed_to, last) if last >= 0 else filed_to
+    records.is_behind = records.filed_to != last
+    recorder.results.hide(erased_to)
+    for result in recorder.unsaved:
+        records.hear(result)
+    try:
+        numbers = [number for number in sealed.numbers_in(sealed.CELLS) if number < FILES]
+    except OSError:  # the state says which there are
+        numbers = []
+    for number in numbers:
+        records.files |= 1 << number
+    records.inbox.woken.set()
+    for number in () if state else numbers:  # the count of ids is lost, and none may be given twice
+        try:
+            for row in JsonFile(f"cells/{number}", RECORDS_VERSION).load()["cells"]:
+                register.reserve(row.split(",")[0])
+        except (ValueError, KeyError):
+            pass
 
 
 async def _recent_runs(recorder: Recorder, register: Register, clock: Clock) -> list[int]:

@@ -1,16 +1,19 @@
 """Puts together what only a tester of single cells has. `light` does the same for a solar light."""
 
-from firmware.bench.charger import Charger
-from firmware.bench.tester import Tester
-from firmware.channel import limits
-from firmware.channel.bms import Bms
+from firmware.bench import inquiries  # noqa: F401
+from firmware.bench.cell_tester import CellTester
+
+# The steps of a test are loaded at boot, or one slot's start would hold up the BMS of the others.
+from firmware.bench.steps import charge, check, discharge, resistance, rest, settle, store  # noqa: F401
 from firmware.channel.bms_task import BmsTask
+from firmware.channel.cell_channel import CellChannel
 from firmware.channel.channel import Channel
-from firmware.channel.limit import Limit
-from firmware.channel.witness import BenchWitness
 from firmware.control.attendant import Attendant
 from firmware.control.board import Board
+from firmware.display.panel import Panel
 from firmware.hal.slot import Slot
+from firmware.storage import records_task
+from firmware.storage.records import Records
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -19,20 +22,17 @@ if TYPE_CHECKING:
 
 def put_together(board: Board, slots: list[Slot], tasks: "list[Callable[[], Awaitable[None]]]") -> BmsTask:
     """It adds its own to the `tasks`."""
-    attendant, settings = Attendant(board.register, board.events), board.config.settings
-    tasks.append(attendant.autostart)
-    queue: list[Charger] = []
+    attendant, config = Attendant(board), board.config
+    records = board.recorder.records = Records(board.events, board.recorder.results, board.testers)
+    tasks += [attendant.autostart, lambda: records_task.keep(records)]
+    queue: list[Channel] = []
     for number, slot in enumerate(slots, 1):
-        bms, witness = (
-            Bms([Limit(*row) for row in limits.BENCH], settings, slot.move),
-            BenchWitness(slot.shunt_uohm),
-        )
-        channel = Channel(number, slot, settings, bms, witness, board.events)
-        if slot.set_sink_ma:
-            from firmware.channel.regulator import Regulator
-
-            channel.regulator = Regulator(slot.set_sink_ma)
-        tester = Tester(channel, Charger(channel, queue))
-        channel.controllers = [tester.charger.update, attendant.follower_for(tester), tester.update]
+        channel = CellChannel(number, slot, config.settings, board.events)
+        tester = CellTester(channel, board.register, board.clock, config.sized, board.testers)
+        channel.charge_queue, channel.controllers = queue, [attendant.controller_for(tester), tester.update]
         board.testers.append(tester)
     return BmsTask([tester.channel for tester in board.testers], board.crashes)
+
+
+def panel_for(board: Board) -> Panel:
+    return Panel(board)

@@ -22,33 +22,37 @@ class Config:
         self.kind, self.preset, self.defaults = kind, preset, defaults
         self.settings = defaults.copy()  # shared with every channel, so changed in place
         self.chosen: dict[str, int] = {}  # what a person has set
+        self.sized: dict[str, tuple[int, int]] = {}  # as `settings.sized` gives it, and changed in place too
         self.file = JsonFile("settings", SETTINGS_VERSION)
         self.calibrations: dict[int, JsonFile] = {}  # by slot
 
     async def change_settings(self, testers: list[Tester], changes: dict[str, int] | None) -> None:
         """None resets all but the PIN and the chemistry. Raises ValueError, with the cause."""
-        chosen, complete = await self._checked(changes)
+        async with overlay:
+            from firmware.tables import settings
+        chosen = settings.changed(self.chosen, changes, self.settings["chemistry"])
+        complete, sized = (
+            settings.complete(self.kind, self.preset, chosen),
+            settings.sized(self.kind, self.preset, chosen),
+        )
         if self.spare:  # first, so that it is never behind
             _save(self.spare, chosen)
         _save(self.file, chosen)
         self.settings.update(complete)
         self.chosen = chosen
+        self.sized.clear()
+        self.sized.update(sized)
         for tester in testers:
             await turns.take(_TUNING_MS)  # checking and saving have filled a turn
             tester.channel.tune()
             if tester.run:
                 tester.run.tighten(self.settings, self.chosen)
 
-    async def for_rating(self, mah: int) -> dict[str, int]:
-        """The settings for a cell with its own rating, with which some limits grow."""
-        return (await self._checked({"rated_mah": mah}))[1]
-
-    async def _checked(self, changes: dict[str, int] | None) -> tuple[dict[str, int], dict[str, int]]:
-        """What a person has then chosen, and all the settings that follow from it."""
+    async def check_rating(self, mah: int) -> None:
+        """Raises ValueError if this board takes no battery of that size."""
         async with overlay:
             from firmware.tables import settings
-        chosen = settings.changed(self.chosen, changes, self.settings["chemistry"])
-        return chosen, settings.complete(self.kind, self.preset, chosen)
+        settings.complete(self.kind, self.preset, dict(self.chosen, rated_mah=mah))
 
     def change_calibration(self, channel: Channel, measured: dict[str, int]) -> None:
         channel.calibration.check(measured)

@@ -15,7 +15,7 @@ class Journal:
     def __init__(self, name: str) -> None:
         self.folder = sealed.FOLDER + "/" + name
         # Set by reader.survey; until then nothing may be added.
-        self.first = 1
+        self.first = self.oldest = 1  # that its user sees, and that is still on the flash
         self.last = -1
 
     def path(self, number: int) -> str:
@@ -33,12 +33,19 @@ class Journal:
         entry.n = self.last = number
 
     async def forget(self, up_to: int) -> None:
-        """Remove the whole files that hold nothing later. The newest stays, and so the numbering."""
-        while self.first + PER_FILE - 1 <= min(up_to, self.last - 1):
+        self.hide(up_to)
+        await self.remove_before(self.first)
+
+    def hide(self, up_to: int) -> None:
+        """The whole files that hold nothing later. The newest stays, and so the numbering."""
+        self.first = max(self.first, min(up_to, self.last - 1) // PER_FILE * PER_FILE + 1)
+
+    async def remove_before(self, number: int) -> None:
+        while self.oldest < number:
             try:
-                os.remove(self.path(self.first))
+                os.remove(self.path(self.oldest))
             except OSError as error:
                 if error.errno != errno.ENOENT:
                     raise
-            self.first += PER_FILE
+            self.oldest += PER_FILE
             await turns.take()

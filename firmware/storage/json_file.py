@@ -6,7 +6,7 @@ import os
 
 from firmware.storage import sealed
 
-_MAX_BYTES = 8192
+_MAX_BYTES = 8192  # more than a rack's state, so that junk cannot fill the RAM
 
 
 class JsonFile:
@@ -19,14 +19,21 @@ class JsonFile:
     def load(self) -> dict:
         """What was saved, or {} if nothing ever was. Raises ValueError with the cause."""
         try:
+            return self.read(_MAX_BYTES)
+        except OSError:
+            raise ValueError("cannot be read") from None
+
+    def read(self, most_bytes: int) -> dict:
+        """As `load`, but a flash that fails raises OSError: that may pass, and damage does not."""
+        try:
             with open(self.path, "rb") as file:
                 size = file.seek(0, 2)  # a read takes as much memory as it may need
                 file.seek(0)
-                line = file.read(min(size, _MAX_BYTES))
+                line = file.read(min(size, most_bytes))
         except OSError as error:
             if error.errno == errno.ENOENT:
                 return {}
-            raise ValueError("cannot be read") from None
+            raise
         content = json.loads(sealed.unseal(line))
         if not isinstance(content, dict) or content.get("version") != self._version:
             raise ValueError("is from a newer firmware")
@@ -45,7 +52,14 @@ class JsonFile:
         # A new file, though, could be left empty.
         sealed.write(self.path + ".new", "wb", line)
         if self.refused:
-            os.rename(self.path, self.path + ".bad")
-            self.refused = False
+            self._set_aside()
         os.rename(self.path + ".new", self.path)
         self.exists = True
+
+    def _set_aside(self) -> None:
+        try:
+            os.rename(self.path, self.path + ".bad")
+        except OSError as error:
+            if error.errno != errno.ENOENT:
+                raise
+        self.refused = False

@@ -68,12 +68,13 @@ async def survey(journal: Journal) -> None:
         else:
             last = min(max(_numbered(line)[0] or last + 1, last), before + PER_FILE)
     if journal.last < 0:  # nobody has been quicker
-        journal.first, journal.last = files[0] * PER_FILE + 1, last
+        journal.first = journal.oldest = files[0] * PER_FILE + 1
+        journal.last = last
 
 
 def rows(journal: Journal, first: int, last: int) -> "Iterator[tuple[int, str] | None]":
     """Each number once, in order, with its row: "" if that cannot be read."""
-    number, last = max(first, journal.first), min(last, journal.last)
+    number, last = max(first, journal.oldest), min(last, journal.last)
     while number <= last:
         file_last = min(last, (number - 1) // PER_FILE * PER_FILE + PER_FILE)
         for line in _lines(journal.path(number)):

@@ -3,15 +3,14 @@
 A flash that fails stops no test. Results then wait in RAM, and saving is tried again.
 """
 
-import asyncio
 import errno
 
 from firmware.bench.register import Register
 from firmware.bench.result import Result
-from firmware.bench.run import Run
 from firmware.channel.fault import Fault
 from firmware.storage.config import learned
 from firmware.storage.journal import PER_FILE, Journal
+from firmware.storage.sealed import TROUBLES
 from firmware.storage.state import State
 from firmware.storage.trace import Traces
 from firmware.system.clock import Clock
@@ -23,6 +22,7 @@ from firmware.system.events import (
     FAULT,
     FINISHED,
     NOTE,
+    RATED,
     RECORDED,
     STARTED,
     TICK,
@@ -32,6 +32,10 @@ from firmware.system.events import (
 from firmware.system.overlay import overlay
 from firmware.system.turns import turns
 
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from firmware.storage.records import Records
+
 MAX_RESULTS = 1500
 
 _MAX_UNSAVED = 8
@@ -40,14 +44,15 @@ _BUSY_SAVE_S = 25  # the most counting that a power cut can lose
 _IDLE_SAVE_S = 3600
 _FAULT_AGAIN_S = 600  # a loose wire must not wear the flash out
 _TRIES = 5  # a second apart: a long reply can take the RAM that saving needs, but not for long
-_TROUBLES = (OSError, MemoryError, ImportError)
 
 
 class Recorder:
+    records: "Records | None" = None  # a solar light has no cells to tell apart
+
     def __init__(self, events: Events, clock: Clock, register: Register, state: State) -> None:
         self._events = events
         self._inbox = events.inbox(
-            (CHANGED, CELL, STARTED, FINISHED, FAULT, WARNING, DAY_ENDED, TICK), owed=True
+            (CHANGED, CELL, STARTED, FINISHED, RATED, FAULT, WARNING, DAY_ENDED, TICK), owed=True
         )
         self._clock = clock
         self._register = register
@@ -88,9 +93,10 @@ class Recorder:
             slots = await self.state.slots()
             self._hear()  # a result that has left its tester must be in the snapshot
             snapshot = self.state.snapshot(self._saved_s, slots, self.unsaved)
+            snapshot["cells"] = self.records.save() if self.records else []
             await turns.take()
             self.state.file.save(snapshot)
-        except _TROUBLES as error:
+        except TROUBLES as error:
             self._misses += 1
             if isinstance(error, MemoryError) and self._misses < _TRIES:
                 self.changed = True
@@ -99,6 +105,14 @@ class Recorder:
             return False
         self.failing, self._misses = self.failing and bool(self.unsaved), 0
         return True
+
+    async def erase(self, up_to: int) -> None:
+        """For their user they are gone at once. From the flash they go once the cells' records are safe."""
+        self.results.hide(up_to)
+        self._events.post(CHANGED)
+        if not self.records:
+            await self.results.remove_before(self.results.first)
+        self.count_room()
 
     def count_room(self) -> None:
         """Let no program start whose result could not be kept."""
@@ -109,12 +123,14 @@ class Recorder:
     def _hear(self) -> None:
         events = self._inbox.events
         while events:
-            subject = events[0][1]
-            if isinstance(subject, Run) and subject.result.searching:
-                asyncio.create_task(self._look_back(subject))
-            elif isinstance(subject, Result):
-                if subject.run and subject not in self.unsaved:
+            kind, subject = events[0]
+            if isinstance(subject, Result):
+                is_new = subject.run and subject not in self.unsaved
+                if is_new:
                     self._clock.stamp(subject)
+                if self.records and (is_new or kind == RATED):
+                    self.records.hear(subject)
+                if is_new:
                     self.unsaved.append(subject)
                     self._heard.append(subject)
             elif isinstance(subject, Entry):
@@ -140,7 +156,7 @@ class Recorder:
                 async with overlay:
                     from firmware.bench import estimate
                 estimate.add(learned(result.curve), result)
-            except _TROUBLES:
+            except TROUBLES:
                 result.withheld = "no_curve"
         await self._save_results()
         await self._traces.end(result)
@@ -170,19 +186,9 @@ class Recorder:
             if kept:
                 await turns.take()
                 await journal.forget(journal.last - kept)
-        except _TROUBLES as error:
+        except TROUBLES as error:
             self._failed(error)
         return entry.n > 0
-
-    async def _look_back(self, run: Run) -> None:
-        try:
-            async with overlay:
-                from firmware.storage import lookback
-            await lookback.compare(self.results, run, self._clock)
-        except _TROUBLES as error:
-            self._failed(error)
-        finally:
-            run.result.searching = False
 
     def _failed(self, error: Exception) -> None:
         if not self.failing:

@@ -6,6 +6,8 @@ import os
 
 FOLDER = "data"
 TRACES = FOLDER + "/traces"
+CELLS = FOLDER + "/cells"
+TROUBLES = (OSError, MemoryError, ImportError)  # what a failing flash or a full heap raises
 _NO_SPACE = 28  # MicroPython's errno module has no name for it
 
 

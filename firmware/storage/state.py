@@ -4,13 +4,9 @@ from firmware import VERSION
 from firmware.bench.register import Register
 from firmware.bench.result import Result
 from firmware.bench.tester import Tester
-from firmware.channel.contact import KNEE_MV
 from firmware.storage.json_file import JsonFile
 from firmware.system.turns import turns
-
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from firmware.solar.keeper import Keeper
+from firmware.tables.lithium import KNEE_MV
 
 STATE_VERSION = 1
 _MOVED_MV = 250  # more than a switch's own jump
@@ -19,7 +15,6 @@ _SLOTS_PER_TURN = 4  # a running one takes a Pico 7 ms
 
 
 class State:
-    keeper: "Keeper | None" = None
     days_from = 1  # earlier days have been cleared
 
     def __init__(self, register: Register, testers: list[Tester], defaults: dict[str, int]) -> None:
@@ -41,7 +36,8 @@ class State:
         for tester in self.testers:
             if slots and len(slots) % _SLOTS_PER_TURN == 0:
                 await turns.take()
-            slots.append(self._slot(tester))
+            self._saved_mv[tester.channel.number] = tester.channel.sample.smooth_mv
+            slots.append(tester.save(self._defaults))
         return slots
 
     def snapshot(self, run_s: int, slots: list[dict], unsaved: list[Result]) -> dict:
@@ -54,26 +50,3 @@ class State:
             "slots": slots,
             "unsaved": [result.row() for result in unsaved],
         }
-
-    def _slot(self, tester: Tester) -> dict:
-        channel, bms, run = tester.channel, tester.channel.bms, tester.run
-        self._saved_mv[channel.number] = channel.sample.smooth_mv
-        saved: dict = {"cell": None}
-        if self.keeper:
-            saved["pack"] = self.keeper.save()
-        else:
-            saved["cell"] = channel.holder.describe(channel.sample, bms.switch, bms.switch_ms, channel.busy)
-        if bms.latched_fault():
-            saved["fault"] = bms.fault
-        if run and run.result.run:
-            saved["result"] = run.result.row()
-            saved["at"] = [run.step_number, run.ms, run.resets]
-            saved["step"] = run.step.save()
-            saved["doubt"] = run.doubt or run.resumed_doubt
-            saved["traits"] = run.cell_traits()
-            saved["settings"] = {
-                name: value
-                for name, value in run.settings.items()
-                if value != self._defaults[name] and name != "pin"
-            }
-        return saved

@@ -1,4 +1,4 @@
-"""What results, faults and days have in common: each is kept as a row of a journal."""
+"""What results, faults, days and cells' records have in common: each is kept as a row."""
 
 
 class Entry:
@@ -11,6 +11,12 @@ class Entry:
     n = 0  # its number in the journal, once it is there
     run_s: int | None = None  # the board's running time
     time: int | None = None  # the date, in seconds since 2020
+
+    def __init__(self, row: str = "") -> None:
+        """Raises ValueError if a row does not hold what it should. A key whose default is "" is text."""
+        for key, value in zip(self.KEYS, row.split(",")):
+            if value:
+                setattr(self, key, value if getattr(self, key) == "" else int(value))
 
     def row(self) -> str:
         values = (getattr(self, key) for key in self.KEYS)

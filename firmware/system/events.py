@@ -7,8 +7,8 @@ import asyncio
 
 # The kinds of event, each with its subject.
 CHANGED = 0  # none: what must outlast a reset is different
-CELL = 1  # the Tester whose holder has gained or lost a cell
-STARTED = 2  # the Run
+CELL = 1  # the Tester whose holder has gained or lost a cell; or none, if a cell has got its id
+STARTED = 2  # none
 FINISHED = 3  # the Result
 FAULT = 4  # the Fault
 WARNING = 5  # likewise
@@ -16,6 +16,8 @@ DAY_ENDED = 6  # the Day
 RECORDED = 7  # the Result or the Day, once storage has dealt with it
 NOTE = 8  # a line of text for whoever is connected
 TICK = 9  # twice a second. It only wakes the listener
+RATED = 10  # a Result that only gives a cell's record its rating
+LOSS_ACCEPTED = 11  # none: a person has cleared the fault of lost records
 
 _SETTLE_MS = 2000
 _POLL_MS = 5

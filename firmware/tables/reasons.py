@@ -18,6 +18,7 @@ QUIET = FINISHED + (
     "too_soon",
     "too_small",
     "too_weak",
+    "record_unread",
 )
 # Each part of the bench, and the ends for which it is the one to look at.
 PARTS = (
@@ -30,8 +31,16 @@ PARTS = (
     "supply supply interrupted resets",
     "room hot cold",
     "settings over_rating timeout",
-    "controller crashed unexplained setup",
+    "controller crashed unexplained setup record_unread records_lost",
 )
+
+
+def part_of(end: str) -> str:
+    """The part of the bench to look at, or ""."""
+    for ends in PARTS:
+        if end in ends.split()[1:]:
+            return ends.split()[0]
+    return ""
 
 
 class Refused(ValueError):

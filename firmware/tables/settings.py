@@ -1,5 +1,7 @@
 """The one table of settings. Its bounds are the ceilings that keep a cell safe."""
 
+from firmware.tables.lithium import for_its_size
+
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterator
@@ -70,7 +72,6 @@ LFP = {
 
 # Unless they have been set, these grow with a rating above the largest 18650's.
 _BY_RATING = ("trickle_max_min", "charge_max_min", "cv_max_min", "charge_max_mah", "discharge_max_min")
-_LARGEST_18650_MAH = 3500
 
 # The first must be this much above the second.
 _ORDERED = (("cutoff_mv", "under_mv", 50), ("over_mv", "full_mv", 30), ("soc_max", "soc_min", 10))
@@ -104,7 +105,7 @@ def complete(kind: int, preset: dict[str, int], chosen: dict[str, int]) -> dict[
         kind, preset, chosen.get("chemistry", preset.get("chemistry", 0))
     ):
         if name in _BY_RATING and name not in preset:
-            default = min(max(default, default * result["rated_mah"] // _LARGEST_18650_MAH), highest)
+            default = for_its_size(default, highest, result["rated_mah"])
         value = result[name] = chosen.get(name, default)
         if type(value) is not int or not lowest <= value <= highest:
             raise ValueError(
@@ -120,6 +121,12 @@ def complete(kind: int, preset: dict[str, int], chosen: dict[str, int]) -> dict[
     if 0 < result["pin"] < 1000:
         raise ValueError("pin must be 4 to 8 digits that do not begin with 0, or 0 for none")
     return result
+
+
+def sized(kind: int, preset: dict[str, int], chosen: dict[str, int]) -> dict[str, tuple[int, int]]:
+    """The usual and the highest value of each limit that is left to follow a cell's rating."""
+    free = [name for name in _BY_RATING if name not in preset and name not in chosen]
+    return {row[0]: (row[2], row[4]) for row in rows(kind, preset) if row[0] in free}
 
 
 def changed(chosen: dict[str, int], changes: dict[str, int] | None, chemistry: int) -> dict[str, int]:

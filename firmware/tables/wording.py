@@ -83,7 +83,9 @@ WORDS = {
     "sudden_fall": "A group fell at once. Check its welds and its tap wire.",
     "panel": "The panel's voltage does not follow the day. Check its sense wire.",
     "bad_file": "A stored file was unusable. See INFO, and check the settings.",
+    "record_unread": "The cell's record cannot be read. Try again, or restart.",
+    "records_lost": "Records were lost. CLEAR if no cell was unsafe.",
     "crashed": "The firmware failed. Send CLEAR; FAULTS says where.",
-    "unexplained": "It could not load the code to check a doubt. Restart it.",
+    "unexplained": "It could not load the code to find the cause. Restart it.",
     "setup": "A stored file is unusable: see INFO. CLEAR goes on without it.",
 }

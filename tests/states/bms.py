@@ -5,7 +5,6 @@ from types import SimpleNamespace
 
 from firmware.channel import limits
 from firmware.channel.bms import Bms
-from firmware.channel.limit import Limit
 from firmware.hal.sample import CHARGE, LOAD, OPEN
 from firmware.solar.bms import PackBms
 from firmware.tables import settings
@@ -150,9 +149,7 @@ class Tester(_Protected):
         self.unattended |= {"the witness is content", "CLEAR"}  # a tester has a person
 
     def make(self):
-        return Bms(
-            [Limit(*row) for row in limits.BENCH], settings.complete(settings.BENCH, {}, {}), self.move
-        )
+        return Bms(limits.BENCH, settings.complete(settings.BENCH, {}, {}), self.move)
 
     def _hear(self, fault):
         self.bms.keep_open(fault, False)
@@ -193,9 +190,7 @@ class Pack(_Protected):
         self.moves["a stuck load"] = self._stuck
 
     def make(self):
-        return PackBms(
-            [Limit(*row) for row in limits.SOLAR], settings.complete(settings.PACK, {}, {}), self.move
-        )
+        return PackBms(limits.SOLAR, settings.complete(settings.PACK, {}, {}), self.move)
 
     def own_parts(self, bms):
         return [*super().own_parts(bms), *bms._tries.values()]

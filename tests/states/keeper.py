@@ -8,6 +8,7 @@ from firmware.solar import states
 from firmware.solar.keeper import Keeper
 from firmware.solar.schedule import Schedule
 from firmware.solar.sky import DAWN, DAY_MS, HOUR_MS, TURNED, Sky
+from firmware.solar.tester import PackTester
 from firmware.tables import settings
 from firmware.tables.reasons import Refused
 from states.explorer import Broken, Model
@@ -126,7 +127,7 @@ class Keeping(Model):
         self.moves["a cell is at its cut-off"] = partial(self._sample, {"low_mv": 3000})
         self.moves["a cell is at its top"] = partial(self._sample, {"high_mv": 4220})
         self.moves |= {
-            mode.upper(): partial(self._order, partial(keeper.choose, mode)) for mode in Keeper.MODES
+            mode.upper(): partial(self._order, partial(keeper.choose, mode)) for mode in PackTester.modes
         }
         self.moves["the button"] = partial(self._order, keeper.press)
         self.moves["OFF"] = partial(self._off, True)

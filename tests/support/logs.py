@@ -7,7 +7,7 @@ from functools import reduce
 from operator import xor
 from random import Random
 
-from firmware.channel.gauge import REST_MV
+from firmware.tables.lithium import REST_MV
 
 START = datetime(2025, 3, 9, 22, 40)  # it passes midnight, on a day that could be a month
 

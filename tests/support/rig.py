@@ -2,7 +2,6 @@
 
 from firmware.channel import limits
 from firmware.channel.bms import Bms
-from firmware.channel.limit import Limit
 from firmware.hal.sample import LOAD, Sample
 from firmware.solar.bms import PackBms
 from firmware.tables import settings
@@ -20,9 +19,7 @@ class Rig:
         self.moves = []
         self.settings = settings.complete(settings.PACK if solar else settings.BENCH, {}, {})
         rows = limits.SOLAR if solar else limits.BENCH
-        self.bms = (PackBms if solar else Bms)(
-            [Limit(*row) for row in rows], self.settings, self.moves.append
-        )
+        self.bms = (PackBms if solar else Bms)(rows, self.settings, self.moves.append)
 
     def run(self, ms, ask=None, every_ms=100, **values):
         for _ in range(ms // every_ms):

@@ -5,24 +5,24 @@ cell's has settled. One that heats only on charge cools as soon as that stops, a
 A room, the sun or a cold shed does neither.
 """
 
-from firmware.bench.charge_rules import RECOVERED_MV, ChargeRules, Warming
+from firmware.bench.checks.warming import Warming
 from firmware.bench.steps.charge import Charging
 from firmware.bench.steps.step import GO_ON, MINUTE_MS, Step
 from firmware.channel.bms import GAP_MS
-from firmware.channel.contact import FLAT_MV, MOVED_MV
 from firmware.channel.mean import Mean
 from firmware.hal.sample import LOAD
+from firmware.tables.lithium import EMPTY_MV, FLAT_MV, MOVED_MV
 from firmware.text.numbers import divide
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Generator
 
-_JUMPS_BACK_MS = 5000
-_PULSE_MS, _PULSE_MA = 800, 500
-_WINDOW_MS = 4 * MINUTE_MS
-_MOST_WINDOWS = 10
-_MOST_PAUSES = 5
+_JUMPS_BACK_MS = 5000  # a thermometer that the current disturbs is back by then
+_PULSE_MS, _PULSE_MA = 800, 500  # enough of the load to move any cell's voltage
+_WINDOW_MS = 4 * MINUTE_MS  # a short that can heat a cell takes some millivolts in that
+_MOST_WINDOWS = 10  # even a cell on its plateau has shown its leak by then
+_MOST_PAUSES = 5  # warmth that comes back so often will not let the charge finish
 _STALLED_MS = 20 * MINUTE_MS  # a sound cell of high resistance takes several minutes to show progress
 # A sound cell's voltage relaxes too, less in each window, and more after a larger drop. An aged Panasonic
 # NCR18650PF lost 3.3 mV in the second.
@@ -30,8 +30,10 @@ _LEAST_FALL_UV = 1500
 _RELAXES_UV = 7000
 _SLOW_FALL_UV = 7500  # over the last six windows. On a plateau, a short of 0.7 W gives 11 mV
 _FLAT_FALL_UV = 50_000  # near empty, a little charge moves the voltage a long way
-_COOLING_DC = 3  # in a window
-_PROMPT_DC = 8
+_COOLING_DC = 3  # in a window: more than the noise
+_PROMPT_DC = 8  # likewise: a cell whose heat has stopped at once cools at least this fast
+_UV_PER_MV_OF_DROP = 50  # the relaxing after a larger drop
+_OWN_WARMTH_PERCENT = 85  # of the limit: nearly all that it had warmed
 
 
 class _Rest:
@@ -66,11 +68,13 @@ class _Rest:
         self.fall_uv, self.cooled_dc = uv - self._uv.thousandths(), dc - self.dc()
         self._falls_uv.append(self.fall_uv)
         windows, is_flat = len(self._falls_uv), self._uv.value < FLAT_MV
-        least_uv = _LEAST_FALL_UV + (_RELAXES_UV + self._drop_mv * 50) // windows + _FLAT_FALL_UV * is_flat
+        least_uv = (
+            _LEAST_FALL_UV
+            + (_RELAXES_UV + self._drop_mv * _UV_PER_MV_OF_DROP) // windows
+            + _FLAT_FALL_UV * is_flat
+        )
         self.drains = windows > 1 and self.fall_uv >= max(least_uv, last_fall_uv // 2)
-        if (
-            windows == _MOST_WINDOWS and not is_flat and not self.drains
-        ):  # slowly, but with no sign of settling
+        if windows == _MOST_WINDOWS and not is_flat and not self.drains:  # it may fall slowly, and not settle
             early_uv, late_uv = sum(self._falls_uv[-6:-3]), sum(self._falls_uv[-3:])
             self.drains = early_uv + late_uv >= _SLOW_FALL_UV and late_uv * 3 >= early_uv * 2
             self.fall_uv = late_uv // 3
@@ -85,11 +89,11 @@ class _Rest:
         return len(falls_uv) < 2 or falls or self.cooled_dc > _COOLING_DC
 
 
-def inquiry(step: Step, doubt: str) -> "Generator[str, None, None]":
-    if doubt != "warming" and isinstance(step, Charging):
-        looking = _of_overdue(step, step.rules, doubt)
+def inquiry(step: Step, suspicion: str) -> "Generator[str, None, None]":
+    if suspicion != "warming" and isinstance(step, Charging):
+        looking = _of_overdue(step, suspicion)
     else:
-        looking = _of_warming(step, step.warming or Warming())
+        looking = _of_warming(step, step.warming or Warming(step.settings))
     for end in looking:
         if end and step.result.shown_by and (yield from _load_is_on_already(step)):
             step.result.shown_by, step.result.fall_mv, end = "", None, "load_stuck"
@@ -100,7 +104,7 @@ def _load_is_on_already(step: Step) -> "Generator[str, None, bool]":
     """A stuck load drains a cell just as a short does, and a Hall sensor may have taken it for its zero."""
     channel = step.channel
     bms, end_ms = channel.bms, step.ms + GAP_MS + 2 * _PULSE_MS
-    if channel.slot.shunt_uohm or channel.sample.smooth_mv < RECOVERED_MV:
+    if channel.slot.current_sensor.is_exact or channel.sample.smooth_mv < EMPTY_MV:
         return False
     while not bms.fault and step.ms < end_ms:
         if bms.switch == LOAD and bms.switch_ms >= _PULSE_MS:
@@ -113,7 +117,7 @@ def _load_is_on_already(step: Step) -> "Generator[str, None, bool]":
 
 def _of_warming(step: Step, warming: Warming) -> "Generator[str, None, None]":
     rest, result = _Rest(step), step.result
-    at_stop_dc, most_dc = rest.dc(), warming.most_dc or step.settings["rise_max_c"] * 10
+    at_stop_dc, most_dc = rest.dc(), warming.most_dc()
     rise_dc = max(at_stop_dc - warming.lowest_dc, warming.rise_dc)
     warming.pauses += 1
     yield from rest.wait(_JUMPS_BACK_MS)
@@ -132,7 +136,7 @@ def _of_warming(step: Step, warming: Warming) -> "Generator[str, None, None]":
             yield "heater"
         # A cell in its holder takes about four windows to lose two thirds of its warmth.
         room_dc = rest.dc() - 3 * max(0, rest.cooled_dc)
-        warming.followed_charge = at_once and (at_stop_dc - room_dc) * 100 >= most_dc * 85
+        warming.followed_charge = at_once and (at_stop_dc - room_dc) * 100 >= most_dc * _OWN_WARMTH_PERCENT
         warming.start_from(room_dc)
         if step.channel.holder.cell:
             step.channel.holder.cell.warmed_on_charge = warming.followed_charge
@@ -143,10 +147,10 @@ def _of_warming(step: Step, warming: Warming) -> "Generator[str, None, None]":
         yield "warming"
 
 
-def _of_overdue(step: Step, rules: ChargeRules, limit: str) -> "Generator[str, None, None]":
+def _of_overdue(step: Charging, limit: str) -> "Generator[str, None, None]":
     """`limit` is `cv_time` or `excess_charge`. A large cell or a slow charger meets those too."""
-    is_measured = step.channel.sample.sensor_ma is not None
-    if is_measured and rules.top_mv >= rules.full_mv and rules.stalled_ms >= _STALLED_MS:
+    is_measured, curve = step.channel.sample.sensor_ma is not None, step.charger.curve
+    if is_measured and curve.top_mv >= step.charger.end.full_mv and curve.stalled_ms >= _STALLED_MS:
         step.result.shown_by = "stall"
         yield limit
     rest = _Rest(step)

@@ -2,9 +2,9 @@
 
 from firmware.bench.steps.discharge import Discharge
 from firmware.bench.steps.step import MINUTE_MS, NEXT
-from firmware.channel.gauge import rest_permille
+from firmware.tables.lithium import FULL_MV, NEARLY_FULL_MV, rest_permille
 
-_FULL_MV, _NEARLY_FULL_MV = 4150, 4100
+_SAME_MV = 10  # a cell this near to how it was found has had no current since
 _RESTED_MS = 10 * MINUTE_MS  # before that, a charge that was stopped still holds the voltage up
 
 
@@ -13,10 +13,12 @@ class DischargeAsFound(Discharge):
         result, channel, bms = self.result, self.channel, self.channel.bms
         mv = channel.sample.smooth_mv - bms.reads_high_mv
         is_rested = not bms.has_moved or bms.switch_ms >= _RESTED_MS or channel.gauge.soc() >= 99
-        is_new = channel.holder.cell and abs(channel.holder.cell.found_mv - channel.sample.smooth_mv) < 10
-        if result.uah is None and mv >= _NEARLY_FULL_MV and (is_rested or is_new):
+        is_new = (
+            channel.holder.cell and abs(channel.holder.cell.found_mv - channel.sample.smooth_mv) < _SAME_MV
+        )
+        if self.sheet.given_uah is None and mv >= NEARLY_FULL_MV and (is_rested or is_new):
             result.from_soc = (rest_permille(mv) + 5) // 10
-            result.full_by = "rest" * (mv >= _FULL_MV)
+            result.full_by = "rest" * (mv >= FULL_MV)
         super().begin()
 
     def update(self) -> str:

@@ -4,30 +4,29 @@ from firmware.bench.steps.charge import Charging
 from firmware.bench.steps.discharge import Discharge
 from firmware.bench.steps.step import GO_ON, MINUTE_MS, NEXT, Step
 from firmware.hal.sample import OPEN, SOURCE
+from firmware.tables.lithium import EMPTY_MV, RESTS_EMPTY_MV
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Generator
 
-_EMPTY_MV = 3000
-_RESTS_EMPTY_MV = 3350  # an empty cell's voltage comes back up to about this
-_TRICKLES_MV, _LIFTED_MV, _SETTLE_MS = 2950, 3200, 20_000
-_PULSE_MS = MINUTE_MS
+_RESTS_EMPTY_MV = RESTS_EMPTY_MV + 50  # an empty cell's voltage comes back up to about this, in hours
+_TRICKLES_MV, _LIFTED_MV = 2950, 3200  # just above a TP4056's trickle, and safely above it
+_SETTLE_MS = 20_000  # for a burst of charge, and for the rest after it
+_PULSE_MS, _REST_MS = MINUTE_MS, 5 * MINUTE_MS  # Urbano's
 # The voltage rises with the root of time, so its means over these two stretches lead back to the first step.
 _FIRST_MS, _SECOND_MS, _BACK_PERCENT = 2000, 8000, 65
-_REST_MS = 5 * MINUTE_MS
 _STILL_UV = 100  # a minute: the drift of a whole pulse and rest is then a small part of the signal
-_STILL_WITHIN_MS = 180 * MINUTE_MS
-_END_OF_PULSE_MS = 2000
-_END_OF_REST_MS = 20_000
-_LEAST_UV = 2000
+_STILL_WITHIN_MS = 180 * MINUTE_MS  # a cell that has not settled by then never will
+_END_OF_PULSE_MS, _END_OF_REST_MS = 2000, 20_000  # for a mean, in which the voltage hardly moves
+_LEAST_UV = 2000  # any smaller, and the sensor's steps decide the result
+_LEAST_MA = 25  # half of what the small charger should give
 
 
 class Lift(Charging):
     """Under 2.9 V the small charger only trickles, and would give no pulse. This brings the cell up."""
 
     name = "charge"
-    usual_s = 0
 
     def begin(self) -> None:
         super().begin()
@@ -36,13 +35,14 @@ class Lift(Charging):
 
     def go_on(self) -> None:
         if self._is_needed:
-            self.charger.start(self.rules)
+            self.charger.start()
 
     def update(self) -> str:
         if not self._is_needed:
             return NEXT
-        if self.charger.end:
-            return "no_charge" if self.charger.end == "full" else self.charger.end
+        reason = self.charger.update()
+        if reason or self.charger.end.full_by:
+            return reason or "no_charge"
         bms, mv = self.channel.bms, self.channel.sample.smooth_mv
         if bms.switch_ms < _SETTLE_MS:  # in bursts, since only its rest voltage tells
             return GO_ON
@@ -61,8 +61,10 @@ class Lift(Charging):
 class Empty(Discharge):
     def begin(self) -> None:
         super().begin()
-        self.cutoff.mv = max(_EMPTY_MV, self.cutoff.mv)
         self._needed = self.channel.sample.smooth_mv > max(_RESTS_EMPTY_MV, self.cutoff.mv)
+
+    def cutoff_mv(self) -> int:
+        return max(EMPTY_MV, super().cutoff_mv())
 
     def update(self) -> str:
         return super().update() if self._needed else NEXT
@@ -111,8 +113,8 @@ class Gitt(Step):
             ma = channel.sample.smooth_ma
             channel.bms.release()
             total_uv = top_uv - rest_uv - ma * channel.calibration.values["lead_mohm"]
-            if ma < 25:
-                yield "flat" if rest_uv < _EMPTY_MV * 1000 else "no_charge"
+            if ma < _LEAST_MA:
+                yield "flat" if rest_uv < EMPTY_MV * 1000 else "no_charge"
             if total_uv < _LEAST_UV:
                 yield "too_small"
             earlier_uv, rest_uv = rest_uv, (yield from self._mean_uv(_REST_MS, _END_OF_REST_MS))

@@ -1,12 +1,13 @@
 """The discharges that need a current sink."""
 
-from firmware.bench.steps.discharge import Discharge
-from firmware.bench.steps.step import GO_ON, Step
+from firmware.bench.steps.discharge import ABOVE_UNDER_MV, Discharge
+from firmware.bench.steps.step import GO_ON, Step, sink_ma
 from firmware.hal.sample import LOAD
+from firmware.tables.lithium import DEEP_MV, EMPTY_MV
 
-_MODEL_MAX_MIN = 1440
+_MODEL_MAX_MIN = 1440  # twice what C/10 should take
 _CYCLE = ((20, 100), (680, 0), (1400, 50), (2600, 0))  # until which second, at what percent of C
-_HOLD_MV = 3600
+_HOLD_MV = 3600  # Urbano's
 _MA_PER_MV = 1  # of correction at each sample: stable for a cell of up to 1 ohm
 
 
@@ -15,10 +16,8 @@ class Reference(Discharge):
 
     percent = 33
 
-    def begin(self) -> None:
-        super().begin()
-        self.ma = self.sink_ma(self.percent)
-        self.cutoff.mv = max(2500, self.channel.settings["under_mv"] + 50)
+    def cutoff_mv(self) -> int:
+        return max(DEEP_MV, self.channel.settings["under_mv"] + ABOVE_UNDER_MV)
 
     def follow(self, step: Step) -> None:
         """Its current is not that of a quick test, so it has nothing to teach one."""
@@ -31,9 +30,11 @@ class Direct(Discharge):
 
     def begin(self) -> None:
         super().begin()
-        self._fast_ma = self.ma = self.sink_ma(70)
-        self._slow_ma = self.sink_ma(20)
-        self.cutoff.mv = max(3000, self.channel.settings["under_mv"] + 50)
+        self._fast_ma = self.ma = sink_ma(self.sheet, 70)
+        self._slow_ma = sink_ma(self.sheet, 20)
+
+    def cutoff_mv(self) -> int:
+        return max(EMPTY_MV, self.channel.settings["under_mv"] + ABOVE_UNDER_MV)
 
     def update(self) -> str:
         channel = self.channel
@@ -60,7 +61,7 @@ class Pulses(Slow):
         second = self.ms // 1000 % _CYCLE[-1][0]
         for until_s, percent in _CYCLE:
             if second < until_s:
-                self.ma = self.sink_ma(percent)
+                self.ma = sink_ma(self.sheet, percent)
                 break
         if percent:
             return super().update()

@@ -1,12 +1,11 @@
-"""The steps of the short programs: IR, QUICK and CHECK."""
+"""The steps of the short programs: QUICK and CHECK."""
 
 from firmware.bench.steps.charge import Charge
 from firmware.bench.steps.discharge import Discharge
+from firmware.bench.steps.settle import Settle
 from firmware.bench.steps.step import GO_ON, MINUTE_MS, NEXT, Step
-from firmware.bench.verdict import LEAK_SHOWS_DAYS
-
-_FULL_MV = 4150
-_SETTLE_MS = 2 * MINUTE_MS
+from firmware.bench.worksheet import Worksheet
+from firmware.tables.lithium import FULL_MV, LEAK_SHOWS_DAYS
 
 
 class TopUp(Charge):
@@ -14,7 +13,7 @@ class TopUp(Charge):
 
     def begin(self) -> None:
         super().begin()
-        self._needed = self.channel.sample.smooth_mv - self.channel.bms.reads_high_mv < _FULL_MV
+        self._needed = self.channel.sample.smooth_mv - self.channel.bms.reads_high_mv < FULL_MV
         if not self._needed:
             self.charger.stop()
 
@@ -22,23 +21,25 @@ class TopUp(Charge):
         return super().update() if self._needed else NEXT
 
 
-class Settle(Step):
-    """A rest, if current has flowed lately: as long as a test's after a charge, so that both agree."""
+class SettleFull(Settle):
+    """After a charge, as long as a test's rest, so that both agree."""
 
-    name = "rest"
-
-    def update(self) -> str:
-        return GO_ON if self.left_s() else NEXT
+    @classmethod
+    def forecast(cls, sheet: Worksheet, soc: int) -> tuple[int, int]:
+        return sheet.settings["rest_min"] * 60, soc
 
     def left_s(self) -> int:
-        bms = self.channel.bms
         if self.result.full_by:
             return max(0, self.settings["rest_min"] * MINUTE_MS - self.ms) // 1000
-        return max(0, _SETTLE_MS - bms.switch_ms) // 1000 if bms.has_moved else 0
+        return super().left_s()
 
 
 class TenMinutes(Discharge):
-    usual_s: int = 580
+    usual_s = 580  # after the 20 s of the resistance
+
+    @classmethod
+    def forecast(cls, sheet: Worksheet, soc: int) -> tuple[int, int]:
+        return cls.usual_s, soc
 
     def update(self) -> str:
         if self.result.falls:
@@ -52,7 +53,7 @@ class TenMinutes(Discharge):
 
 
 class Compare(Step):
-    """Waits for the search for this cell's last rest voltage."""
+    """The run has compared the cell with its record. With nothing there, this voltage is the first."""
 
     name = "compare"
 
@@ -62,8 +63,6 @@ class Compare(Step):
             return "leaking"
         if result.lost_mv is not None:
             return "too_soon" if result.days is not None and result.days < LEAK_SHOWS_DAYS else NEXT
-        if result.searching:
-            return GO_ON
         result.rest_mv = self.channel.sample.smooth_mv
         return "first_check"
 

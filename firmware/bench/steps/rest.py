@@ -1,9 +1,12 @@
 """The steps with both switches open."""
 
-from firmware.bench.charge_rules import Warming
+from firmware.bench.checks.warming import Warming
 from firmware.bench.steps.step import GO_ON, MINUTE_MS, NEXT, Step
+from firmware.bench.worksheet import Worksheet
 
-_COOL_MS = 5 * MINUTE_MS
+_COOL_MS = 5 * MINUTE_MS  # the warmth of a discharge must not count as the next charge's
+_LONGEST_COOL_MS = 30 * MINUTE_MS  # if it is still warm then, that is the room
+_SPARE_C = 5  # what a charge may add, under `charge_hot_c`
 
 
 class Rest(Step):
@@ -12,14 +15,18 @@ class Rest(Step):
     name = "rest"
     warming: Warming
 
+    @classmethod
+    def forecast(cls, sheet: Worksheet, soc: int) -> tuple[int, int]:
+        return cls.usual_s or sheet.settings["rest_min"] * 60, soc
+
     def begin(self) -> None:
         self._length_ms = self.settings["rest_min"] * MINUTE_MS
-        self.warming = Warming()
+        self.warming = Warming(self.settings)
 
     def update(self) -> str:
-        if self.warming.exceeds(self.channel.sample, self.settings["rise_max_c"] * 10):
-            return "warming"
-        return NEXT if self.ms >= self._length_ms else GO_ON
+        return self.channel.supervisor.consult((self.warming,)) or (
+            NEXT if self.ms >= self._length_ms else GO_ON
+        )
 
     def left_s(self) -> int:
         return max(0, self._length_ms - self.ms) // 1000
@@ -38,5 +45,5 @@ class Cool(Rest):
     def update(self) -> str:
         end = super().update()
         temp_dc = self.channel.sample.clean_dc
-        warm = temp_dc is not None and temp_dc > (self.channel.settings["charge_hot_c"] - 5) * 10
-        return GO_ON if end == NEXT and warm and self.ms < 6 * _COOL_MS else end
+        warm = temp_dc is not None and temp_dc > (self.channel.settings["charge_hot_c"] - _SPARE_C) * 10
+        return GO_ON if end == NEXT and warm and self.ms < _LONGEST_COOL_MS else end

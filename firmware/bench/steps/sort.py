@@ -6,38 +6,44 @@ from firmware.bench.steps.discharge import Discharge
 from firmware.bench.steps.rest import Cool, Rest
 from firmware.bench.steps.step import GO_ON, MINUTE_MS, NEXT
 from firmware.bench.steps.store import Store
-from firmware.channel.channel import Channel
+from firmware.bench.worksheet import Worksheet
+from firmware.tables.lithium import BRIMFUL_MV, EMPTY_MV, WORN_MOHM
 
-_EMPTY_MV = 3050  # any higher, and some kinds of cell still hold several percent
+_COUNTS_FROM_MV = EMPTY_MV + 50  # any higher, and some kinds of cell still hold several percent
 _NEARER_TO_FULL_MV = 3830  # from here it is quicker to fill the cell, and count its discharge
-_FULL_MV = 4180
-_REST_MS = 5 * MINUTE_MS
-_SETTLE_MS = 2 * MINUTE_MS
-_WORN_MOHM = 250
+_REST_MS = 5 * MINUTE_MS  # enough for a resistance, and for a cell to show that it heats itself
+_SETTLE_MS = 2 * MINUTE_MS  # after the resistance pulse, before the voltage for the leak check
 _SENSOR_PERCENT = 2  # what a shunt may be off by
 
 
-def is_to_be_counted(channel: Channel) -> bool:
-    """A charge is counted only from empty, and only by a shunt: a Hall sensor drifts too far."""
-    return bool(channel.slot.shunt_uohm) and channel.sample.smooth_mv < _NEARER_TO_FULL_MV
+def _is_counted(sheet: Worksheet) -> bool:
+    """A charge is counted only from empty, and only by an exact sensor."""
+    if sheet.result.capacity_by:
+        return sheet.result.capacity_by == "charge"
+    return sheet.channel.slot.current_sensor.is_exact and sheet.channel.sample.smooth_mv < _NEARER_TO_FULL_MV
 
 
 class Empty(Discharge):
     """Chooses the way."""
 
+    @classmethod
+    def forecast(cls, sheet: Worksheet, soc: int) -> tuple[int, int]:
+        return Discharge.forecast(sheet, soc) if _is_counted(sheet) else (0, soc)
+
     def begin(self) -> None:
         super().begin()
         result, mv = self.result, self.channel.sample.smooth_mv
         if not result.capacity_by:
-            result.capacity_by = "charge" if is_to_be_counted(self.channel) else "discharge"
+            result.capacity_by = "charge" if _is_counted(self.sheet) else "discharge"
             if result.capacity_by == "discharge":
-                result.why = "came_full" if self.channel.slot.shunt_uohm else "no_shunt"
-        self._is_needed = result.capacity_by == "charge" and mv > max(_EMPTY_MV, self.cutoff.mv)
+                result.why = "came_full" if self.channel.slot.current_sensor.is_exact else "no_shunt"
+        self._is_needed = result.capacity_by == "charge" and mv > max(_COUNTS_FROM_MV, self.cutoff.mv)
 
     def update(self) -> str:
         end = super().update() if self._is_needed else NEXT
         if end == NEXT:  # what it held when it came is no part of its capacity
-            self.result.uah = self.result.uwh = self.result.cutoff_mv = None
+            self.result.cutoff_mv = None
+            self.sheet.forget_the_count()
         return end
 
     def left_s(self) -> int:
@@ -49,7 +55,7 @@ class Fill(Charge):
         super().begin()
         self._intake = intake.Intake(self.settings["cutoff_mv"])
         mv = self.channel.sample.smooth_mv - self.channel.bms.reads_high_mv
-        self._came_full = mv >= _FULL_MV and self.result.in_mah is None
+        self._came_full = mv >= BRIMFUL_MV and self.result.in_mah is None
         if self._came_full:
             self.charger.stop()
 
@@ -75,8 +81,6 @@ class Fill(Charge):
 
 
 class Pause(Rest):
-    """Long enough for a resistance, and for a cell to show that it heats itself."""
-
     usual_s = _REST_MS // 1000
 
     def begin(self) -> None:
@@ -86,6 +90,10 @@ class Pause(Rest):
 
 class Prove(Discharge):
     """A true discharge, unless the count has settled the matter."""
+
+    @classmethod
+    def forecast(cls, sheet: Worksheet, soc: int) -> tuple[int, int]:
+        return (0, soc) if _is_counted(sheet) else Discharge.forecast(sheet, soc)
 
     def begin(self) -> None:
         super().begin()
@@ -97,11 +105,10 @@ class Prove(Discharge):
 
     def _judge_the_count(self, mah: int) -> str:
         result, keep_mah = self.result, self.settings["keep_mah"]
-        if (
-            result.mohm is None or result.cutoff_mv
-        ):  # the load has not borne the shunt out, or the cell the load
+        # Only a sound resistance pulse shows that the shunt reads rightly, and that the cell bears a load.
+        if result.mohm is None or result.cutoff_mv:
             return "unsure"
-        if result.mohm > _WORN_MOHM:
+        if result.mohm > WORN_MOHM:
             result.error_mah = intake.worn_error_mah(mah)
         error_mah, slack_mah = result.error_mah or 0, mah * _SENSOR_PERCENT // 100
         if intake.at_most_mah(mah) + slack_mah < keep_mah:
@@ -114,7 +121,8 @@ class Prove(Discharge):
         result = self.result
         if result.capacity_by == "charge":
             self.channel.bms.release()
-            result.capacity_mah, result.uah, result.uwh = result.counted_mah, None, None
+            result.capacity_mah = result.counted_mah
+            self.sheet.forget_the_count()
             return NEXT
         end = super().update()
         if end == NEXT:
@@ -122,7 +130,7 @@ class Prove(Discharge):
         return end
 
 
-class Settle(Cool):
+class CoolOrSettle(Cool):
     """Only a keeper waits: to cool before its storage charge, or for the voltage of its leak check."""
 
     def update(self) -> str:
@@ -144,6 +152,10 @@ class Settle(Cool):
 
 class Keep(Store):
     """A keeper that was counted stays full, where a leak shows best."""
+
+    @classmethod
+    def forecast(cls, sheet: Worksheet, soc: int) -> tuple[int, int]:
+        return (0, soc) if _is_counted(sheet) else Store.forecast(sheet, soc)
 
     def update(self) -> str:
         is_needed = self.result.capacity_by == "discharge" and verdict.is_a_keeper(self.result, self.settings)

@@ -1,11 +1,18 @@
 """The step that leaves a cell fit to be put away."""
 
-from firmware.bench.charge_rules import TOP_MV
 from firmware.bench.steps.charge import Charging
 from firmware.bench.steps.discharge import Cutoff
-from firmware.bench.steps.step import GO_ON, MINUTE_MS, NEXT
-from firmware.channel.gauge import rest_permille
+from firmware.bench.steps.step import GO_ON, MINUTE_MS, NEXT, sink_ma
+from firmware.bench.worksheet import Worksheet
 from firmware.hal.sample import CHARGE, LOAD, OPEN
+from firmware.tables.lithium import NEARLY_FULL_MV, rest_permille
+
+_NEAR_MV = 10  # about 2 % of the charge
+_REST_MS = MINUTE_MS  # shows most of what the voltage will fall back
+_LAST_REST_MS = 4 * MINUTE_MS  # a worn cell goes on falling back for that long
+_BURST_MIN_MS = 10_000  # any shorter, and the rests would be all that it does
+_BURST_AT_TOP_MS = MINUTE_MS  # the charger's voltage stops rising, so it may never get there
+_RESTS_S = 420  # of a usual one, in all
 
 
 class Store(Charging):
@@ -16,11 +23,11 @@ class Store(Charging):
     """
 
     name = "store"
-    _NEAR_MV = 10
-    _REST_MS = MINUTE_MS
-    _LAST_REST_MS = 4 * MINUTE_MS  # a worn cell goes on falling back for that long
-    _BURST_MIN_MS = 10_000
-    _BURST_AT_TOP_MS = MINUTE_MS  # the charger's voltage stops rising, so it may never get there
+
+    @classmethod
+    def forecast(cls, sheet: Worksheet, soc: int) -> tuple[int, int]:
+        points = abs(rest_permille(sheet.settings["storage_mv"]) // 10 - soc)
+        return points * sheet.channel.gauge.capacity_mah * 36 // sheet.channel.slot.charger_ma + _RESTS_S, soc
 
     def begin(self) -> None:
         super().begin()
@@ -28,32 +35,31 @@ class Store(Charging):
         mv = channel.sample.smooth_mv
         self._sign = 1 if mv < self.settings["storage_mv"] else -1
         self._cutoff = Cutoff(self.settings["cutoff_mv"])
-        self._ma = self.sink_ma(self.settings.get("discharge_pct", 0))
         self._ended_mv = mv
         self._beyond_mv = 0
         self._burst_ms = 0
-        self._resting_ms = self._REST_MS
+        self._resting_ms = _REST_MS
 
     def go_on(self) -> None:
         if self._sign > 0 and not self._resting_ms:
-            self.charger.start(self.rules)
+            self.charger.start()
 
     def update(self) -> str:
         channel = self.channel
         sample = channel.sample
         if self.result.cycle != self.result.cycles:  # the next one begins with a charge anyway
             return NEXT
-        if self.charger.waiting:
+        if self.charger.is_waiting():
             self.ms -= sample.dt_ms
         if self.ms > self.settings["charge_max_min"] * MINUTE_MS:
             return "timeout"
         short_mv = (self.settings["storage_mv"] - sample.smooth_mv) * self._sign
         if self._resting_ms:
             self._resting_ms += sample.dt_ms
-            if self._resting_ms < self._REST_MS:
+            if self._resting_ms < _REST_MS:
                 return GO_ON
-            if short_mv <= self._NEAR_MV:
-                if self._burst_ms and self._resting_ms < self._LAST_REST_MS:
+            if short_mv <= _NEAR_MV:
+                if self._burst_ms and self._resting_ms < _LAST_REST_MS:
                     return GO_ON
                 self.result.rest_mv = sample.smooth_mv
                 return NEXT
@@ -62,19 +68,19 @@ class Store(Charging):
             self.go_on()
         if channel.bms.switch != OPEN:
             self._burst_ms += sample.dt_ms
-        over = self._burst_ms >= self._BURST_MIN_MS and short_mv + self._beyond_mv <= 0
+        over = self._burst_ms >= _BURST_MIN_MS and short_mv + self._beyond_mv <= 0
         if self._sign > 0:
-            if self.charger.end == "full":
-                return NEXT if self.rules.top_ms else "short"
-            if self.charger.end:
-                return self.charger.end
-            at_top = sample.smooth_mv > TOP_MV and self._burst_ms >= self._BURST_AT_TOP_MS
+            reason = self.charger.update()
+            if reason or self.charger.end.full_by:
+                return reason or (NEXT if self.charger.curve.top_ms else "short")
+            at_top = sample.smooth_mv > NEARLY_FULL_MV and self._burst_ms >= _BURST_AT_TOP_MS
             over = (over or at_top) and channel.bms.switch == CHARGE
         else:
+            self._cutoff.mv = self.settings["cutoff_mv"]
             over = self._cutoff.reached(sample.mv, sample.dt_ms, channel.bms.switch == LOAD) or over
             if self._cutoff.limit.pending:
-                channel.wants_a_sample = True
-            channel.bms.ask(LOAD, self._ma)
+                channel.supervisor.wants_a_sample = True
+            channel.bms.ask(LOAD, sink_ma(self.sheet))
         if over:
             self.charger.stop()
             self._ended_mv = sample.smooth_mv

@@ -14,8 +14,11 @@ from cellbench.sim.runtime.serial import Serial
 from cellbench.sources import Importer
 from firmware.channel.calibration import Calibration, gain
 from firmware.channel.meter import Meter
+from firmware.hal.current_sensor import Shunt
 from firmware.hal.sample import CHARGE, OPEN, Sample
 from firmware.hal.sensors import Sensors
+
+_EXACT = Shunt(100_000)  # whichever sensor it has, its reading is taken as the current
 
 _HEADROOM = 1.1
 _SETTLE_SAMPLES = 100
@@ -45,8 +48,8 @@ class Instrument:
         importer = Importer({"machine": machine, "time": self._clock})
         self.firmware = importer.module
         self._sensors = importer.inside(_sensors)(wiring)
-        self._calibration = Calibration(0, True)
-        self._meter = Meter(self._calibration, True, 0, [])
+        self._calibration = Calibration(0, _EXACT)
+        self._meter = Meter(self._calibration, _EXACT, 0, [])
         self._sample = Sample()
         self._calibrate(peak_v * 0.9, max(peak_a, 0.08 if sensor == "ina226" else 1.0))
 
@@ -62,7 +65,8 @@ class Instrument:
         self._sensors.read(sample)
         self._meter.calibrate(sample)
         for _ in range(1 + settled):
-            self._meter.smooth(sample, no_current, no_current)
+            sample.no_current = sample.at_zero = no_current
+            self._meter.smooth(sample)
         return sample
 
     def _calibrate(self, volts: float, amps: float) -> None:

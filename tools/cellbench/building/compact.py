@@ -14,7 +14,7 @@ from cellbench.building.constants import Constants as Constants
 def compact(trees: dict[str, ast.Module]) -> None:
     """In place. The trees are by dotted module name."""
     for tree in trees.values():
-        _drop_what_never_runs(tree)
+        drop_what_never_runs(tree)
         _add_an_object(tree)
     constants.inline(trees)
     names.shorten_private(trees)
@@ -58,7 +58,7 @@ def _add_an_object(tree: ast.Module) -> None:
         tree.body[0] = ast.copy_location(ast.parse("[b'']").body[0], tree.body[0])
 
 
-def _drop_what_never_runs(tree: ast.Module) -> None:
+def drop_what_never_runs(tree: ast.Module) -> None:
     """Docstrings, annotations, and the imports that only they need."""
     used_before = _names_used(tree)
     for node in ast.walk(tree):

@@ -1,6 +1,6 @@
 """Joins the modules that a board keeps loaded into one, since each module costs RAM of its own.
 
-The core is their lines one after another. INDEX says where each begins, so that `firmware.system.crash` can turn
+The core is their lines one after another. INDEX says where each begins, so that `system/crash.py` can turn
 a line of the core back into a line of a file.
 """
 
@@ -49,14 +49,27 @@ def join(trees: Trees, kind: str = TESTER) -> str:
     return index
 
 
+def used_by(trees: Trees, kind: str) -> tuple[Trees, list[str], list[str]]:
+    """Before `join`: the modules that this kind of board may load, its boot's, and those for the core."""
+    for tree in trees.values():
+        _OneNameEach().visit(tree)
+    other = LIGHT if kind == TESTER else TESTER
+    found = _imported_from(_APP, {module: tree for module, tree in trees.items() if module != other})
+    return {module: trees[module] for module in found}, _boot_modules(trees)[1:], _members(trees, kind)
+
+
 def loaded_late(trees: Trees) -> list[str]:
     """After `join`: the modules that the core imports, and what those do, and so on."""
-    found = [CORE]
+    return _imported_from(CORE, trees)[1:]
+
+
+def _imported_from(first: str, trees: Trees) -> list[str]:
+    found = [first]
     for module in found:  # which grows
         for statement in _imports(ast.walk(trees[module])):
             names = [statement.module, *(f"{statement.module}.{alias.name}" for alias in statement.names)]
             found += [name for name in names if name and name in trees and name not in found]
-    return found[1:]
+    return found
 
 
 class _OneNameEach(ast.NodeTransformer):
@@ -117,10 +130,7 @@ def _boot_modules(trees: Trees) -> list[str]:
 
 
 def _names_in_core(trees: Trees, members: list[str]) -> Names:
-    """A class keeps its name, for errors, unless another member has it too, if only inside a function.
-
-    The rest take the names of attributes, since those are in RAM anyway.
-    """
+    """They take the names of attributes, since those are in RAM anyway. An exception keeps its own."""
     tables = {module: symtable(ast.unparse(trees[module]), module, "exec") for module in members}
     taken = {*vars(builtins), CORE.partition(".")[0]}
     for module, table in tables.items():
@@ -136,7 +146,7 @@ def _names_in_core(trees: Trees, members: list[str]) -> Names:
     for module, table in tables.items():
         classes = [child for child in table.get_children() if child.get_type() == "class"]
         # In a class's body, one of its private attributes could hide a short name.
-        long = {name for each in classes for name in (each.get_name(), *each.get_identifiers())}
+        long = {name for each in classes for name in each.get_identifiers()} | _exceptions(trees[module])
         for name in (symbol.get_name() for symbol in table.get_symbols() if symbol.is_assigned()):
             if name not in long:
                 names[module][name] = next(short)
@@ -144,6 +154,11 @@ def _names_in_core(trees: Trees, members: list[str]) -> Names:
                 names[module][name] = f"_g{len(taken)}" if name in taken or name[0] == "_" else name
             taken.add(names[module][name])
     return names
+
+
+def _exceptions(tree: ast.Module) -> set[str]:
+    classes = [node for node in tree.body if isinstance(node, ast.ClassDef)]
+    return {each.name for each in classes if any(ast.unparse(base).endswith("Error") for base in each.bases)}
 
 
 def _local_names(table: SymbolTable) -> Iterator[str]:

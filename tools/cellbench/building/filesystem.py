@@ -9,8 +9,18 @@ from pathlib import Path
 
 import mpy_cross
 
-from cellbench.building import attributes, core, late_names, oled_driver, out_folder
-from cellbench.building.compact import as_source, compact
+from cellbench.building import (
+    attributes,
+    boot_only,
+    core,
+    late_names,
+    line_tables,
+    name_order,
+    needs,
+    oled_driver,
+    out_folder,
+)
+from cellbench.building.compact import as_source, compact, drop_what_never_runs
 from cellbench.device.profiles import ON_BOARD, Profile, is_light
 from cellbench.errors import Refusal
 from cellbench.sources import ROOT
@@ -33,6 +43,8 @@ def build(profile: Profile, out: Path) -> list[Path]:
         for name, text in sources.items():
             _compile(text, name, folder)
         late_names.preload(folder, late_modules)
+        if needs.is_short_of_ram(profile):
+            line_tables.thin(folder / "firmware" / "core.mpy")
         for script in _SCRIPTS:
             shutil.copyfile(ROOT / script, folder / script)
         for path_on_board in ON_BOARD:
@@ -51,9 +63,14 @@ def _sources(kind: str) -> tuple[dict[Path, str], str, list[str]]:
     sources = {path.relative_to(ROOT): path.read_text(encoding="utf-8") for path in ROOT.glob("lib/*.py")}
     paths = {_module(path.relative_to(ROOT)): path for path in sorted(ROOT.glob("firmware/**/*.py"))}
     trees = {module: ast.parse(path.read_text(encoding="utf-8")) for module, path in paths.items()}
+    for tree in trees.values():
+        drop_what_never_runs(tree)
+    done_at_boot = boot_only.find(*core.used_by(trees, kind))
     compact(trees)
     attributes.shorten(trees, list(sources.values()))
     index = core.join(trees, kind)
+    boot_only.let_go(trees, done_at_boot)
+    name_order.put_the_commonest_first(trees[core.CORE])
     paths[core.CORE] = ROOT.joinpath(*core.CORE.split(".")).with_suffix(".py")
     sources |= {paths[module].relative_to(ROOT): as_source(tree) for module, tree in trees.items()}
     return sources, index, core.loaded_late(trees)

@@ -39,6 +39,12 @@ def heap_kib(profile: Profile, is_frozen: bool = False) -> int:
     return base + _BLE_KIB * ("ble" in profile)
 
 
+def is_short_of_ram(profile: Profile) -> bool:
+    """On stock MicroPython: several slots, an ESP32, or a light with Bluetooth LE."""
+    is_esp32 = profile.get("chip", "").startswith("esp32")
+    return len(profile["slots"]) > 1 or is_esp32 or is_light(profile) and "ble" in profile
+
+
 def sleep_warning(profile: Profile, board: ControllerBoard, version: tuple[int, ...]) -> str:
     """Empty if there is nothing to warn of."""
     is_pico_with_radio = board.is_pico and board.has_ble

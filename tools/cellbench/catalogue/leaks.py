@@ -6,6 +6,7 @@ from datetime import datetime, timedelta
 from cellbench.files.cell import Cell
 from firmware.bench import verdict
 from firmware.bench.result import Result
+from firmware.tables.lithium import LEAK_SHOWS_DAYS
 
 Dated = tuple[str, dict[str, str]]  # a result, and its date
 
@@ -14,7 +15,7 @@ def has_passed(result: dict[str, str]) -> bool:
     if result.get("leaking") != "0":
         return False
     if "days" in result:
-        return int(result["days"]) >= verdict.LEAK_SHOWS_DAYS
+        return int(result["days"]) >= LEAK_SHOWS_DAYS
     return result["program"] == "check"  # its owner was told to count the week
 
 
@@ -24,7 +25,7 @@ def follow(cell: Cell, date: str, result: dict[str, str]) -> None:
     if cell.leak_checked or _has_moved_charge(result):
         cell.leak_due = ""
     if "rest_mv" in result and not cell.leak_checked and "groups" not in result:
-        cell.leak_due = (datetime.fromisoformat(date) + timedelta(verdict.LEAK_SHOWS_DAYS)).date().isoformat()
+        cell.leak_due = (datetime.fromisoformat(date) + timedelta(LEAK_SHOWS_DAYS)).date().isoformat()
 
 
 def across_a_rename(earlier: list[Dated], latest: Dated, leak_mv: Callable[[], int]) -> dict[str, str]:
@@ -44,7 +45,7 @@ def across_a_rename(earlier: list[Dated], latest: Dated, leak_mv: Callable[[], i
     leaking = verdict.leaks(left_mv - now_mv, days, {"leak_mv": leak_mv()})
     result = result | {"lost_mv": str(left_mv - now_mv), "days": str(days), "leaking": str(int(leaking))}
     if result["program"] == "check":
-        result["end"] = "leaking" if leaking else "too_soon" if days < verdict.LEAK_SHOWS_DAYS else "done"
+        result["end"] = "leaking" if leaking else "too_soon" if days < LEAK_SHOWS_DAYS else "done"
         if "rest_mv" in result:  # the wait goes on from the earlier visit
             result["noted_mv"] = result.pop("rest_mv")
     return result

@@ -20,6 +20,8 @@ from cellbench.device.journal import Entry, Listing, Send
 
 # These are not what a board found, or the catalogue may have judged them anew: see `leaks.across_a_rename`.
 _MAY_DIFFER = {"n", "saved", "lost_mv", "days", "leaking", "end", "rest_mv"}
+# And a board regrades a result when its cell is given another rating.
+_MAY_DIFFER |= {"rated_mah", "rated_by", "soh", "grade", "est_soh", "est_error", "est_grade"}
 
 
 @dataclass(frozen=True)

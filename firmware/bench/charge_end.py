@@ -1,0 +1,82 @@
+"""When a charge is over, and whether the cell is then really full."""
+
+from firmware.bench.charge_curve import ChargeCurve
+from firmware.channel.channel import Channel
+from firmware.channel.limit import Debounce
+from firmware.hal.sample import CHARGING, FULL, Sample
+from firmware.tables.lithium import FULL_MV, NEARLY_FULL_MV, USUAL_MOHM
+
+_LAST_PERCENT = 13  # of its current, at which a TP4056 stops
+_PINS_MS = 2000  # over an empty holder they blink faster than this
+_TAPER_MS = 60_000  # longer than a dip of the supply
+_CURRENT_FLOWS_MV = 3100  # the trickle is over, whose current is as low as a taper's
+_PLATEAU_READINGS, _PLATEAU_EVERY_MS = 10, 60_000  # Pesse's rule
+# At rest a full cell falls back by its noise, and by what the last current dropped, up to 0.3 A.
+_NOISE_MV, _MOST_TAIL_MA = 20, 300
+_MOST_MOHM = 600  # any more, and that would let a half-full cell pass
+_HALL_ERROR_MA = 150  # that may flow while a sound Hall sensor shows none of it
+_TAIL_DROP_MV = 25  # a current that drops no more than this is a charge's tail, whatever the sensor says
+
+
+class Plateau:
+    """For a bench with no other sign: over 4.1 V, and ten readings a minute apart without a new highest."""
+
+    _highest_mv = _readings = _due_ms = 0
+
+    def reached(self, mv: int, dt_ms: int) -> bool:
+        if self._highest_mv:  # the minutes count from the first reading
+            self._due_ms -= dt_ms
+        if self._due_ms <= 0:
+            self._due_ms += _PLATEAU_EVERY_MS
+            self._readings += 1
+            if mv > self._highest_mv:
+                self._highest_mv = mv
+                self._readings = 0
+        return self._highest_mv > NEARLY_FULL_MV and self._readings >= _PLATEAU_READINGS
+
+
+class ChargeEnd:
+    def __init__(self, channel: Channel, settings: dict[str, int], curve: ChargeCurve) -> None:
+        self._channel = channel
+        self._settings = settings
+        self._curve = curve
+        slot, sensor = channel.slot, channel.slot.voltage_sensor
+        is_exact = sensor.is_exact or "volt_gain" in channel.calibration.measured
+        # The charger holds the voltage at its own pin. Its last current loses a little on the way.
+        self.last_ma = slot.charger_ma * _LAST_PERCENT // 100
+        self.full_mv = FULL_MV if is_exact else NEARLY_FULL_MV + sensor.reads_high_mv
+        self.full_mv -= self.last_ma * slot.path_mohm // 1000
+        self._plateau = Plateau()
+        self.look_afresh()
+
+    def look_afresh(self) -> None:
+        self.full_by, self._pins, self._taper = "", Debounce(_PINS_MS), Debounce(_TAPER_MS)
+
+    def update(self, sample: Sample) -> None:
+        """For each sample with the charger on. `full_by` says what has shown that it is over."""
+        mv, dt_ms = sample.smooth_mv, sample.dt_ms
+        if self._pins.update(1 if sample.charger == FULL else 0, dt_ms):
+            self.full_by = "pins"
+        elif sample.sensor_ma is not None:
+            if self._taper.update(
+                self._settings["taper_ma"] - sample.smooth_ma, dt_ms, mv > _CURRENT_FLOWS_MV
+            ):
+                self.full_by = "taper"
+        elif sample.charger != CHARGING and self._plateau.reached(mv, dt_ms):
+            self.full_by = "plateau"
+
+    def rests_full(self) -> bool:
+        """Whether the cell, a few seconds after the charge, bears out that it is full."""
+        channel, top_mv = self._channel, self._curve.top_mv
+        mohm = min(channel.contact.lowest_mohm or USUAL_MOHM, _MOST_MOHM)
+        is_near_top = channel.sample.smooth_mv >= top_mv - _NOISE_MV - mohm * _MOST_TAIL_MA // 1000
+        return top_mv >= self.full_mv and is_near_top and not self.was_misread()
+
+    def was_misread(self) -> bool:
+        """On a sagging supply a Hall sensor shows a tail while much more flows, so the voltage falls."""
+        slot, curve = self._channel.slot, self._curve
+        if self.full_by != "taper" or not slot.current_sensor.zero_drifts:
+            return False
+        tail_mv = curve.answer_mv * (self._settings["taper_ma"] + _HALL_ERROR_MA) // slot.charger_ma
+        drop_mv = curve.end_mv - self._channel.sample.smooth_mv
+        return drop_mv > max(tail_mv, _TAIL_DROP_MV) and curve.peak_ma * 2 < slot.charger_ma

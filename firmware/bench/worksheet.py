@@ -1,0 +1,22 @@
+"""What the steps of one run work with, and the working values that they share."""
+
+from firmware.bench.result import Result
+from firmware.channel.channel import Channel
+
+
+class Worksheet:
+    # What the cell has given since it was full; None until a step counts that.
+    given_uah: int | None = None
+    given_uwh = 0
+
+    def __init__(self, channel: Channel, result: Result, settings: dict[str, int]) -> None:
+        self.channel = channel
+        self.result = result
+        self.settings = settings  # the run's own
+
+    def count(self, into_uah: int, into_uwh: int) -> None:
+        self.given_uah = (self.given_uah or 0) - into_uah
+        self.given_uwh -= into_uwh
+
+    def forget_the_count(self) -> None:
+        self.given_uah, self.given_uwh = None, 0

@@ -1,0 +1,48 @@
+"""A tester's channel, whose cells come and go."""
+
+from firmware.channel import limits
+from firmware.channel.bms import Bms
+from firmware.channel.channel import Channel
+from firmware.channel.holder_supervisor import HolderSupervisor
+from firmware.channel.load import RegulatedSink
+from firmware.channel.response import Response
+from firmware.hal.sample import CHARGE, NO_CELL_MV, OPEN, SOURCE
+from firmware.hal.slot import Slot
+from firmware.system.events import Events
+
+
+class CellChannel(Channel):
+    supervisor: HolderSupervisor
+
+    def __init__(self, number: int, slot: Slot, settings: dict[str, int], events: Events) -> None:
+        bms = Bms(limits.BENCH, settings, slot.move)
+        super().__init__(number, slot, settings, bms, events)
+        if slot.set_sink_ma:
+            self.load = RegulatedSink(slot.set_sink_ma)
+        self.supervisor = HolderSupervisor(bms, self.sample, slot, self.calibration)
+        self.contact = self.supervisor.contact
+        self._response = Response(slot.current_sensor, self.load, self.calibration)
+        self._cell = self.holder.cell
+        bms.forbidden = CHARGE | SOURCE
+
+    def _supervise(self) -> None:
+        sample, sensor = self.sample, self.slot.current_sensor
+        self._response.follow(sample)
+        self.supervisor.update(self.busy)
+        is_empty = sample.switch == OPEN and sample.is_settled and sample.mv < NO_CELL_MV
+        if is_empty and sensor.zero_drifts and abs(sample.clean_ma) > sensor.stray_ma:
+            self.meter.zero_ma.restart()  # it has jumped, and must be right before the next cell comes
+
+    def _follow_battery(self) -> None:
+        holder, bms = self.holder, self.bms
+        holder.update(self.sample)
+        cell = holder.cell
+        bms.may_float = holder.may_float
+        bms.forbidden = 0 if cell and cell.may_be_charged() else CHARGE | SOURCE
+        if cell is not self._cell:
+            self._cell = cell
+            self.supervisor.meet(cell)
+            self.contact = self.supervisor.contact
+            self._response.forget_the_coil()
+            if cell:
+                self.gauge.restart(self.settings["rated_mah"], self.sample.smooth_mv)

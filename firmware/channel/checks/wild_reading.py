@@ -1,0 +1,28 @@
+"""Hazard: a sensor with a loose wire, whose reading jumps about.
+
+A jump is a reading far from the middle one of the last three. One alone is only a spike, so the
+supervisor counts them.
+"""
+
+from firmware.channel.check import JUMP, Check, Finding
+from firmware.hal.sample import Sample
+
+# Each is several times the noise of the noisiest sound sensor.
+_JUMP_MV = 60
+_JUMP_MA = 150
+_JUMP_DC = 25
+_CALM_MV = 20  # if the voltage has jumped further than this too, the current really did change
+
+
+class WildReading(Check):
+    def update(self, sample: Sample) -> Finding | None:
+        jump_mv = sample.mv - sample.clean_mv
+        if jump_mv > _JUMP_MV:  # only upwards: an emptied holder falls for seconds
+            fault = "sensor_voltage"
+        elif abs((sample.temp_dc or 0) - (sample.clean_dc or 0)) > _JUMP_DC:
+            fault = "sensor_temp"
+        elif abs((sample.sensor_ma or 0) - sample.clean_ma) > _JUMP_MA and abs(jump_mv) < _CALM_MV:
+            fault = "sensor_current"
+        else:
+            return None
+        return Finding(JUMP, fault, "jumps")

@@ -1,0 +1,1 @@
+"""A pack's checks: its own, and how it does those that it shares with a tester."""

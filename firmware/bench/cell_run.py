@@ -103,8 +103,8 @@ class CellRun(Run):
         saved["doubt"], saved["options"] = self.suspicion, [self.request.pardon, self.request.poor_contact]
         return saved
 
-    async def restore(self, saved: dict, defaults: dict[str, int]) -> None:
-        await super().restore(saved, defaults)
+    async def take_up(self, saved: dict, defaults: dict[str, int]) -> None:
+        await super().take_up(saved, defaults)
         self.suspicion, self.traits = saved.get("doubt") or "", saved.get("traits")
         self.request.pardon, self.request.poor_contact = saved.get("options", (False, False))
         self._counted = self.sheet.given_uah, self.sheet.given_uwh, self.result.in_mah

@@ -55,9 +55,9 @@ class CellTester(Tester):
         )
         return saved
 
-    def restore(self, saved: dict) -> None:
+    def restore_slot(self, saved: dict) -> None:
         self.channel.holder.expected = saved.get("cell")
-        super().restore(saved)
+        super().restore_slot(saved)
 
     def others(self) -> list[Tester]:
         return [tester for tester in self._rack if tester is not self]

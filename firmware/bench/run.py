@@ -112,7 +112,7 @@ class Run:
             "settings": own,
         }
 
-    async def restore(self, saved: dict, defaults: dict[str, int]) -> None:
+    async def take_up(self, saved: dict, defaults: dict[str, int]) -> None:
         """Called on a run just begun, with the result that was saved. Damage raises an error."""
         result = self.result
         for name in defaults if "settings" in saved else ():

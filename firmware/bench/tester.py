@@ -121,8 +121,8 @@ class Tester:
             saved["fault"] = self.channel.bms.fault
         return saved
 
-    def restore(self, saved: dict) -> None:
-        """All but its run, which `resume` takes up."""
+    def restore_slot(self, saved: dict) -> None:
+        """After a reset, with what `save` gave: all but its run."""
         if saved.get("fault"):
             self.channel.supervisor.stop(str(saved["fault"]))
 

@@ -20,6 +20,8 @@ if TYPE_CHECKING:
     from firmware.hal.button import Button
     from firmware.hal.oled import Oled
 
+_QUIET_S = 3  # a PC sends its next command sooner
+
 
 class Board:
     oled: "Oled | None" = None
@@ -41,12 +43,16 @@ class Board:
         self.radios_heard: dict[str, bool] = {}  # whether a command has come from each
         self.more_status: list[Callable[[], str]] = []  # what only some boards can say
         self.touched_s = 0  # when somebody last used the button or a link
+        self.asked_s = 0  # and when that last took more than STATUS or OFF
         self.sounding = False
         self.offs = 0  # how often somebody has said OFF
         self._off_lasts = FOR_GOOD  # the last one
 
     def touch(self) -> None:
         self.touched_s = self.clock.run_s()
+
+    def is_quiet(self) -> bool:
+        return self.clock.run_s() - self.asked_s > _QUIET_S and not any(tester.run for tester in self.testers)
 
     def obey_off(self, testers: list[Tester], how_long: int = FOR_GOOD) -> None:
         """It also stops what was asked for before now, and has yet to begin."""

@@ -51,7 +51,7 @@ class Panel:
         while button:
             gesture = await button.gesture()
             was_dark, self._is_dark, self._notice = self._is_dark, False, ""
-            self._touched_s = self._pressed_s = board.clock.run_s()
+            self._touched_s = self._pressed_s = board.asked_s = board.clock.run_s()
             board.touch()
             if board.testers and (not was_dark or self._acts_in_the_dark()):
                 try:

@@ -4,7 +4,7 @@ from firmware.hal.adc import Divider, reader_uv
 from firmware.hal.current_sensor import CurrentSensor, Shunt
 from firmware.hal.mosfet import Mosfet
 from firmware.hal.sample import CHARGE, LOAD, SOURCE
-from firmware.hal.sensors import Sensors
+from firmware.hal.sensors import Sensors, always_quick
 from firmware.hal.slot import Slot
 from firmware.hal.voltage_sensor import AdcDivider, FineVoltageSensor, VoltageSensor
 
@@ -70,7 +70,7 @@ def sensors(wiring: dict, i2c: "Bus | None", mux: "Mux | None" = None) -> Sensor
     if "current" in wiring:
         read_ma = made.current_ma = _ammeter(wiring["current"], i2c)
         if wiring["current"] == wiring["voltage"]:  # one chip, which reading the voltage checks
-            made.current_ma = lambda _: read_ma(True)
+            made.current_ma = always_quick(read_ma)
     if "temperature" in wiring:
         made.temp_dc = thermometer(wiring["temperature"], mux)
     if "panel" in wiring:

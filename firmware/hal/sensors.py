@@ -74,3 +74,8 @@ class Sensors:
         if self.bus:
             self.bus.failed(error)
         return None
+
+
+def always_quick(read: "Reader") -> "Reader":
+    """Made here and not in `parts`, which it would keep in RAM."""
+    return lambda _: read(True)

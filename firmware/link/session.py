@@ -142,6 +142,8 @@ class Session:
         caller.command = words.pop(0)
         if caller.command == "OFF":
             return status.reply_to_off(board, words)
+        if caller.command != "STATUS":
+            board.asked_s = board.clock.run_s()
         await board.events.settle()
         if board.config.settings["pin"] and not caller.locked():
             caller.keep_unlocked()

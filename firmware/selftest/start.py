@@ -32,18 +32,8 @@ _FAULTS_WHILE_OPEN = (
 async def start(board: Board, tester: Tester, offs: int) -> Result:
     """As `Board.start`. The findings gather in the result's report."""
     tester.need_idle()
-    async with overlay:
-        from firmware.bench.report import Report
-    with open("profile.json") as file:
-        profile = json.loads(file.read())
-    await turns.take()
     channel = tester.channel
-    wiring = profile["slots"][channel.number - 1]
-    report = Report(profile, wiring)
-    report.note("files", board.problem)
-    report.note("flash", "" if await board.recorder.save_state() else "Nothing can be saved.")
-    await _check_bus(report, tester, profile, wiring)
-    _ask_the_person(report, board, profile)
+    report, wiring = await _check_the_board(board, tester)
     words = await explain_each(_FAULTS_WHILE_OPEN + (channel.bms.fault,))
     async with overlay:
         from firmware.selftest import sensor_check
@@ -58,6 +48,25 @@ async def start(board: Board, tester: Tester, offs: int) -> Result:
         step.prepare(report, words, lambda: sensor_check.check(report, channel, wiring))
     board.stop_if_overtaken(tester, offs)
     return result
+
+
+async def _check_the_board(board: Board, tester: Tester) -> "tuple[Report, dict]":
+    """The report so far, and the slot's wiring. The rest of the profile is freed before more is loaded."""
+    async with overlay:
+        from firmware.bench.report import Report
+    with open("profile.json") as file:
+        profile = json.loads(file.read())
+    await turns.take()
+    wiring = profile["slots"][tester.channel.number - 1]
+    report = Report(profile, wiring)
+    profile["slots"] = [
+        {key: slot[key] for key in ("voltage", "light") if key in slot} for slot in profile["slots"]
+    ]
+    report.note("files", board.problem)
+    report.note("flash", "" if await board.recorder.save_state() else "Nothing can be saved.")
+    await _check_bus(report, tester, profile, wiring)
+    _ask_the_person(report, board, profile)
+    return report, wiring
 
 
 async def _check_bus(report: "Report", tester: Tester, profile: dict, wiring: dict) -> None:

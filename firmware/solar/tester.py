@@ -54,8 +54,8 @@ class PackTester(Tester):
     def save(self, defaults: dict[str, int]) -> dict:
         return dict(super().save(defaults), pack=self.keeper.save())
 
-    def restore(self, saved: dict) -> None:
-        super().restore(saved)
+    def restore_slot(self, saved: dict) -> None:
+        super().restore_slot(saved)
         if "pack" in saved:
             self.keeper.restore(saved["pack"])
 

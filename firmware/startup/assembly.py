@@ -68,6 +68,7 @@ async def assemble() -> "tuple[Board, Tasks, Tasks]":
     if board.problem:
         board.events.post(NOTE, "setup " + board.problem)
     board.touch()
+    board.asked_s = board.touched_s
     tasks += _panel(board, profile, i2c, panel_for)
     if i2c and "listener" in profile and board.testers:
         from firmware.link.study import offer

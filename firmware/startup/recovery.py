@@ -13,7 +13,7 @@ from firmware.channel.channel import Channel
 from firmware.storage import sealed
 from firmware.storage.config import CALIBRATION_VERSION, Config
 from firmware.storage.json_file import JsonFile
-from firmware.storage.record_files import FILES, RECORDS_VERSION
+from firmware.storage.record_files import FILES
 from firmware.storage.recorder import Recorder
 from firmware.system.clock import Clock
 from firmware.system.overlay import overlay
@@ -75,11 +75,11 @@ async def load_state(
         _take_up(recorder, register, clock, state, done)
         for tester, saved in zip(testers, state.get("slots", [])):
             await _restore(tester, saved, done, config)
-        _take_up_the_records(recorder, register, state)
+        await _take_up_the_records(recorder, register, state)
     except (ValueError, KeyError, TypeError, AttributeError, IndexError, OverflowError):
         damage = _refuse(file, "is damaged: a running test was lost")
         problem, state = problem or damage, {}
-        _take_up_the_records(recorder, register, state)
+        await _take_up_the_records(recorder, register, state)
     resuming = [tester for tester in testers if tester.run]
     # The reset is counted on flash before any switch closes, or a crash could repeat for ever.
     counted = bool(resuming) and await recorder.save_state()
@@ -135,7 +135,7 @@ def _numbered(row: str) -> Result:
 
 
 async def _restore(tester: Tester, saved: dict, done: list[int], config: Config) -> None:
-    tester.restore(saved)
+    tester.restore_slot(saved)
     result = _numbered(saved["result"]) if "result" in saved else None
     if not result or result.run in done:  # it may have finished just before the power went
         return
@@ -145,11 +145,11 @@ async def _restore(tester: Tester, saved: dict, done: list[int], config: Config)
         program, saved["at"] = Program(result.program, (Resuming,)), [2] + saved["at"][1:]
     result.curve, result.resumed = program.curve, (result.resumed or 0) + 1
     run = tester.begin(tester.new_run(program, result, Request()))
-    await run.restore(saved, config.defaults)
+    await run.take_up(saved, config.defaults)
     run.tighten(config.settings, config.chosen)
 
 
-def _take_up_the_records(recorder: Recorder, register: Register, state: dict) -> None:
+async def _take_up_the_records(recorder: Recorder, register: Register, state: dict) -> None:
     records, last = recorder.records, recorder.results.last
     if not records:
         return
@@ -166,12 +166,15 @@ def _take_up_the_records(recorder: Recorder, register: Register, state: dict) ->
     for number in numbers:
         records.files |= 1 << number
     records.inbox.woken.set()
-    for number in () if state else numbers:  # the count of ids is lost, and none may be given twice
-        try:
-            for row in JsonFile(f"cells/{number}", RECORDS_VERSION).load()["cells"]:
-                register.reserve(row.split(",")[0])
-        except (ValueError, KeyError):
-            pass
+    if numbers and not state:  # the count of ids is lost, and none may be given twice
+        async with overlay:
+            from firmware.storage.cell_file import CellFile
+        for number in numbers:
+            try:
+                for row in CellFile(number).load(records.files).rows:
+                    register.reserve(row.split(",")[0])
+            except (ValueError, OSError):
+                pass
 
 
 async def _recent_runs(recorder: Recorder, register: Register, clock: Clock) -> list[int]:

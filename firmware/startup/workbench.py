@@ -24,7 +24,7 @@ def put_together(board: Board, slots: list[Slot], tasks: "list[Callable[[], Awai
     """It adds its own to the `tasks`."""
     attendant, config = Attendant(board), board.config
     records = board.recorder.records = Records(board.events, board.recorder.results, board.testers)
-    tasks += [attendant.autostart, lambda: records_task.keep(records)]
+    tasks += [attendant.autostart, lambda: records_task.keep(records, board.is_quiet)]
     queue: list[Channel] = []
     for number, slot in enumerate(slots, 1):
         channel = CellChannel(number, slot, config.settings, board.events)

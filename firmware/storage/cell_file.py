@@ -1,40 +1,75 @@
-"""One of the files that hold the cells' records. An id decides its file, so a record takes one read."""
+"""One of the files that hold the cells' records. An id decides its file, so a record takes one read.
+
+It is read and written in pieces, since a heap that is in use has no large one.
+"""
+
+import binascii
+import errno
 
 from firmware.bench import verdict
 from firmware.bench.result import Result
 from firmware.channel.cell import CellRecord
-from firmware.storage.json_file import JsonFile
-from firmware.storage.record_files import RECORDS_VERSION, learn, number_for
+from firmware.storage import sealed
+from firmware.storage.record_files import learn, number_for
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from firmware.storage.records import Records
 
+VERSION = 1
 MOST_ROWS = 70  # what fits a block of the flash. Only bars go beyond it
-_MOST_BYTES = 16_384  # some 300 bars, and still a piece of RAM that a board can find
+_PIECE_BYTES, _PIECE_ROWS = 400, 8  # no larger than a line of a reply
+_MOST_BYTES = 32_768  # some 500 bars. Any more is junk, and must not fill the RAM
 
 
 class CellFile:
+    is_whole = True  # or a bar may be missing from it
+    exists = is_damaged = False
+
     def __init__(self, number: int) -> None:
         self.number = number
-        self.file = JsonFile(f"cells/{number}", RECORDS_VERSION)
+        self._path = f"{sealed.CELLS}/{number}"
         self.rows: list[str] = []  # the cell that was here last is last
-        self.is_whole = True  # or a bar may be missing from it
 
     def load(self, files: int) -> "CellFile":
         """`files` has a bit for each that has been written.
 
         Raises ValueError if it is damaged or missing, and OSError if it cannot be read just now.
         """
-        if files >> self.number & 1:
-            values = self.file.read(_MOST_BYTES)
-            if not isinstance(values.get("cells"), list):
-                raise ValueError("is damaged")
-            self.rows, self.is_whole = values["cells"], values.get("whole") is True
+        if not files >> self.number & 1:
+            return self
+        try:
+            head, *rows = self._read()
+        except OSError as error:
+            if error.errno == errno.ENOENT:
+                raise ValueError("is missing") from None
+            raise
+        version, whole = head.split(",")
+        if int(version) != VERSION:
+            raise ValueError("is from a newer firmware")
+        self.rows, self.is_whole, self.exists = rows, whole == "1", True
         return self
 
     def save(self) -> None:
-        self.file.save({"whole": self.is_whole, "cells": self.rows})
+        texts = [f"{VERSION},{int(self.is_whole)}"]
+        for at in range(0, len(self.rows), _PIECE_ROWS):
+            texts.append(";" + ";".join(self.rows[at : at + _PIECE_ROWS]))
+        sealed.replace(self._path, texts, self.exists, self.is_damaged)
+        self.exists, self.is_damaged = True, False
+
+    def _read(self) -> list[str]:
+        rows, crc = [""], 0
+        with open(self._path, "rb") as file:
+            seal = file.read(9)
+            for _ in range(_MOST_BYTES // _PIECE_BYTES):
+                piece = file.read(_PIECE_BYTES).rstrip()
+                if not piece:
+                    break
+                crc = binascii.crc32(piece, crc)
+                rows += (rows.pop() + piece.decode()).split(";")
+        if seal != f"{crc:08x} ".encode():
+            raise ValueError("is damaged")
+        return rows
 
     def find(self, cell_id: str) -> CellRecord:
         """In any letter case, but first as it is spelled. A cell that is not there gets a blank one."""

@@ -28,13 +28,7 @@ class Config:
 
     async def change_settings(self, testers: list[Tester], changes: dict[str, int] | None) -> None:
         """None resets all but the PIN and the chemistry. Raises ValueError, with the cause."""
-        async with overlay:
-            from firmware.tables import settings
-        chosen = settings.changed(self.chosen, changes, self.settings["chemistry"])
-        complete, sized = (
-            settings.complete(self.kind, self.preset, chosen),
-            settings.sized(self.kind, self.preset, chosen),
-        )
+        chosen, complete, sized = await self._checked(changes)
         if self.spare:  # first, so that it is never behind
             _save(self.spare, chosen)
         _save(self.file, chosen)
@@ -50,9 +44,18 @@ class Config:
 
     async def check_rating(self, mah: int) -> None:
         """Raises ValueError if this board takes no battery of that size."""
+        await self._checked({"rated_mah": mah})
+
+    async def _checked(self, changes: dict[str, int] | None) -> tuple[dict, dict, dict]:
+        """What a person has then chosen, and what follows from it. The table is freed before any saving."""
         async with overlay:
             from firmware.tables import settings
-        settings.complete(self.kind, self.preset, dict(self.chosen, rated_mah=mah))
+        chosen = settings.changed(self.chosen, changes, self.settings["chemistry"])
+        return (
+            chosen,
+            settings.complete(self.kind, self.preset, chosen),
+            settings.sized(self.kind, self.preset, chosen),
+        )
 
     def change_calibration(self, channel: Channel, measured: dict[str, int]) -> None:
         channel.calibration.check(measured)

@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     from firmware.storage.records import Records
 
 _ROW_MS = 8  # what checking one of the journal's takes
-_ROWS_AT_ONCE = 50  # a cell that is waiting for its record then gets its turn
+_ROWS_AT_ONCE = 10  # about a second's work, after which anything more urgent gets its turn
 
 
 class Filing:
@@ -60,7 +60,7 @@ class Filing:
     async def _go_through_every_file(self, accepts_loss: bool) -> None:
         for number in range(FILES):
             file = await self._sound(number)
-            if file.file.refused or accepts_loss and not file.is_whole:
+            if file.is_damaged or accepts_loss and not file.is_whole:
                 file.is_whole |= accepts_loss
                 await self._save(file)
 
@@ -72,7 +72,7 @@ class Filing:
         try:
             return file.load(files)
         except ValueError:
-            file.file.refused = True
+            file.is_damaged = True
         file.is_whole = await self._replay(1, 0, file)
         try:
             await self._save(file)

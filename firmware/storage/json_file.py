@@ -2,7 +2,6 @@
 
 import errno
 import json
-import os
 
 from firmware.storage import sealed
 
@@ -19,21 +18,14 @@ class JsonFile:
     def load(self) -> dict:
         """What was saved, or {} if nothing ever was. Raises ValueError with the cause."""
         try:
-            return self.read(_MAX_BYTES)
-        except OSError:
-            raise ValueError("cannot be read") from None
-
-    def read(self, most_bytes: int) -> dict:
-        """As `load`, but a flash that fails raises OSError: that may pass, and damage does not."""
-        try:
             with open(self.path, "rb") as file:
                 size = file.seek(0, 2)  # a read takes as much memory as it may need
                 file.seek(0)
-                line = file.read(min(size, most_bytes))
+                line = file.read(min(size, _MAX_BYTES))
         except OSError as error:
             if error.errno == errno.ENOENT:
                 return {}
-            raise
+            raise ValueError("cannot be read") from None
         content = json.loads(sealed.unseal(line))
         if not isinstance(content, dict) or content.get("version") != self._version:
             raise ValueError("is from a newer firmware")
@@ -44,22 +36,14 @@ class JsonFile:
 
     def save(self, values: dict) -> None:
         """A power cut leaves the old values or the new ones."""
-        line = sealed.seal(json.dumps({"version": self._version, "values": values})) + "\n"
-        if self.exists and not self.refused:
-            # littlefs swaps the content when the file is closed, with a third of a rename's wear.
-            sealed.write(self.path, "wb", line)
-            return
-        # A new file, though, could be left empty.
-        sealed.write(self.path + ".new", "wb", line)
-        if self.refused:
-            self._set_aside()
-        os.rename(self.path + ".new", self.path)
-        self.exists = True
-
-    def _set_aside(self) -> None:
-        try:
-            os.rename(self.path, self.path + ".bad")
-        except OSError as error:
-            if error.errno != errno.ENOENT:
-                raise
-        self.refused = False
+        texts = ['{"version": ' + str(self._version) + ', "values": {']
+        for key, value in values.items():
+            texts.append(", " * (len(texts) > 1) + json.dumps(key) + ": ")
+            if isinstance(value, list) and value and isinstance(value[0], (dict, str)):  # a rack's slots
+                for at, item in enumerate(value):
+                    texts += [", " if at else "[", json.dumps(item)]
+                texts.append("]")
+            else:
+                texts.append(json.dumps(value))
+        sealed.replace(self.path, texts + ["}}"], self.exists, self.refused)
+        self.exists, self.refused = True, False

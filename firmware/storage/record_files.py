@@ -6,7 +6,6 @@ from firmware.bench.result import Result
 from firmware.channel.cell import CellRecord
 from firmware.tables.reasons import NEVER_CHARGED_AGAIN
 
-RECORDS_VERSION = 1
 FILES = 30  # each takes a block of the flash, and a small integer has a bit for each
 
 

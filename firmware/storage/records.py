@@ -19,7 +19,7 @@ class Records:
     accepts_loss = False  # a person has said that no lost bar matters
 
     def __init__(self, events: Events, journal: Journal, testers: list[Tester]) -> None:
-        self.inbox = events.inbox((CELL, LOSS_ACCEPTED))
+        self.inbox = events.inbox((CELL, LOSS_ACCEPTED), owed=True)  # so a command waits for a job's RAM
         self.journal = journal
         self.heard: list[Result] = []  # and not yet filed
         self._testers = testers
@@ -47,8 +47,13 @@ class Records:
             self.filed_to = self.journal.last
         return [self.filed_to, self.files, self.journal.first - 1]
 
-    def has_work(self) -> bool:
+    def has_work(self, is_quiet: bool) -> bool:
+        """Catching up takes much RAM for minutes, so it waits until the board `is_quiet`."""
         while self.inbox.events:
             self.accepts_loss |= self.inbox.events.pop()[0] == LOSS_ACCEPTED
-        has_to_erase = self.journal.oldest < self.journal.first
-        return bool(self.accepts_loss or self.is_behind or self.heard or has_to_erase or self.waiting())
+        if self.is_behind:  # it will find these in the journal
+            self.heard = [result for result in self.heard if not result.n]
+            is_due = is_quiet
+        else:
+            is_due = bool(self.heard) or self.journal.oldest < self.journal.first
+        return is_due or self.accepts_loss or bool(self.waiting())

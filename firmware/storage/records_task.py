@@ -6,21 +6,35 @@ from firmware.storage.records import Records
 from firmware.storage.sealed import TROUBLES
 from firmware.system.overlay import overlay
 
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable
+
+_LOOK_MS = 250  # a cell that comes meanwhile hardly waits
 _TRIES, _RETRY_MS = 5, 1000  # a long reply can take the RAM that reading needs, but not for long
 
 
-async def keep(records: Records) -> None:
+async def keep(records: Records, is_quiet: "Callable[[], bool]") -> None:
+    """`is_quiet`: no program runs, and nobody is giving commands."""
     failures = 0
     while True:
-        await records.inbox.wait()
-        while records.has_work():
+        if records.has_work(is_quiet()):
+            records.inbox.busy = True
             try:
                 await _work(records)
                 failures = 0
+                continue
             except TROUBLES + (ValueError,):
                 failures += 1
-                if not await _is_worth_another_try(records, failures):
-                    break
+            if _is_worth_another_try(records, failures):
+                records.inbox.busy = False
+                await asyncio.sleep_ms(_RETRY_MS)
+                continue
+        elif records.is_behind:  # nothing tells it when the board has gone quiet
+            records.inbox.busy = False
+            await asyncio.sleep_ms(_LOOK_MS)
+            continue
+        await records.inbox.wait()
 
 
 async def _work(records: Records) -> None:
@@ -32,11 +46,10 @@ async def _work(records: Records) -> None:
     await Filing(records, CellFile).do_the_next_job()
 
 
-async def _is_worth_another_try(records: Records, failures: int) -> bool:
+def _is_worth_another_try(records: Records, failures: int) -> bool:
     if len(records.heard) > _TRIES:  # the journal has most of them, and RAM is short
-        records.heard, records.is_behind = [result for result in records.heard if not result.n], True
+        records.is_behind = True
     if failures % _TRIES and records.waiting():
-        await asyncio.sleep_ms(_RETRY_MS)
         return True
     for cell in records.waiting():
         cell.record_trouble = "record_unread"

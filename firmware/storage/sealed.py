@@ -32,13 +32,37 @@ def numbers_in(folder: str) -> list:
         return []
 
 
-def write(path: str, mode: str, text: str) -> None:
+def replace(path: str, texts: list[str], exists: bool, is_damaged: bool) -> None:
+    """Seals the texts as one, without joining them: a heap that is in use has no large piece.
+
+    A power cut leaves the old file or the new one. A damaged one is set aside, for a person to look at.
+    """
+    crc = 0
+    for text in texts:
+        crc = binascii.crc32(text.encode(), crc)
+    texts = [f"{crc:08x} "] + texts + ["\n"]
+    if exists and not is_damaged:
+        write(path, "wb", *texts)  # littlefs swaps the content at the close, with a third of a rename's wear
+        return
+    write(path + ".new", "wb", *texts)  # a new file, though, could be left empty
+    try:
+        if is_damaged:
+            os.rename(path, path + ".bad")
+    except OSError as error:
+        if error.errno != errno.ENOENT:
+            raise
+    os.rename(path + ".new", path)
+
+
+def write(path: str, mode: str, *texts: str) -> None:
     """On littlefs a power cut leaves all of the text or none. On a full flash, old traces go first."""
-    folders_made, content = False, text.encode()  # first, or no room for it would leave the file empty
+    folders_made = False
+    pieces = [text.encode() for text in texts]  # first, or no room for them would leave the file empty
     while True:
         try:
             with open(path, mode) as file:
-                file.write(content)
+                for piece in pieces:
+                    file.write(piece)
             return
         except OSError as error:
             if error.errno == errno.ENOENT and not folders_made:

@@ -53,5 +53,8 @@ def _in_source(name: str, line: int, index: list[bytes]) -> str:
     if name == _CORE:
         for at in range(len(index) - 2, -1, -2):
             if int(index[at]) < line:
-                return f"{index[at + 1].decode()}:{line - int(index[at])}"
+                # Where RAM is short, the core counts functions and not lines, and the index has their lines.
+                path, _, starts = index[at + 1].decode().partition(":")
+                line -= int(index[at])
+                return f"{path}:{starts.split(',')[line - 1] if starts else line}"
     return (name if name.endswith(".py") else name.replace(".", "/") + ".py") + f":{line}"

@@ -12,7 +12,7 @@ from symtable import symtable
 
 # These are also on objects that are not the firmware's, or are called from outside it.
 _PYTHONS = (str, bytearray, int, list, dict, set, OSError, io.BytesIO, memoryview)
-_MICROPYTHONS = "active feed locked open readfrom set show wait writeto writevto"
+MICROPYTHONS = "active feed locked open readfrom set show wait writeto writevto".split()
 
 Family = set[str]  # the attributes of some classes that inherit from one another
 
@@ -63,7 +63,7 @@ def _families(trees: list[ast.Module]) -> list[Family]:
 
 def _kept(trees: dict[str, ast.Module], drivers: list[str]) -> set[str]:
     """Names that have another meaning somewhere, or that a string may lead to."""
-    kept = {name for kind in _PYTHONS for name in dir(kind)} | set(_MICROPYTHONS.split())
+    kept = {name for kind in _PYTHONS for name in dir(kind)} | set(MICROPYTHONS)
     kept.update(re.findall(r"(?:\.|def )(\w+)", "\n".join(drivers)))
     for module, tree in trees.items():
         kept.update(module.split("."), symtable(ast.unparse(tree), module, "exec").get_identifiers())

@@ -7,6 +7,7 @@ by code that can run after the boot. What the boot itself does not just call, bu
 import ast
 from collections.abc import Iterable, Iterator
 
+from cellbench.building.attributes import MICROPYTHONS
 from cellbench.building.core import CORE, Trees
 
 _ASSEMBLY = "firmware.startup.assembly"
@@ -21,15 +22,16 @@ def find(trees: Trees, boot: Iterable[str], resident: Iterable[str]) -> set[ast.
     """
     boot, resident = set(boot), set(resident)
     later = _Later([node for tree in trees.values() for node in tree.body if isinstance(node, ast.ClassDef)])
+    lasting = {each.name for tree in trees.values() for each, _ in _functions(tree) if _goes_on(each)}
     undecided: list[tuple[_Definition, ast.ClassDef | None]] = []
     for module, tree in trees.items():
         for function, owner in _functions(tree):
             if module in boot or module in resident or function.name == "__init__":
-                later.add(_stored(function))
+                later.add(_stored(function, lasting))
                 undecided += [(function, owner)] * (module not in boot)
             else:
                 later.add(ast.walk(function))
-        later.add(_stored(tree))
+        later.add(_stored(tree, lasting))
         if module not in resident | boot:  # its top runs whenever it is loaded
             later.add(_outside_functions(tree))
     while needed := [each for each in undecided if later.needs(*each)]:
@@ -68,7 +70,7 @@ class _Later:
         for node in nodes:
             if isinstance(node, ast.Call) and ast.unparse(node.func) == "isinstance":
                 self._not_made.add(node.args[1])
-            name = next((getattr(node, key) for key in ("id", "attr") if hasattr(node, key)), None)
+            name = _name(node)
             if isinstance(node, ast.alias):
                 self.names.add(node.name)
             elif isinstance(node, ast.Constant) and isinstance(node.value, str):
@@ -81,11 +83,11 @@ class _Later:
     def needs(self, definition: _Definition, owner: ast.ClassDef | None) -> bool:
         if definition.name == "__init__":
             return owner is not None and owner.name in self._made
-        # A task or a generator that the boot begins goes on after it.
-        goes_on = isinstance(definition, ast.AsyncFunctionDef) or any(
-            isinstance(node, (ast.Yield, ast.YieldFrom)) for node in ast.walk(definition)
+        return (
+            definition.name.startswith("__")
+            or definition.name in MICROPYTHONS
+            or definition.name in self.names
         )
-        return goes_on or definition.name.startswith("__") or definition.name in self.names
 
     def _make(self, name: str) -> None:
         if name not in self._made:
@@ -111,16 +113,28 @@ def _outside_functions(node: ast.AST) -> Iterator[ast.AST]:
             yield from _outside_functions(child)
 
 
-def _stored(node: ast.AST) -> Iterator[ast.AST]:
-    """Of code that runs at boot: all that it mentions without calling it, and all of its inner functions."""
-    for child in ast.iter_child_nodes(node):
-        if isinstance(child, (*_FUNCTIONS, ast.Lambda)):
-            yield from (
-                ()
-                if isinstance(node, (ast.Module, ast.ClassDef)) and isinstance(child, _FUNCTIONS)
-                else ast.walk(child)
-            )
-        elif not isinstance(child, ast.alias):
-            if not (isinstance(node, ast.Call) and child is node.func):
-                yield child
-            yield from _stored(child)
+def _stored(code: ast.AST, lasting: set[str]) -> Iterator[ast.AST]:
+    """Of code that runs at boot: all of its inner functions, and all that it mentions but to call it.
+
+    A call of one of the `lasting` begins something that goes on, unless it is awaited there and then.
+    """
+    is_a_module = isinstance(code, ast.Module)
+    nodes = list(_outside_functions(code) if is_a_module else ast.walk(code))
+    awaited = {node.value for node in nodes if isinstance(node, ast.Await)}
+    calls = [node for node in nodes if isinstance(node, ast.Call)]
+    over = {each.func for each in calls if each in awaited or _name(each.func) not in lasting}
+    for node in nodes:
+        if isinstance(node, (*_FUNCTIONS, ast.Lambda)) and node is not code:
+            yield from ast.walk(node)
+        elif node not in over and not isinstance(node, ast.alias):
+            yield node
+
+
+def _goes_on(function: ast.AST) -> bool:
+    """It is a task or a generator."""
+    kinds = (ast.AsyncFunctionDef, ast.Yield, ast.YieldFrom)
+    return any(isinstance(node, kinds) for node in ast.walk(function))
+
+
+def _name(node: ast.AST) -> str:
+    return str(getattr(node, "id", "") or getattr(node, "attr", ""))

@@ -23,14 +23,15 @@ _APP = "firmware.app"
 _DEFINITIONS = (ast.FunctionDef, ast.AsyncFunctionDef, ast.ClassDef)
 
 
-def join(trees: Trees, kind: str = TESTER) -> str:
+def join(trees: Trees, kind: str = TESTER, fitted: Iterable[str] = ()) -> str:
     """Replaces those modules with CORE, and has the others import from that. Returns the text of INDEX.
 
     `kind` is TESTER or LIGHT. What only the other kind needs stays in files, and is never loaded.
+    `fitted` are the drivers that this board is sure to load.
     """
     for tree in trees.values():
         _OneNameEach().visit(tree)
-    members = _members(trees, kind)
+    members = _members(trees, [kind, *fitted])
     names = _names_in_core(trees, members)
     for module, tree in trees.items():
         if module in members:
@@ -38,7 +39,10 @@ def join(trees: Trees, kind: str = TESTER) -> str:
         _import_from_core(tree, names)
         _merge_imports(tree)
     # Their packages are still loaded at boot, so that no later import has to load two files.
-    packages = sorted({module.rpartition(".")[0] for module in members})
+    apart = set(trees) - set(members) - {module.rpartition(".")[0] for module in trees}
+    packages = sorted(
+        {module.rpartition(".")[0] for module in members} & {each.rpartition(".")[0] for each in apart}
+    )
     core, index, lines = ast.parse("import " + ", ".join(packages)), "", 1
     for module in members:
         tree = ast.increment_lineno(trees.pop(module), lines)
@@ -49,13 +53,17 @@ def join(trees: Trees, kind: str = TESTER) -> str:
     return index
 
 
-def used_by(trees: Trees, kind: str) -> tuple[Trees, list[str], list[str]]:
+def used_by(trees: Trees, kind: str, fitted: Iterable[str] = ()) -> tuple[Trees, list[str], list[str]]:
     """Before `join`: the modules that this kind of board may load, its boot's, and those for the core."""
     for tree in trees.values():
         _OneNameEach().visit(tree)
     other = LIGHT if kind == TESTER else TESTER
     found = _imported_from(_APP, {module: tree for module, tree in trees.items() if module != other})
-    return {module: trees[module] for module in found}, _boot_modules(trees)[1:], _members(trees, kind)
+    return (
+        {module: trees[module] for module in found},
+        _boot_modules(trees)[1:],
+        _members(trees, [kind, *fitted]),
+    )
 
 
 def loaded_late(trees: Trees) -> list[str]:
@@ -101,8 +109,8 @@ def _module_of(statement: ast.ImportFrom, trees: Trees) -> str:
     return f"{source}.{name}" if f"{source}.{name}" in trees else source
 
 
-def _members(trees: Trees, kind: str) -> list[str]:
-    """What `kind` and the boot's modules import at their tops, and so on: each after all that it imports."""
+def _members(trees: Trees, wanted: list[str]) -> list[str]:
+    """What the `wanted` and the boot's modules import at their tops: each after all that it imports."""
     ordered: list[str] = []
 
     def add(module: str) -> None:
@@ -112,7 +120,7 @@ def _members(trees: Trees, kind: str) -> list[str]:
             ordered.append(module)
 
     boot = _boot_modules(trees)
-    for module in (*boot, kind):
+    for module in (*boot, *wanted):
         add(module)
     packages = {name.rpartition(".")[0] for name in trees}
     return [module for module in ordered if module not in boot and module not in packages]
@@ -134,7 +142,7 @@ def _names_in_core(trees: Trees, members: list[str]) -> Names:
     tables = {module: symtable(ast.unparse(trees[module]), module, "exec") for module in members}
     taken = {*vars(builtins), CORE.partition(".")[0]}
     for module, table in tables.items():
-        taken.update(_local_names(table))
+        taken.update(local_names(table))
         joined = [each for each in _imports(trees[module].body) if _module_of(each, trees) in members]
         imported = {symbol.get_name() for symbol in table.get_symbols() if symbol.is_imported()}
         taken.update(imported - {_parts(each)[2] for each in joined})
@@ -161,11 +169,11 @@ def _exceptions(tree: ast.Module) -> set[str]:
     return {each.name for each in classes if any(ast.unparse(base).endswith("Error") for base in each.bases)}
 
 
-def _local_names(table: SymbolTable) -> Iterator[str]:
+def local_names(table: SymbolTable) -> Iterator[str]:
     for child in table.get_children():
         if child.get_type() == "function":
             yield from (symbol.get_name() for symbol in child.get_symbols() if symbol.is_local())
-        yield from _local_names(child)
+        yield from local_names(child)
 
 
 class _Relinker(ast.NodeTransformer):
@@ -185,7 +193,7 @@ class _Relinker(ast.NodeTransformer):
                     self._new[local] = names[source][name]
                     tree.body.remove(statement)
         changed = {old.split(".")[0] for old, new in self._new.items() if old != new}
-        if hidden := changed.intersection(_local_names(symtable(ast.unparse(tree), module, "exec"))):
+        if hidden := changed.intersection(local_names(symtable(ast.unparse(tree), module, "exec"))):
             raise Refusal(f"In {module}, a local name hides the global `{min(hidden)}`. Rename one of them.")
 
     def visit_Name(self, node: ast.Name) -> ast.Name:

@@ -13,6 +13,7 @@ from cellbench.building import (
     attributes,
     boot_only,
     core,
+    late_globals,
     late_names,
     line_tables,
     name_order,
@@ -29,13 +30,19 @@ LIBRARY_LIST = "firmware/lib.txt"  # so that an update knows which files in lib/
 # MicroPython looks for these two by name, as source.
 _SCRIPTS = ("boot.py", "main.py")
 START_UP = (*_SCRIPTS, *ON_BOARD)  # all that a board needs if the firmware is frozen in
+# By how a key or a part begins in a profile.
+_DRIVERS = {
+    name: "hal." + name for name in "i2c oled button mux hc05 ds3231 ntc lm35 acs712 relay sink bleed".split()
+}
+_DRIVERS |= {"charger_status": "hal.tp4056", "opto": "hal.polarity", 'light"': "display.slot_lights"}
+_USED_BY_MAIN = {"firmware.app", "firmware.hal.esp32_radio"}
 _FOLDERS = ("firmware", "lib")
 
 
 def build(profile: Profile, out: Path) -> list[Path]:
     """Returns the files. An earlier build in `out` is replaced; anything else there is refused."""
     earlier = _earlier_build(out)
-    sources, index, late_modules = _sources(core.LIGHT if is_light(profile) else core.TESTER)
+    sources, index, late_modules = _sources(_for_the_core(profile))
     if "oled" in profile:
         sources[Path("lib/ssd1306.py")] = oled_driver.fetch().read_text(encoding="utf-8")
     with tempfile.TemporaryDirectory() as scratch:
@@ -44,7 +51,7 @@ def build(profile: Profile, out: Path) -> list[Path]:
             _compile(text, name, folder)
         late_names.preload(folder, late_modules)
         if needs.is_short_of_ram(profile):
-            line_tables.thin(folder / "firmware" / "core.mpy")
+            index = line_tables.thin(folder / "firmware" / "core.mpy", index)
         for script in _SCRIPTS:
             shutil.copyfile(ROOT / script, folder / script)
         for path_on_board in ON_BOARD:
@@ -57,23 +64,42 @@ def build(profile: Profile, out: Path) -> list[Path]:
     return sorted(path for path in out.rglob("*") if path.is_file())
 
 
-def _sources(kind: str) -> tuple[dict[Path, str], str, list[str]]:
+def _for_the_core(profile: Profile) -> str:
+    """The module that puts its kind of board together and, if RAM is short, its parts' drivers.
+
+    Not Bluetooth LE's, which a board may fail to load and go on without.
+    """
+    text = json.dumps(profile) * needs.is_short_of_ram(profile)
+    fitted = [f"firmware.{module}" for word, module in _DRIVERS.items() if f'"{word}' in text]
+    return " ".join([core.LIGHT if is_light(profile) else core.TESTER, *fitted])
+
+
+def _sources(for_the_core: str) -> tuple[dict[Path, str], str, list[str]]:
     """What is compiled, by its path on the board; the index of the core's lines; and what it loads late."""
+    kind, *fitted = for_the_core.split()
     # The drivers stay as they are written, since other programs may use them.
     sources = {path.relative_to(ROOT): path.read_text(encoding="utf-8") for path in ROOT.glob("lib/*.py")}
     paths = {_module(path.relative_to(ROOT)): path for path in sorted(ROOT.glob("firmware/**/*.py"))}
     trees = {module: ast.parse(path.read_text(encoding="utf-8")) for module, path in paths.items()}
     for tree in trees.values():
         drop_what_never_runs(tree)
-    done_at_boot = boot_only.find(*core.used_by(trees, kind))
+    used, boot, resident = core.used_by(trees, kind, fitted)
+    drivers = {path.stem: ast.parse(text) for path, text in sources.items()}  # they call the firmware's bus
+    done_at_boot = boot_only.find(used | drivers, boot, resident)
     compact(trees)
     attributes.shorten(trees, list(sources.values()))
-    index = core.join(trees, kind)
+    index = core.join(trees, kind, fitted)
     boot_only.let_go(trees, done_at_boot)
+    late = core.loaded_late(trees)
+    late_globals.shorten(
+        trees,
+        {module for module in trees if module not in late or paths[module].stem == "__init__"}
+        | _USED_BY_MAIN,
+    )
     name_order.put_the_commonest_first(trees[core.CORE])
     paths[core.CORE] = ROOT.joinpath(*core.CORE.split(".")).with_suffix(".py")
     sources |= {paths[module].relative_to(ROOT): as_source(tree) for module, tree in trees.items()}
-    return sources, index, core.loaded_late(trees)
+    return sources, index, late
 
 
 def _module(path: Path) -> str:

@@ -15,9 +15,9 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Awaitable, Callable
 
-_RESTART_MS = 1000
-_FEEDING_MS = 500
-_TICK_MS = 500
+_RESTART_MS = 1000  # so that a task which fails at once leaves time for the others
+_FEEDING_MS = 500  # several times within the watchdog's timeout
+_TICK_MS = 500  # what is done by the clock is done to the second
 _LISTENING_MS = 4  # what a tick's listeners need for each slot, at worst
 
 

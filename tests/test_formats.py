@@ -1,4 +1,4 @@
-"""What the first release stored. These samples are never made again: every later release must open them."""
+"""What the releases stored. These samples are never made again: every later release must open them."""
 
 import contextlib
 import json
@@ -10,7 +10,7 @@ import pytest
 
 from cellbench.device import backup, curves, profiles
 from cellbench.sim.models.cell import Cell
-from support.bench import ok, stored
+from support.bench import finish, insert, ok, run, small, stored
 from support.cli import cellbench
 from support.solar import days
 
@@ -40,6 +40,25 @@ def test_a_benchs_flash(board):
     board.usb.serial.type(b"OFF\n")
     board.run(2)
     assert int(stored(board)[1]["mah"]) > 10  # the discharge that was running
+
+
+def test_the_second_releases_flash_with_a_test_under_way_a_rating_and_a_rejected_cell(board):
+    cell = small(soc=0.69)
+    board.slot.insert(cell)
+    result = finish(with_flash(board, "bench_of_release_2"), hours=2)
+    assert (result["id"], result["end"], result["rated_by"], result["resumed"]) == (
+        "C3",
+        "done",
+        "given",
+        "1",
+    )
+    assert int(result["mah"]) == pytest.approx(87 + cell.discharged_mah, abs=7)  # it saves every 25 s
+    board.slot.remove()
+    board.run(10)
+    insert(board, Cell(soc=0.5))
+    result = run(board, "CHECK B2")
+    assert result["rated_mah"] == "3000" and abs(int(result["lost_mv"])) < 10
+    assert run(board, "CHARGE H7")["end"] == "was_rejected"
 
 
 def test_a_solar_boards_flash(make_board):

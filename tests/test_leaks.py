@@ -117,7 +117,11 @@ def test_two_spellings_that_are_on_record_stay_two_cells(board):
     run(board, "CHECK B7")
     journal = board.flash.files["data/results/0"].split()
     rows = [unseal(b" ".join(pair)) for pair in zip(journal[::2], journal[1::2], strict=True)]
+    # As the first release left them: with no `rated_by`, and no records.
+    board.flash.files = {path: data for path, data in board.flash.files.items() if "data/" not in path}
     board.flash.files["data/results/0"] = "".join(
-        "\n" + seal(row.replace("B7", "a7")) for row in rows
+        "\n" + seal(row.replace("B7", "a7").replace("setting", "")) for row in rows
     ).encode()
-    assert [run(board, f"CHECK {name}")["end"] for name in ("a7", "A7")] == ["too_soon", "leaking"]
+    board.power_cycle()
+    board.run(4)
+    assert [run(board, f"CHECK {name}")["end"] for name in ("a7", "A7")] == ["done", "leaking"]

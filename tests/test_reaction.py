@@ -46,7 +46,7 @@ def seconds_to_confirm_heat(board, slot):
 
 @pytest.mark.parametrize("number", [1, 5, 8])
 def test_the_other_slots_wait_while_one_confirms_a_limit(make_board, number):
-    """Digesting a sample takes 6 ms here: half of a rack's would not fit between two readings."""
+    """Processing a sample takes 6 ms here: half of a rack's would not fit between two readings."""
     board = discharging(make_board, "pico-rack")
     channel = board.processor.importer.module("firmware.channel.channel").Channel
     process = channel.process
@@ -130,7 +130,7 @@ def test_no_command_or_screen_keeps_the_bms_from_its_readings(make_board, name, 
     """
     board = make_board(name, oled=True)
     board.flash.files |= workload.used_flash()
-    board.flash.folders |= {"data/results", "data/faults", "data/traces"}
+    board.flash.folders |= {"data/results", "data/faults", "data/traces", "data/cells"}
     for slot in board.circuit.slots:
         slot.insert(Cell())
     board.power_cycle()

@@ -2,13 +2,15 @@
 
 import ast
 import errno
+import itertools
 import json
 import re
 
 import pytest
 
-from cellbench.building import attributes
+from cellbench.building import attributes, boot_only, filesystem
 from cellbench.building.compact import as_source, compact
+from cellbench.device import profiles
 from cellbench.sim.models.cell import Cell
 from cellbench.sources import ROOT
 from firmware.bench.result import Result
@@ -29,6 +31,7 @@ from support.bench import (
     switched_on,
     tiny,
 )
+from support.real import RealBoard
 
 SOURCES = {
     ".".join(path.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__"): path.read_text(
@@ -222,13 +225,72 @@ def test_an_error_names_the_files_and_lines_of_the_source_and_the_log_keeps_the_
     (error,) = [line for line in board.usb.announcements if line.startswith("! error")]
     board.usb.announcements.clear()
     places = [
-        line_of("firmware/bench/charge_rules.py", "self._on_ms += sample.dt_ms"),
-        line_of("firmware/bench/charger.py", "rules.update(sample, charging)"),
-        line_of("firmware/channel/channel.py", "            follower()"),
-        line_of("firmware/channel/bms_task.py", "channel.digest()"),
+        line_of("firmware/bench/charge_curve.py", "self.on_ms += dt_ms"),
+        line_of("firmware/bench/charger.py", "self.curve.add("),
+        line_of("firmware/bench/steps/charge.py", "self.charger, self.charger.update()"),
+        line_of("firmware/bench/steps/charge.py", "end = super().update()"),
     ]
     assert error.startswith("! error TypeError") and error.endswith(" at " + " from ".join(places))
     assert "fault=crashed id=1 " in ok(board, "FAULTS").text and "at=" + places[0] in ok(board, "FAULTS").text
+
+
+def test_where_ram_is_short_an_error_names_the_first_statement_of_its_function(tmp_path):
+    filesystem.build(profiles.load("pico-quad"), tmp_path)
+    with RealBoard(tmp_path) as board:
+        insert(board, Cell())
+        start(board, "CHARGE 1")
+        board.run(2)
+        spoil_state(board, lambda state: state["slots"][0]["step"][-1].__setitem__(4, "text"))
+        assert finish(board, hours=0.01)["end"] == "crashed"
+        place = line_of("firmware/bench/charge_curve.py", "mv, ma, dt_ms = ")
+        assert f"at={place}" in ok(board, "FAULTS").text
+
+
+def test_the_build_lets_go_only_of_what_cannot_run_after_the_boot():
+    resident = ast.parse(
+        "class Base:\n def __init__(self): pass\n"
+        "class Once(Base):\n def __init__(self): self.set_up()\n def set_up(self): pass\n"
+        " def handed_over(self): Often().used()\n"
+        " async def task(self): pass\n async def awaited(self): pass\n"
+        "class Often(Base):\n def used(self): pass\n def unused(self): pass\n"
+    )
+    boot = ast.parse(
+        "async def boot():\n it = Once()\n start(it.handed_over, it.task())\n await it.awaited()"
+    )
+    gone = boot_only.find({"resident": resident, "boot": boot}, ["boot"], ["resident"])
+    assert sorted(node.name for node in gone) == ["Once", "__init__", "awaited", "set_up", "unused"]
+    assert resident.body[0].body[0] not in gone
+
+
+def test_only_the_supervisor_and_the_bms_stop_a_channel_for_a_fault():
+    callers = {name for name, text in SOURCES.items() if ".trip(" in text}
+    assert callers == {"firmware.channel.supervisor", "firmware.channel.bms", "firmware.solar.bms"}
+
+
+def test_a_check_knows_nothing_that_could_move_a_switch():
+    checks = {name: text for name, text in SOURCES.items() if ".checks." in name}
+    imported = set().union(*(imported_by(ast.walk(ast.parse(text))) for text in checks.values()))
+    assert len(checks) > 20 and not [
+        name for name in imported if re.search(r"bms|supervisor|\.channel\.channel", name)
+    ]
+
+
+_THRESHOLD = re.compile(
+    r"\w+_(MS|S|MIN|MV|UV|MA|MAH|UAH|DC|C|MOHM|PERCENT|PERMILLE|POINTS|SOC|BYTES)|_?M(AX|OST)_\w+"
+)
+_UNITS = ("MINUTE_MS", "HOUR_MS", "DAY_MS", "DAY_S")
+
+
+def test_every_threshold_has_its_reason_beside_it_or_above_its_group():
+    bare = []
+    for text in SOURCES.values():
+        lines = text.split("\n")
+        for node in (node for node in ast.parse(text).body if isinstance(node, ast.Assign)):
+            name = ast.unparse(node.targets[0]).strip("(").split(",")[0]
+            group = list(itertools.takewhile(str.strip, lines[node.end_lineno - 1 :: -1]))
+            has_a_reason = "#" in group[0] or any(line.startswith("#") for line in group)
+            bare += [name] * bool(_THRESHOLD.fullmatch(name) and not (has_a_reason or name.endswith(_UNITS)))
+    assert bare == []
 
 
 def spoil_state(board, change):

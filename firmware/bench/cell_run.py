@@ -100,7 +100,8 @@ class CellRun(Run):
         saved, contact, sample = super().save(defaults), self.channel.contact, self.channel.sample
         on_the_load = [sample.smooth_mv, -sample.smooth_ma] if sample.switch == LOAD else [0, 0]
         saved["traits"] = self.traits or (contact.known + on_the_load if contact.known else None)
-        saved["doubt"], saved["options"] = self.suspicion, [self.request.pardon, self.request.poor_contact]
+        saved["doubt"] = self.suspicion  # under the name that releases gave it
+        saved["options"] = [self.request.pardon, self.request.poor_contact]
         return saved
 
     async def take_up(self, saved: dict, defaults: dict[str, int]) -> None:

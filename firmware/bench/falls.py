@@ -2,7 +2,7 @@
 
 from firmware.bench.result import Result
 
-MARKS_S = (20, 60, 120, 240, 420, 600)
+MARKS_S = (20, 60, 120, 240, 420, 600)  # ever further apart, as the curve flattens
 _WINDOW_MS = 6000  # the voltage at a mark is its mean over this time before it
 
 

@@ -6,8 +6,9 @@ than it gave. None gave more than it took by over 2.3 %.
 
 from firmware.text.numbers import divide
 
+# As above; 40 % more in is 27 % less out.
 _GIVES_PER_MILLE, _ERROR_PER_MILLE, _WORN_ERROR_PER_MILLE = 980, 45, 270
-_MOST_PER_MILLE = 1023
+_MOST_PER_MILLE = 1023  # as above
 _WORN_PERCENT = 70  # of the rating
 # A worn cell meets the charger's voltage early, and takes much of its charge as the current falls.
 _TAIL_MV, _WORN_TAIL_PERCENT = 4050, 45

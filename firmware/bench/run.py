@@ -9,10 +9,11 @@ A tester's run has two more states, which `cell_run` describes.
 from firmware.bench.program import Program
 from firmware.bench.result import Result
 from firmware.bench.steps.discharge import ABOVE_UNDER_MV
-from firmware.bench.steps.step import GO_ON, NEXT, Step
+from firmware.bench.steps.step import GO_ON, NEXT, Step, within_limits
 from firmware.bench.traits import BRINGS_DOWN, CHARGES, COMPARES
 from firmware.bench.worksheet import Worksheet
 from firmware.channel.channel import Channel
+from firmware.hal.sample import LOAD
 from firmware.system.events import CHANGED
 
 WORKING, RESUMING, IDENTIFYING, INVESTIGATING = 0, 1, 2, 3
@@ -77,6 +78,9 @@ class Run:
             own["cutoff_mv"] = settings["cutoff_mv"]
         if "found_min_mv" in own:
             own["found_min_mv"] = max(own["found_min_mv"], settings["found_min_mv"])
+        bms = self.channel.bms
+        if bms.switch == LOAD and within_limits(self.sheet, bms.load_ma) < bms.load_ma:
+            bms.pause(0)  # or the new limit would trip before the sink has come down to it
 
     def rate(self, mah: int, by: str) -> None:
         self.settings["rated_mah"], self.result.rated_by = mah, by

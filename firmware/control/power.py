@@ -9,10 +9,10 @@ from firmware.hal.sleep import Sleep
 from firmware.solar.keeper import Keeper
 
 _AWAKE_S = 120  # after boot, the button or a command: time enough for a technician, or for an update
-_AWAKE_SAMPLE_MS = 1000
-_EARLY_MS = 100
-_LOOK_MS = 100
-_MOST_CRASHES = 3
+_AWAKE_SAMPLE_MS = 1000  # a person sees readings that are at most this old
+_EARLY_MS = 100  # a sleep that ends so much too soon was ended by an interrupt
+_LOOK_MS = 100  # enough for a task to save, or to answer
+_MOST_CRASHES = 3  # one or two may be bad luck
 
 
 class Power:

@@ -7,8 +7,8 @@ from firmware.hal.indicator import Indicator
 from firmware.system.events import FAULT, FINISHED, TICK
 from firmware.tables import reasons
 
-_LONG_MS = 500
-_SHORT_MS = 60
+_LONG_MS = 500  # a beep that is heard in the next room
+_SHORT_MS = 60  # a chirp
 _WINK_EVERY_TICKS = 4
 
 

@@ -9,10 +9,10 @@ from firmware.display.text import FOOT, WIDTH, capital, duration, row
 from firmware.hal.sample import Sample
 from firmware.text.numbers import divide, fixed
 
-_POINTS = 64
+_POINTS = 64  # half the screen's width
 _CURVE_TOP = 34
 _CURVE_HEIGHT = 20
-_LOW_MV, _HIGH_MV = 2700, 4250
+_LOW_MV, _HIGH_MV = 2700, 4250  # a little beyond the usual cut-off, and a full cell
 
 
 class Curve:

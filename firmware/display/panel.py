@@ -15,8 +15,8 @@ if TYPE_CHECKING:
     from firmware.display.page import Draw, Page
     from firmware.hal.oled import Oled
 
-_NOTICE_S = 4
-_GLANCE_S = 15
+_NOTICE_S = 4  # time to read a few words
+_GLANCE_S = 15  # time to write an id on the cell
 _PAGE_S = 60  # a menu that is left alone closes
 
 

@@ -10,7 +10,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Awaitable, Callable
 
-_BEAT_MS, _BEATS = 200, 10
+_BEAT_MS, _BEATS = 200, 10  # a wink every two seconds
 
 
 def task_for(testers: list[Tester], lights: list[Indicator]) -> "Callable[[], Awaitable[None]]":

@@ -3,8 +3,8 @@
 from firmware.hal.adc import Divider
 from firmware.hal.current_sensor import AGREES_PERMILLE, CurrentSensor
 
-_UV_PER_MA = {5: 185, 20: 100, 30: 66}
-_ZERO_UV = 2_500_000
+_UV_PER_MA = {5: 185, 20: 100, 30: 66}  # by its range in amps, from the datasheet
+_ZERO_UV = 2_500_000  # half its supply
 _SWING_UV = 2_200_000  # further from the middle than the output can go: a wire is off
 _COIL_NOISE_MA = 60  # its noise, with a coil whose pull was not measured against a meter
 _SUPPLY_SAG_PERCENT = 5  # what USB allows

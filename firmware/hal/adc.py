@@ -11,11 +11,11 @@ if TYPE_CHECKING:
     from firmware.hal.sensors import Reader
 
 _READS = 16  # one read has only 8.7 effective bits
-_PICO_RAIL_UV = 3_280_000
+_PICO_RAIL_UV = 3_280_000  # a reading this near the reference is a wire on the supply
 _PICO_UV_PER_256_STEPS = 12_791  # 3.3 V over 16 reads of 4128 steps
 _PICO_2_UV_PER_256_STEPS = 12_891  # and of 4096
 _ESP32_LOWEST_UV = 150_000  # it gives more than 0 for ground
-_ESP32_HIGHEST_UV = 2_600_000
+_ESP32_HIGHEST_UV = 2_600_000  # above this its ADC is no longer linear
 
 
 def reader_uv(pin: int) -> "Reader":

@@ -7,8 +7,8 @@ from machine import Pin
 PRESS, HOLD, DOUBLE = "press", "hold", "double"
 
 _POLL_MS = 20  # longer than the contacts bounce
-_HOLD_MS = 800
-_DOUBLE_MS = 300
+_HOLD_MS = 800  # longer than any press
+_DOUBLE_MS = 300  # between two presses. A single one waits this long to be known
 
 
 class Button:

@@ -4,7 +4,7 @@ from machine import Pin, SoftI2C
 
 from firmware.hal.i2c import Bus
 
-_HZ, _TIMEOUT_US = 100_000, 2000
+_HZ, _TIMEOUT_US = 100_000, 2000  # the slow speed, which any wiring bears
 
 
 def answers(bus: Bus, wiring: dict, address: int) -> bool:

@@ -13,7 +13,7 @@ from firmware.hal.usb import Usb
 
 _S3_STATUS, _S3_SUSPENDED = 0x60080808, 1  # its USB controller's DSTS
 _S3_CONFIGURATION, _S3_ADDRESS = 0x60080800, 0x7F0  # and DCFG
-_STALL_MS = 150
+_STALL_MS = 150  # a write that takes this long has nobody to read it
 
 
 class Esp32Usb(Usb):

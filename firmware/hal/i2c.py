@@ -10,9 +10,9 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
 
-_HZ = 400_000
+_HZ = 400_000  # the fastest that all the chips take
 _TIMEOUT_US = 30_000  # the longest transfer, a page of the OLED, takes 3 ms on a sound bus
-_STUCK_MS = 400
+_STUCK_MS = 400  # after a timeout the bus is left alone this long, so that it holds nothing up
 _CLOCKS_TO_FREE = 9
 
 

@@ -7,7 +7,7 @@ if TYPE_CHECKING:
     from firmware.hal.sensors import Reader
 
 _LOWEST_DC = 20  # on a single supply it cannot read less
-_HIGHEST_DC = 1500
+_HIGHEST_DC = 1500  # the end of its range: any more is a wire on the supply
 
 
 class Lm35:

@@ -6,8 +6,8 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from firmware.hal.sensors import Reader
 
-_SUPPLY_UV = 3_300_000
-_COLDEST_C, _HOTTEST_C, _STEP_C = -40, 120, 5
+_SUPPLY_UV = 3_300_000  # the Pico's and the ESP32's
+_COLDEST_C, _HOTTEST_C, _STEP_C = -40, 120, 5  # its range, in steps that keep the error under 0.3 C
 
 
 class Ntc:

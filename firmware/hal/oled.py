@@ -19,8 +19,8 @@ if TYPE_CHECKING:
 
 WIDTH = 128
 HEIGHT = 64
-_RETRY_MS = 5000
-_DRAWING_MS = 25
+_RETRY_MS = 5000  # for a display that does not answer, since each try takes time
+_DRAWING_MS = 25  # what the fullest screen takes a Pico
 _FRAMES_PER_CHECK = 10
 _IS_OFF = 0x40  # in the status byte
 # An SH1106 knows only these, and its picture begins at the third of 132 columns.

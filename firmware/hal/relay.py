@@ -4,7 +4,7 @@ import time
 
 from firmware.hal.mosfet import Mosfet
 
-_RELEASE_MS = 5
+_RELEASE_MS = 5  # from its datasheet
 
 
 class Relay(Mosfet):

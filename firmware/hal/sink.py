@@ -7,7 +7,7 @@ from machine import PWM, Pin
 
 from firmware.hal.mosfet import Mosfet
 
-_HZ = 20_000
+_HZ = 20_000  # far above what its filter lets through
 
 
 class Sink(Mosfet):

@@ -11,7 +11,7 @@ if TYPE_CHECKING:
     from ina226 import INA226
 
 _MOST_PERCENT = 3  # by which two sound voltmeters differ, even with 1 % resistors
-_UNWIRED_UV = 1_000_000
+_UNWIRED_UV = 1_000_000  # no pack is this low, so the second reading is not wired
 # A protection board that has cut its + lead puts a diode ahead of the INA, until every group is over 3.0 V.
 _RELEASE_MV, _CUT_OFF_UV = 3000, 900_000
 

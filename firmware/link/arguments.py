@@ -10,7 +10,7 @@ if TYPE_CHECKING:
     # Its lines. "" asks for a turn before the next, and None for a wait.
     Reply = Iterable[str | None]
 
-NARROW = 36  # columns of prose, for a phone
+NARROW = 36  # columns of a message, for a phone
 
 
 def take_slot(board: Board, words: list[str], id_follows: bool = False) -> Tester:

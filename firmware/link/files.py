@@ -9,7 +9,7 @@ from firmware.link.caller import Caller
 from firmware.storage.config import learn, learned
 from firmware.system.overlay import overlay
 
-MAX_BYTES = 3000
+MAX_BYTES = 3000  # more than any curve or model, and little enough for the RAM
 
 
 async def put(caller: Caller, words: list[str]) -> list[str]:

@@ -7,8 +7,8 @@ never comes close to another.
 from firmware.bench.tester import Tester
 from firmware.text.numbers import divide, fixed
 
-_READING_S = 60
-_GAP_S = 2
+_READING_S = 60  # as the original sent them
+_GAP_S = 2  # several of the app's polls
 
 
 class Legacy:

@@ -1,6 +1,6 @@
 """Cuts a stream of bytes into command lines, in a fixed amount of memory."""
 
-MAX_LINE = 120
+MAX_LINE = 120  # the longest command is a piece of PUT
 _ERASE = (8, 127)
 _UNREADABLE = 0x7F  # stands for any byte that is not printable ASCII
 

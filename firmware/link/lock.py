@@ -3,7 +3,7 @@
 from firmware.link.arguments import finish
 from firmware.link.caller import Caller
 
-_LONGEST_WAIT_S = 3600
+_LONGEST_WAIT_S = 3600  # its owner can still get in the same day
 
 
 async def unlock(caller: Caller, words: list[str]) -> list[str]:

@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     from firmware.bench.result import Result
     from firmware.link.arguments import Reply
 
-_LOOK_MS = 100
+_LOOK_MS = 100  # about one sample
 _OF_THE_BOARD = (
     "files",
     "flash",

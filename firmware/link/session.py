@@ -23,11 +23,11 @@ if TYPE_CHECKING:
     from firmware.link.arguments import Reply
     from firmware.link.dispatch import Handler
 
-_QUIET_MS = 60
-_RETRY_MS = 10
-_WAIT_MS = 100
-_STALLED_MS = 250
-_MAX_WAITING = 16
+_QUIET_MS = 60  # longer than a gap within a line, even on a radio
+_RETRY_MS = 10  # a port has room again after about this long
+_WAIT_MS = 100  # for a reply whose next line is not yet known
+_STALLED_MS = 250  # the longest between two tries, for a port that nobody reads
+_MAX_WAITING = 16  # commands, or lines of news, since each takes RAM
 _LINE_MS, _CHARACTERS_PER_MS = 14, 20  # what making a line of a reply takes
 
 

@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     from firmware.hal.i2c import Bus
 
 _EVERY_MS = 7900  # so that it is due at each 8 s wake
-_ABSENT_MS = 60_000
+_ABSENT_MS = 60_000  # a listener that is not there is asked seldom
 
 
 def line(channel: Channel) -> str:

@@ -1,6 +1,7 @@
 """Whether a slot's sensors read as they should with the switches open, and if not, the likely mistake."""
 
 from firmware.hal.adc import reader_uv
+from firmware.tables.lithium import DEEP_MV
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -9,10 +10,10 @@ if TYPE_CHECKING:
 
 _SILENT = "No reading. Check its supply and its output wire."
 _WILD = "It jumps about, or is stuck. Check its wires, ground and supply."
-_DEAD_MV, _TOO_HIGH_MV = 2500, 4400
-_TOO_WARM_DC = 450
-_FAR_FROM_ZERO_MA = 2400
-_NO_TAP_MV = 500
+_TOO_HIGH_MV = 4400  # more than any cell
+_TOO_WARM_DC = 450  # warmer than any room
+_FAR_FROM_ZERO_MA = 2400  # more than any supply, or any stuck switch, would give
+_NO_TAP_MV = 500  # less than even a dead group
 # What a sound sensor gives, before its divider: a cell, a Hall sensor on 5 V +-5 %, an LM35 at 5 to 45 C.
 _SOUND_MV = {"voltage": (2900, 4300), "current": (2375, 2625), "temperature": (50, 450), "panel": (0, 25_000)}
 _NTC_PERCENT = (43, 450)  # of its resistance at 25 C: at 45 C, and at -10
@@ -46,7 +47,7 @@ def _voltage(report: "Report", channel: "Channel") -> None:
             report.add(
                 "voltage", "skipped", "It reads no cell. If one is in, check its direction and the wire."
             )
-    elif sample.low_mv < _DEAD_MV:
+    elif sample.low_mv < DEEP_MV:
         report.note("voltage", f"Only {sample.low_mv} mV. Check the wire, or try a good cell.")
 
 

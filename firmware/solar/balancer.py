@@ -8,9 +8,9 @@ from firmware.hal.bleed import Bleed
 from firmware.solar import states
 from firmware.solar.keeper import Keeper
 
-_FROM_MV, _TO_MV = 35, 15
+_FROM_MV, _TO_MV = 35, 15  # above the emptiest. Both are more than the taps' noise
 _UNCALIBRATED_MV = 35  # more: so far may the dividers' tolerance set two level cells apart
-_NEAR_THE_TOP_PERCENT = 10
+_NEAR_THE_TOP_PERCENT = 10  # what a pack may lose by resting, after its charge
 _ABOVE_CUTOFF_MV = 200  # a cell that is failing must not take the others down with it
 
 

@@ -13,7 +13,7 @@ if TYPE_CHECKING:
 
 _MINUTE_MS = 60_000
 _WAITS_MIN = (0, 1, 4, 15, 60, 180, 360)  # by the number of failures
-_FORGIVEN_MS = 720 * _MINUTE_MS
+_FORGIVEN_MS = 720 * _MINUTE_MS  # half a day without a failure, and the waits begin afresh
 # Each try at one of these strains the wiring, so they begin further down the list.
 _HARSH = ("over_current", "sensor_reversed", "resets")
 _HARSH_FAILURES = 3

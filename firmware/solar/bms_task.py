@@ -12,8 +12,8 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Awaitable, Callable
 
-FLOWING_MS = 1500
-IDLE_MS = 8000
+FLOWING_MS = 1500  # between samples, so that a limit is met within 2 s
+IDLE_MS = 8000  # with next to no current: the longest that the watchdog allows
 
 
 class PackBmsTask(BmsTask):

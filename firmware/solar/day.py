@@ -7,7 +7,7 @@ from firmware.system.events import DAY_ENDED
 from firmware.text.dates import DAY_S
 from firmware.text.numbers import divide
 
-_CLOCK_EVERY_MS = 60_000
+_CLOCK_EVERY_MS = 60_000  # reading a clock chip takes time, and a day need not end to the second
 _LONGEST_MS = 48 * 3_600_000  # with a covered panel, or a clock that stands still
 
 

@@ -20,28 +20,28 @@ _SOC, _OFFSET, _GAIN, _OHMIC, _SLOW, _BIAS = range(6)
 _DEVIATIONS = (0.25, 0.005, 0.1, 1.4, 0.2, 20.0)
 _KNOWN_GAIN = 0.02  # for the very cell that the model was fitted to
 _DRIFT_S = 30 * 86_400.0  # offset and capacity change over weeks
-_RESISTANCE_S = 20_000.0
-_STRAIN_S = 1800.0
+_RESISTANCE_S = 20_000.0  # resistance changes over hours, with warmth and charge
+_STRAIN_S = 1800.0  # a worked cell evens out over this long
 _BIAS_S = 200.0  # what the model leaves out lasts about this long
-_BIAS_MV, _BIAS_SHARE = 8.0, 0.5
-_NOISE_MV, _NOISE_SHARE = 10.0, 0.5
-_KNEE_SOC, _KNEE = 0.5, 20.0
-_SPAN_MV = 30.0
+_BIAS_MV, _BIAS_SHARE = 8.0, 0.5  # how large that is: at rest, and of the slow drop
+_NOISE_MV, _NOISE_SHARE = 10.0, 0.5  # of one reading: at rest, and of the whole drop
+_KNEE_SOC, _KNEE = 0.5, 20.0  # below that charge, the model's error grows by this factor of it
+_SPAN_MV = 30.0  # the curve's slope is taken over at least this much each way
 _COUNT_NOISE = 0.005  # an hour
 
-_STEP_MS = 1000
-_SLOW_STEP_MS = 60_000
-_RESTED_MS = 1_800_000
+_STEP_MS = 1000  # with a model, whose fastest response takes some seconds
+_SLOW_STEP_MS = 60_000  # without one, or at rest, to save power
+_RESTED_MS = 1_800_000  # the voltage is then within a few millivolts of its last
 _REST_EVERY_MS = 7_200_000  # a generic curve errs the same way each time, so more readings add little
-_GENERIC_MV, _GENERIC_SOC = 25.0, 0.02
-_BOOT_MV = 70.0
-_FULL_MS = 180_000
-_LEVEL_MV = 80
+_GENERIC_MV, _GENERIC_SOC = 25.0, 0.02  # how far one kind of cell's curve lies from another's
+_BOOT_MV = 70.0  # how far from rest a pack may be that has just been at work
+_FULL_MS = 180_000  # a tail of current that lasts this long is no cloud
+_LEVEL_MV = 80  # groups this near each other are all full
 _STEADY_MV = 20  # between two readings at rest
 _WRONG_SOC, _WRONG_DEVIATIONS = 0.1, 2.0  # a surprise beyond both contradicts the belief
 _MEASURED_GAIN = 0.03
 _LEAST_SHARE, _MOST_SHARE = 0.3, 1.3  # of the rating, or of a capacity that has been measured
-_MOST_OFFSET = 1 / 30
+_MOST_OFFSET = 1 / 30  # in capacities an hour: any more is a fault, and not an offset
 
 
 class PackGauge(Gauge):
@@ -156,13 +156,13 @@ class PackGauge(Gauge):
             self._still_ms -= _REST_EVERY_MS
         is_due = _RESTED_MS <= self._still_ms < _RESTED_MS + ms
         if is_due:
-            self._doubt(sample.low_mv)
+            self._test_the_belief(sample.low_mv)
         if self._fitted:
             self._by_model(sample, ms / 1000, mean_ma)
         elif is_due:
             self._correct(sample.low_mv, _GENERIC_MV, 0.0, 0.0, 0.0)
 
-    def _doubt(self, rest_mv: int) -> None:
+    def _test_the_belief(self, rest_mv: int) -> None:
         """If the rest voltage contradicts the belief, forget that, and be less sure of what led to it."""
         kalman = self._filter
         off_mv, per_mv = self._surprise(rest_mv)
@@ -208,16 +208,16 @@ class PackGauge(Gauge):
         kalman.fade(_BIAS, keep, _BIAS_MV + _BIAS_SHARE * unsure_mv)
         for index in (_OHMIC, _SLOW):
             kalman.p[index][index] += _DEVIATIONS[index] ** 2 * seconds / _RESISTANCE_S
-        doubt_mv = _NOISE_MV + _NOISE_SHARE * (abs(ohmic_mv) + unsure_mv) * knee
-        self._correct(sample.low_mv - drop_mv - self._bias_mv, doubt_mv, ohmic_mv, slow_mv, 1.0)
+        error_mv = _NOISE_MV + _NOISE_SHARE * (abs(ohmic_mv) + unsure_mv) * knee
+        self._correct(sample.low_mv - drop_mv - self._bias_mv, error_mv, ohmic_mv, slow_mv, 1.0)
 
     def _correct(
-        self, rest_mv: float, doubt_mv: float, ohmic_mv: float, slow_mv: float, biased: float
+        self, rest_mv: float, error_mv: float, ohmic_mv: float, slow_mv: float, biased: float
     ) -> None:
-        """On a flat curve, a doubt in millivolts is a large one in charge, and little is corrected."""
+        """On a flat curve, an error in millivolts is a large one in charge, and little is corrected."""
         off_mv, per_mv = self._surprise(rest_mv)
         weights = (1.0, 0.0, 0.0, ohmic_mv * per_mv, slow_mv * per_mv, biased * per_mv)
-        variance = (doubt_mv * per_mv) ** 2 + (1 - biased) * _GENERIC_SOC**2
+        variance = (error_mv * per_mv) ** 2 + (1 - biased) * _GENERIC_SOC**2
         self._apply(self._filter.measure(weights, off_mv * per_mv, variance))
 
     def _apply(self, change: list) -> None:

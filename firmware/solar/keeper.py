@@ -16,8 +16,8 @@ from firmware.tables.reasons import Refused
 _LOOK_MS = 3000  # a charger takes up to 1.5 s to start
 _LOOK_POINTS = 5  # how far above `soc_max` looking for the sun may take the pack
 _TAPER_MV = 50  # this near to full, a charger gives little even in the sun
-_STEADY_MS = 60_000
-_MOST_RESETS = 3
+_STEADY_MS = 60_000  # a lamp that resets the board does so as it comes on
+_MOST_RESETS = 3  # one or two may be the supply's
 
 
 class Keeper:

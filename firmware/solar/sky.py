@@ -1,7 +1,7 @@
 """Day and night. A cloud is no night, and headlights are no day.
 
 The panel's voltage tells them apart, until it has said the same for longer than a night or a day lasts.
-From then on it is doubted, and the charger is tried every ten minutes: if it gives current, it is day.
+From then on a change is overdue, and the charger is tried every ten minutes: if it gives current, it is day.
 Where even that cannot be done, a night begins every 24 hours.
 """
 
@@ -15,14 +15,14 @@ TURNED = 1  # to dark or to light, however briefly
 DAWN = 2
 NEW_NIGHT = 4  # by the clock
 
-_DUSK_MS = 300_000
-_DAWN_MS = 600_000
+_DUSK_MS = 300_000  # longer than a cloud or a bird
+_DAWN_MS = 600_000  # longer than headlights
 _REAL_MS = 3 * HOUR_MS  # any shorter, and it was no night, or no day
-_WHOLE_DAY_MS = 6 * HOUR_MS
-_DOUBTED_DARK_MS = 14 * HOUR_MS
-_DOUBTED_LIGHT_MS = 20 * HOUR_MS
-_IMPOSSIBLE_MS = 26 * HOUR_MS
-_LOOK_EVERY_MS = 600_000
+_WHOLE_DAY_MS = 6 * HOUR_MS  # the shortest winter's day. Only the dusk after one sets the clock
+_OVERDUE_DARK_MS = 14 * HOUR_MS  # most nights are over by then, and a look for the sun costs little
+_OVERDUE_LIGHT_MS = 20 * HOUR_MS  # longer than a summer's day
+_IMPOSSIBLE_MS = 26 * HOUR_MS  # more than a whole day and night
+_LOOK_EVERY_MS = 600_000  # little of a day's sun is lost in that
 
 
 class _Phase:
@@ -66,7 +66,7 @@ class Sky:
         return self._contradicted or self._panel.ms >= _IMPOSSIBLE_MS
 
     def wants_a_look(self) -> bool:
-        return self._doubted() and self._unseen_ms >= _LOOK_EVERY_MS
+        return self._is_overdue() and self._unseen_ms >= _LOOK_EVERY_MS
 
     def update(self, panel_dark: bool, sun: bool | None, dt_ms: int) -> int:
         """`sun`: whether the charger gives current, or None while that cannot be seen."""
@@ -74,7 +74,7 @@ class Sky:
             self._contradicted = False
         self._unseen_ms = min(self._unseen_ms + dt_ms, DAY_MS)
         dark = panel_dark
-        if not self._doubted():
+        if not self._is_overdue():
             self._sun = not panel_dark
         else:
             if sun is not None:
@@ -95,8 +95,8 @@ class Sky:
         self._since_dusk_ms, self._contradicted = whole(since_dusk_ms, 0, DAY_MS), contradicted is True
         self._sun, self._unseen_ms = dark is False, DAY_MS
 
-    def _doubted(self) -> bool:
-        return self._panel.ms >= (_DOUBTED_DARK_MS if self._panel.dark else _DOUBTED_LIGHT_MS)
+    def _is_overdue(self) -> bool:
+        return self._panel.ms >= (_OVERDUE_DARK_MS if self._panel.dark else _OVERDUE_LIGHT_MS)
 
     def _follow(self, dark: bool, dt_ms: int) -> int:
         lasted_ms = self._believed.update(dark, dt_ms)
@@ -112,7 +112,7 @@ class Sky:
             return 0
         self._since_dusk_ms = 0
         sun_just_seen = self._sun and self._unseen_ms < 2 * _LOOK_EVERY_MS
-        if sun_just_seen or not self._doubted():
+        if sun_just_seen or not self._is_overdue():
             return 0
         self._sun = False
         if not self._believed.dark:

@@ -1,4 +1,4 @@
-"""A light's supervisor: which checks watch a pack. A reading in doubt is marked as failed, for the gauge."""
+"""A light's supervisor: which checks watch a pack. A suspect reading is marked as failed, for the gauge."""
 
 from firmware.channel.calibration import Calibration
 from firmware.channel.check import DISTRUST, HOLD, WARN, Finding

@@ -5,7 +5,7 @@ from firmware.solar.channel import PackChannel
 from firmware.solar.sky import HOUR_MS, Sky
 from firmware.system.events import WARNING
 
-_IMBALANCE_RELEASE_MV = 15
+_IMBALANCE_RELEASE_MV = 15  # more than the taps' noise
 # How long a switch may be closed with nothing flowing. Dawn, dusk and a dull day give no charge either.
 _IN_VAIN_MS = {LOAD: 60_000, CHARGE: 16 * HOUR_MS}
 

@@ -8,8 +8,8 @@ from firmware.solar.stored import whole
 
 _REAL_CHARGE_PERCENT = 5  # must go in before the lamp may come on again
 _OTHER_PACK_POINTS = 20  # a rise that no charge explains: somebody has been at work
-_RESUME_POINTS = 3
-_TOP_MS = DAY_MS // 2
+_RESUME_POINTS = 3  # or the charger would go on and off at the top
+_TOP_MS = DAY_MS // 2  # a top that a wrong reading caused is over by the next day
 _TOP_MARGIN_MV = 20  # under the over-voltage limit, where the highest cell ends the charge
 _RESERVE_PERCENT = 20  # kept for the controller
 

@@ -20,7 +20,7 @@ from firmware.system.overlay import overlay
 
 IDENTITY_VERSION = 1
 _RECENT = 24  # more results than can finish between two saves of the state
-_MAX_RESETS = 3
+_MAX_RESETS = 3  # in a row: then it may be the run itself that resets the board
 
 
 async def load_settings(config: Config) -> str:

@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from collections.abc import Iterator
 
 PAUSE = None
-_MAX_LINE = 800
+_MAX_LINE = 800  # more than any row, so that junk cannot fill the RAM
 _BYTES_AT_ONCE = 900  # two lines of a trace, or five results
 
 

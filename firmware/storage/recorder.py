@@ -36,12 +36,12 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from firmware.storage.records import Records
 
-MAX_RESULTS = 1500
+MAX_RESULTS = 1500  # what a Pico W's flash holds beside the firmware
 
-_MAX_UNSAVED = 8
-_KEPT_DAYS = 1000
+_MAX_UNSAVED = 8  # a rack's worth: each takes RAM
+_KEPT_DAYS = 1000  # nearly three years
 _BUSY_SAVE_S = 25  # the most counting that a power cut can lose
-_IDLE_SAVE_S = 3600
+_IDLE_SAVE_S = 3600  # only the running time has changed
 _FAULT_AGAIN_S = 600  # a loose wire must not wear the flash out
 _TRIES = 5  # a second apart: a long reply can take the RAM that saving needs, but not for long
 

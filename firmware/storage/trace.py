@@ -12,14 +12,14 @@ from firmware.system.turns import turns
 
 VERSION = 1
 ROW = "<IHhh"  # seconds times 64 plus the step's number, mV, mA, tenths of a degree
-ROW_BYTES = 10
+ROW_BYTES = 10  # of ROW
 NO_TEMP = -32768
 
 _ROWS = 36  # held in RAM between writes, to spare the flash
-_KEPT_TRACES = 24
-_EVERY_S = 30
-_MOVED_MV = 15
-_MOVED_MA = 100
+_KEPT_TRACES = 24  # three rounds of a rack
+_EVERY_S = 30  # enough for a smooth curve
+_MOVED_MV = 15  # more than the noise
+_MOVED_MA = 100  # likewise
 
 
 class _Trace:

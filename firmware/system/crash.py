@@ -5,7 +5,7 @@ import sys
 
 from firmware.system.events import NOTE, Events
 
-_MOST_PLACES = 4
+_MOST_PLACES = 4  # enough to see how it came about, and short enough for a line
 _CORE = "firmware.core"
 _CORE_INDEX = "firmware/core.txt"  # for each file: the lines that come before it, and its path
 

@@ -19,8 +19,8 @@ TICK = 9  # twice a second. It only wakes the listener
 RATED = 10  # a Result that only gives a cell's record its rating
 LOSS_ACCEPTED = 11  # none: a person has cleared the fault of lost records
 
-_SETTLE_MS = 2000
-_POLL_MS = 5
+_SETTLE_MS = 2000  # a save takes far less, unless the flash has failed
+_POLL_MS = 5  # no reply is noticeably later for it
 
 
 class Inbox:

@@ -13,7 +13,7 @@ import sys
 from firmware.system.turns import turns
 
 _WORKING_BYTES = 55_000  # what runs, a screen and a few commands can need at once
-_MODULE_BYTES = 8000
+_MODULE_BYTES = 8000  # the largest that is loaded late
 _MOST_KEPT = 3  # enough for one command
 
 

@@ -9,8 +9,8 @@ import asyncio
 import gc
 import time
 
-LONGEST_JOB_MS = 40
-_COLLECTING_MS = 22
+LONGEST_JOB_MS = 40  # loading a module or writing a file, on a Pico
+_COLLECTING_MS = 22  # likewise
 _GARBAGE_BYTES_PER_MS = 300  # the most that a job makes
 
 

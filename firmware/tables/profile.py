@@ -65,7 +65,7 @@ _SLOT: dict = {
     "reversed": {"opto": {"pin": _PIN}},
     "balance": {"bleed": {"cell1_pin": _PIN, "cell2_pin": _PIN, "cell3_pin": _PIN, "cell4_pin": _PIN}},
 }
-_MAX_SLOTS = 8
+_MAX_SLOTS = 8  # the BMS cannot read more in time
 
 
 def load(path: str) -> dict:

@@ -14,6 +14,8 @@ from cellbench.sim.multimeter import calibrate
 _LONGEST_S = 10 * 3600  # more than any limit of time that a scenario sets
 _RESUMED = ("TEST", "SORT", "CHARGE", "DISCHARGE", "STORE")
 _EMPTY_SOC = 0.2
+_BARS = ("heater", "no_recovery", "cv_time", "excess_charge")
+_CHARGES = ("TEST", "SORT", "CHARGE", "STORE", "QUICK", "GITT")
 
 
 class Run(run.Run):
@@ -25,6 +27,7 @@ class Run(run.Run):
         self.must_name = {}  # a part, by slot
         self._running = {}  # by slot
         self._defects = {}
+        self._barred = []  # the programs that have ended with a bar
         self._emptied = set()  # the slots whose cell has been discharged to near its cut-off
         self._pulses = {slot: Pulses() for slot in self.slots}
         self._sound_bench = Slot(self.slots[0].wiring, deepcopy(self.board.circuit.parts))
@@ -57,6 +60,37 @@ class Run(run.Run):
     def live(self):
         self.suffer(self._start_jobs)
         self._wait_for_the_end()
+        for program in self._barred:
+            self._bring_back(program, self.random_for(program.id))
+
+    def is_barred(self, cell):
+        return any(program.cell is cell for program in self._barred)
+
+    def _bring_back(self, program, random):
+        """A rejected cell comes again under its id, after all that might make the board forget it."""
+        slot, flash = random.choice(self.slots), self.board.flash
+        for each in self.slots:
+            each.remove()
+        self.board.run(40)  # by then the flash has what it can take
+        way = random.choice(("at once", "after a reset", "with its record damaged", "with no memory"))
+        if way == "with its record damaged":
+            flash.files.update({path: b"junk" for path in flash.files if path.startswith("data/cells/")})
+        program.cell.temp_c = slot.ambient_c
+        slot.insert(program.cell)
+        if way == "after a reset":
+            self.note_reset()
+            self.board.power_cycle()
+        self.board.run(random.choice((0.5, 3)))
+        number = self.slots.index(slot) + 1
+        self.send(f"CLEAR {number}")
+        self.say(slot, f"{program.id} is back, {way}")
+        unloadable = {"firmware.storage.*": MemoryError("on purpose")} if way == "with no memory" else {}
+        self.board.imports.failing.update(unloadable)
+        self.send(f"{random.choice(_CHARGES)} {number} {random.choice((str.lower, str.upper))(program.id)}")
+        self.board.run(15)
+        self.board.imports.failing.clear()
+        self.send("OFF")
+        self.outcome.tally["rejected cells brought back"] += 1
 
     def put_in(self, slot, cell, defect="", is_reversed=False):
         slot.remove()
@@ -151,6 +185,7 @@ class Run(run.Run):
             if program.id == result.get("id"):
                 program.is_saved = "saved" not in result
                 del self._running[slot]
+                self._barred += [program] * (result["end"] in _BARS)
 
     def wait(self, seconds):
         """Once the programs are over, there is nothing more to wait for."""
@@ -198,6 +233,8 @@ class Run(run.Run):
         kept, tally = super().check_stored(), self.outcome.tally
         for program in self.programs:
             results = [result for result in kept if result.get("id") == program.id]
+            if self.is_barred(program.cell):  # those of its second visit are judged by what the charger did
+                results = results[:1]
             if len(results) > 1 or not (results or program.may_be_lost or program.was_refused):
                 self.violation(None, f"lost or doubled: {len(results)} results of {program.id}")
             for result in results:

@@ -96,7 +96,7 @@ def _off(run, slot, _random):
 
 def _erase(run, _slot, _random):
     """Its mend is the trouble: 1,400 results are erased."""
-    run.board.flash.files.update(workload.used_flash())
+    run.board.flash.files.update(workload.used_flash(has_records=False))
     run.board.flash.folders.update(("data/results", "data/faults", "data/traces"))
     run.entries.clear()
     run.reset(1)

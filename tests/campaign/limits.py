@@ -33,6 +33,8 @@ class Limits:
         charging, loaded = slot.supply.driven, slot.load.driven
         if charging and loaded:
             self._run.violation(slot, "charger and load are both switched on")
+        if self._run.is_barred(slot.cell) and (charging or slot.source_supply.driven):
+            self._run.violation(slot, "a barred cell is charged")
         if not self._is_pack and slot.cell:
             self.charge.follow(slot, seconds)
         limit = (charging or loaded) and slot.cell and self._beyond(slot, charging)

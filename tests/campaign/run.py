@@ -74,6 +74,10 @@ class Run:
             excuse in case.excuses and (case.is_shared or where is slot) for case, where, _ in self.active
         )
 
+    def is_barred(self, _cell):
+        """The board has said that this very cell must never be charged again."""
+        return False
+
     def random_for(self, name):
         """Its own dice for each trouble, so that taking another out changes nothing about it."""
         return Random(f"{self.scenario.seed} {name}")

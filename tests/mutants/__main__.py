@@ -3,18 +3,23 @@ import sys
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
+from cellbench.sources import ROOT
 from mutants import changes, review, runner
+
+
+def _in(folder):
+    return [f"{folder}/{path.name}" for path in sorted((ROOT / "firmware" / folder).glob("[a-z]*.py"))]
+
 
 FILES = {
     "the limits": ("channel/limit.py", "channel/limits.py"),
     "the BMS": ("channel/bms.py", "solar/bms.py"),
-    "the cross-checks": (
-        *(f"channel/{name}.py" for name in ("witness", "load", "contact", "wild", "frozen")),
-        *(f"solar/{name}.py" for name in ("witness", "stray", "stillness")),
-    ),
-    "the charge rules": ("bench/charge_rules.py",),
+    "the checks": (*_in("channel/checks"), *_in("solar/checks"), "channel/contact.py", "channel/response.py"),
+    "the supervisors": ("channel/supervisor.py", "channel/holder_supervisor.py", "solar/supervisor.py"),
+    "the charge": (*_in("bench/checks"), "bench/charger.py", "bench/charge_curve.py", "bench/charge_end.py"),
     "the keeper": tuple(f"solar/{name}.py" for name in ("keeper", "states", "schedule", "window", "sky")),
-    "the grades": ("bench/verdict.py",),
+    "the grades": ("bench/verdict.py", "bench/balance.py"),
+    "the records": ("channel/cell.py", "storage/record_files.py"),
 }
 
 

@@ -26,6 +26,8 @@ class _Protected(Model):
         # What an onlooker knows. `beyond` is the limit that the last reading broke.
         self.seen = SimpleNamespace(closed=OPEN, beyond="", asked=OPEN, is_tripped=False)
         self.bms = self.make()
+        for limit in self.bms._limits:
+            limit._held_ms = 0
         self._fresh = [dict(vars(part)) for part in self.own_parts(self.bms)]
         self.parts = [self.seen, *self.own_parts(self.bms)]
         self.ignored = {"has_moved", "load_ma", "_sample", "_sensor_fault"}
@@ -51,7 +53,7 @@ class _Protected(Model):
         """The only way to a pin."""
         seen = self.seen
         if switch != OPEN:
-            if switch & self._barring:
+            if switch & (self._barring | self.bms.forbidden):
                 raise Broken(f"the {_NAMES[switch]} closes while it is barred")
             if seen.is_tripped or switch != seen.asked:
                 raise Broken(f"the {_NAMES[switch]} closes unasked, or after a trip")
@@ -98,9 +100,10 @@ class _Protected(Model):
             self.seen.is_tripped = False
 
     def _reset(self):
-        """As `storage/recovery.py` does it."""
+        """As `startup/recovery.py` does it."""
         fault = self.bms.latched_fault()
         for part, fresh in zip(self.parts[1:], self._fresh, strict=True):
+            vars(part).clear()
             vars(part).update(fresh)
         self.seen.closed, self.seen.beyond, self.seen.asked = OPEN, "", OPEN
         if fault:
@@ -142,11 +145,17 @@ class Tester(_Protected):
         bms = self.bms
         self.timers += [(bms, "switch_ms", (0, 700, _GAP_MS, _PAUSE_MS)), (bms, "_clean_ms", (0, 5000))]
         self.moves["a stuck load"] = partial(self._hear, "load_stuck")
-        self.moves["the witness is content"] = partial(bms.keep_open, "", False)
-        self.moves["the witness has a doubt"] = partial(bms.keep_open, "", True)
+        self.moves["the checks are content"] = partial(bms.keep_open, "", False)
+        self.moves["a check is being confirmed"] = partial(bms.keep_open, "", True)
         self.moves["a pause"] = partial(bms.pause, 0)
         self.moves["a long pause"] = partial(bms.pause, _PAUSE_MS)
-        self.unattended |= {"the witness is content", "CLEAR"}  # a tester has a person
+        self.moves["a barred cell"] = partial(setattr, bms, "forbidden", CHARGE)
+        self.moves["a cell that may be charged"] = partial(setattr, bms, "forbidden", 0)
+        self.unattended |= {
+            "a cell that may be charged",
+            "the checks are content",
+            "CLEAR",
+        }  # a tester has a person
 
     def make(self):
         return Bms(limits.BENCH, settings.complete(settings.BENCH, {}, {}), self.move)

@@ -87,6 +87,7 @@ class Keeping(Model):
             settings=settings.complete(settings.PACK, {}, {}), bms=world, gauge=world, may_sleep=False
         )
         vars(self.channel).update(busy=False, events=SimpleNamespace(post=_nothing), sample=sample())
+        self.channel.supervisor = SimpleNamespace(wants_a_sample=False)
         keeper = self.keeper = Keeper(self.channel, None)
         keeper._sky, keeper.warnings = world, SimpleNamespace(update=_nothing)
         keeper._log = SimpleNamespace(

@@ -1,5 +1,8 @@
 """The BMS on its own, with samples in place of hardware."""
 
+from types import SimpleNamespace
+
+from cellbench.sources import Importer
 from firmware.channel import limits
 from firmware.channel.bms import Bms
 from firmware.hal.sample import LOAD, Sample
@@ -28,3 +31,8 @@ class Rig:
             flowing = {"ma": -900, "sensor_ma": -900} if self.bms.switch == LOAD else {"sensor_ma": 0}
             self.bms.check(sample(**flowing | values), every_ms)
             self.bms.grant()
+
+
+def on_the_board(name):
+    """A module that imports `machine`, for its parts that touch no pin."""
+    return Importer({"machine": SimpleNamespace(ADC=None, Pin=None, mem32=None)}).module(name)

@@ -1,9 +1,13 @@
 """A board that has been in use for years, and everything that a person can ask of it."""
 
+import json
 from pathlib import Path
 
 from cellbench.device import curves
+from firmware.bench.result import Result
 from firmware.link import commands
+from firmware.storage.cell_file import CellFile
+from firmware.storage.record_files import FILES, number_for
 from firmware.storage.sealed import seal, unseal
 
 _SAMPLES = Path(__file__).parents[1] / "data" / "formats"
@@ -12,12 +16,13 @@ RESULTS = 1470
 _FAULTS, _DAYS = 100, 1000
 
 
-def used_flash(is_light=False):
-    """Files by path: full journals, and as many traces as are kept."""
+def used_flash(is_light=False, has_records=True):
+    """Files by path: full journals, the records of their cells, and as many traces as are kept."""
     trace = (_SAMPLES / "bench/data/traces/1").read_bytes()
     files = {f"data/traces/{run}": trace for run in range(RESULTS - 27, RESULTS + 1)}
     if is_light:
         files["data/model"] = (_SAMPLES / "solar/data/model").read_bytes()
+    records = [CellFile(number) for number in range(FILES)]
     journals = (
         ("bench", "results", RESULTS),
         ("bench", "faults", _FAULTS),
@@ -30,6 +35,14 @@ def used_flash(is_light=False):
                 values[1], values[25] = f"A{number}", str(number)  # the id and the run
             path = f"data/{name}/{(number - 1) // 50}"
             files[path] = files.get(path, b"") + b"\n" + seal(",".join(["1", str(number), *values])).encode()
+            if name == "results" and has_records and not is_light:
+                records[number_for(values[1])].learn(Result(",".join(values)))
+    for file in records:
+        if file.rows:
+            files[f"data/cells/{file.number}"] = (seal(";".join(["1,1", *file.rows])) + "\n").encode()
+    if has_records and not is_light:
+        state = {"version": 1, "values": {"cells": [RESULTS, 0, 0]}}
+        files["data/state"] = seal(json.dumps(state)).encode()
     return files
 
 
@@ -38,7 +51,7 @@ def thinned(files):
     kept = {}
     for path, content in files.items():
         folder, number = path.rsplit("/", 1)
-        is_old = number.isdigit() and f"{folder}/{int(number) + 2}" in files
+        is_old = number.isdigit() and "cells" not in folder and f"{folder}/{int(number) + 2}" in files
         kept[path] = b"\n" + content.split(b"\n")[-1] if is_old else content
     return kept
 

@@ -3,15 +3,21 @@
 from types import SimpleNamespace
 
 from firmware.channel.calibration import Calibration
+from firmware.channel.cell import Cell
 from firmware.channel.contact import Contact
-from firmware.channel.holder import Cell
+from firmware.channel.load import Load
 from firmware.channel.mean import Mean
-from firmware.hal.sample import OPEN
+from firmware.channel.supervisor import Supervisor
+from firmware.hal.current_sensor import Shunt
+from firmware.hal.sample import OPEN, Sample
+from firmware.hal.voltage_sensor import VoltageSensor
 from firmware.tables import settings
-from support.rig import sample
+from support.rig import on_the_board, sample
 
 MINUTE_MS, HOUR_MS = 60_000, 3_600_000
+HallSensor = on_the_board("firmware.hal.acs712").HallSensor
 BENCH, PACK = (settings.complete(kind, {}, {}) for kind in (settings.BENCH, settings.PACK))
+_FOLLOWED = set(vars(Sample))  # what one sample hands on to the next
 
 
 def steady(mv=3700, ma=0, dc=250, **others):
@@ -32,17 +38,24 @@ class Bms:
     def __init__(self):
         self.switch, self.switch_ms = OPEN, 0
         self.trips, self.pauses = [], []
-        self.heard, self.is_doubtful, self.explains = "", False, False
+        self.heard, self.is_waiting, self.explains = "", False, False
         self.fault, self.proved_stuck, self.at_fault = "", False, (0, 0, None)
+        self.confirming, self.asked = False, OPEN
 
-    def trip(self, fault):
+    def trip(self, fault, _latch=True, _explains=False):
         self.trips.append(fault)
+
+    def ask(self, switch):
+        self.asked = switch
+
+    def release(self):
+        self.asked = OPEN
 
     def pause(self, ms):
         self.pauses.append(ms)
 
-    def keep_open(self, fault, doubtful, explains):
-        self.heard, self.is_doubtful, self.explains = fault, doubtful, explains
+    def keep_open(self, fault, is_waiting, explains):
+        self.heard, self.is_waiting, self.explains = fault, is_waiting, explains
 
     def is_stuck(self):
         return self.proved_stuck and self.fault.endswith("_stuck")
@@ -52,17 +65,19 @@ class Channel:
     """A calibrated tester with a load of 4 ohms, and a Hall sensor unless it has a shunt."""
 
     def __init__(self, shunt_uohm=0, **measured):
+        sensor, voltmeter = Shunt(shunt_uohm) if shunt_uohm else HallSensor(5), VoltageSensor()
+        voltmeter.is_exact, voltmeter.reads_high_mv = bool(shunt_uohm), 30
         self.slot = SimpleNamespace(
-            shunt_uohm=shunt_uohm, hall_zero_ma=0 if shunt_uohm else 13_500, charger_ma=1000
+            current_sensor=sensor, voltage_sensor=voltmeter, charger_ma=1000, path_mohm=0
         )
-        vars(self.slot).update(ina_voltage=bool(shunt_uohm), reads_high_mv=30, path_mohm=0)
-        self.calibration = Calibration(4000, bool(shunt_uohm))
+        self.calibration = Calibration(4000, sensor)
         self.calibration.replace({"load_mohm": 4000, "coil_ma": 0, "volt_gain": 10_000} | measured)
         self.meter = SimpleNamespace(zero_ma=Mean(64), raw_ma=SimpleNamespace(value=0), taps_mv=[])
         self.gauge = SimpleNamespace(moved_uah=0, capacity_mah=5000, soc=lambda: 20)
         self.holder = SimpleNamespace(cell=Cell(3700))
         self.bms, self.contact, self.sample, self.settings = Bms(), Contact(), steady(), dict(BENCH)
-        self.regulator, self.busy = None, True
+        self.load, self.busy, self.charge_queue = Load(), True, []
+        self.supervisor = Supervisor(self.bms, self.sample)
 
     def forget(self, *names):
         """As if these had never been calibrated."""
@@ -70,23 +85,27 @@ class Channel:
         return self
 
     def take(self, switch=OPEN, **reading):
-        self.sample = steady(switch=switch, **reading)
-        self.bms.switch_ms = self.bms.switch_ms + self.sample.dt_ms if switch == self.bms.switch else 0
-        self.bms.switch = switch
+        """The one sample is filled in place, as on the board."""
+        sample, was = self.sample, self.bms.switch
+        kept = {key: value for key, value in vars(sample).items() if key in _FOLLOWED}
+        vars(sample).clear()
+        vars(sample).update(kept | vars(steady(switch=switch, **reading)))
+        self.bms.switch, self.bms.switch_ms = (
+            switch,
+            self.bms.switch_ms + sample.dt_ms if switch == was else 0,
+        )
+        sample.switch_ms = self.bms.switch_ms
+        sample.zero_shift_ma = self.meter.zero_ma.value - self.calibration.values["zero_ma"]
+        if switch != was:
+            sample.no_current = sample.at_zero = False
         return self.sample
 
 
 class _PackBms(Bms):
     def __init__(self):
         super().__init__()
-        self.asked = self.barred = self.highest_mv = 0
+        self.barred = self.highest_mv = 0
         self.cause, self.is_latched, self.was_forgiven, self.kept = "", False, False, []
-
-    def ask(self, switch):
-        self.asked = switch
-
-    def release(self):
-        self.asked = OPEN
 
     def about_to_move(self):
         return self.asked != self.switch
@@ -139,8 +158,10 @@ class Light(Channel):
     def __init__(self, **changes):
         super().__init__()
         self.settings, self.bms, self.gauge, self.posted = PACK | changes, _PackBms(), _PackGauge(), []
-        self.busy = self.may_sleep = self.wants_a_sample = False
-        self.witness = SimpleNamespace(flows=False, suspect=str)
+        self.busy = self.may_sleep = False
+        self.supervisor = SimpleNamespace(
+            pack=SimpleNamespace(flows=False), suspect=str, wants_a_sample=False
+        )
         self.slot.sensors = SimpleNamespace(chip_percent=None)
         self.events = SimpleNamespace(post=lambda kind, *_: self.posted.append(kind))
 

@@ -2,7 +2,7 @@
 
 import pytest
 
-from firmware.channel.limit import Debounce
+from firmware.channel.limit import ABOVE, LATCHES, TEMP_DC, Debounce, Limit
 from firmware.hal.sample import CHARGE, LOAD, OPEN, SOURCE
 from support.rig import Rig, sample
 from units.fakes import HOUR_MS
@@ -10,7 +10,7 @@ from units.rigs import closed, tenths_until
 
 
 def test_a_limit_needs_its_delay_and_its_release():
-    limit = Debounce(release=5)
+    limit = Limit(("hot", TEMP_DC, ABOVE, 0, 5, 100, CHARGE, LATCHES))
     assert [limit.update(excess, 50) for excess in (1, 0, 1, 0, 1, 1, 1)] == [False] * 6 + [True]
     assert not limit.pending and all(limit.update(-4, 50) for _ in range(10))
     assert [limit.update(-5, 50) for _ in range(3)] == [True, True, False]
@@ -125,7 +125,7 @@ def test_a_fault_that_interrupted_nothing_clears_itself_after_five_clean_seconds
         assert tenths_until(rig, lambda: not rig.bms.fault) == 51
 
 
-def test_the_witness_trips_it_for_as_long_as_it_says_so():
+def test_a_check_trips_it_for_as_long_as_it_says_so():
     rig = closed()
     rig.bms.keep_open("no_load", False)
     assert rig.moves == [LOAD, OPEN] and rig.bms.latched_fault() == "no_load" and not rig.bms.clear()
@@ -138,7 +138,7 @@ def test_the_witness_trips_it_for_as_long_as_it_says_so():
     assert rig.bms.fault == "sensor_current" and rig.bms.clear()
 
 
-def test_nothing_closes_while_the_witness_or_a_limit_is_in_doubt():
+def test_nothing_closes_while_a_check_or_a_limit_is_being_confirmed():
     rig = Rig()
     rig.bms.keep_open("", True)
     rig.run(3000, CHARGE)
@@ -254,3 +254,18 @@ def test_a_limit_that_is_not_yet_confirmed_bars_nothing():
     rig = closed()
     rig.run(20, LOAD, 20, temp_dc=600)
     assert rig.moves == [LOAD] and rig.bms.confirming
+
+
+@pytest.mark.parametrize("switch", [CHARGE, SOURCE])
+def test_a_switch_that_the_cells_record_forbids_never_closes_and_opens_if_it_has(switch):
+    rig = Rig()
+    assert not rig.bms.is_asked_for(CHARGE | SOURCE)
+    rig.bms.forbidden = CHARGE | SOURCE
+    rig.run(10_000, switch)
+    assert rig.moves == [] and not rig.bms.fault and rig.bms.is_asked_for(CHARGE | SOURCE)
+    rig.run(100, LOAD)
+    assert rig.moves == [LOAD] and not rig.bms.is_asked_for(CHARGE | SOURCE)
+    rig = closed(switch)
+    rig.bms.forbidden = CHARGE | SOURCE
+    rig.run(100, switch)
+    assert rig.moves == [switch, OPEN]

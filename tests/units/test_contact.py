@@ -1,22 +1,30 @@
 """Whose resistance it is: the cell's, or a contact's."""
 
+from types import SimpleNamespace
+
 import pytest
 
-from firmware.channel.contact import Contact
-from firmware.channel.holder import Cell, Holder
+from firmware.channel.cell import Cell
+from firmware.channel.checks.poor_contact import PoorContact
+from firmware.channel.holder import Holder
 from firmware.hal.sample import CHARGE, LOAD, OPEN
 from units.fakes import steady
 
 
-def closing(at_once, sag=0, seconds=21, contact=None, switch=LOAD, before_mv=4000, ma=1000, lead_mohm=30):
-    """A drop of `at_once` mV, and `sag` more after a second. Its `doubts` are when it was poor."""
-    contact, sign = contact or Contact(), -1 if switch == LOAD else 1
-    contact.closed(switch, before_mv)
-    contact.doubts = [
-        ms
-        for ms in range(100, round(seconds * 1000) + 1, 100)
-        if contact.is_poor(steady(before_mv + sign * (at_once + sag * (ms > 1000)), sign * ma), lead_mohm)
-    ]
+def fresh():
+    return PoorContact(SimpleNamespace(values={"lead_mohm": 30}))
+
+
+def closing(at_once, sag=0, seconds=21, contact=None, switch=LOAD, before_mv=4000, ma=1000):
+    """A drop of `at_once` mV, and `sag` more after a second. Its `findings` are when it was poor."""
+    contact, sign = contact or fresh(), -1 if switch == LOAD else 1
+    contact.findings = []
+    for ms in range(100, round(seconds * 1000) + 1, 100):
+        mv = before_mv + sign * (at_once + sag * (ms > 1000))
+        if contact.update(
+            steady(mv, sign * ma, switch=switch, has_just_moved=ms == 100, before_mv=before_mv)
+        ):
+            contact.findings.append(ms)
     return contact
 
 
@@ -27,9 +35,9 @@ def test_it_notes_the_drop_at_once_and_later():
     contact = closing(50, 10, contact=contact, switch=CHARGE, ma=500)
     assert (contact.mohm, contact.later_mohm, contact.lowest_mohm, contact.answer_mv) == (100, 120, 80, 50)
     assert closing(30, contact=contact, ma=500).lowest_mohm == 60
-    contact.closed(LOAD, 3900)
+    closing(0, seconds=0.1, contact=contact, before_mv=3900, ma=0)
     assert (contact.mohm, contact.later_mohm, contact.answer_mv, contact.before_mv) == (0, 0, 0, 3900)
-    assert (Contact().mohm, Contact().lasting_mohm(), Contact().answer_mv, Contact().switch) == (0, 0, 0, 0)
+    assert (fresh().mohm, fresh().lasting_mohm(), fresh().answer_mv, fresh().switch) == (0, 0, 0, 0)
 
 
 @pytest.mark.parametrize(
@@ -51,7 +59,7 @@ def test_a_closing_that_lasts_is_remembered(seconds, ma, mv, known):
 def test_what_is_remembered_is_of_that_moment_and_needs_no_thermometer():
     contact = closing(100, seconds=1.1)
     for dc in (None, 300):
-        contact.is_poor(steady(3900, -1000, dc), 30)
+        contact.update(steady(3900, -1000, dc, switch=LOAD))
     assert contact.known == [LOAD, 100, 0, 4000]
 
 
@@ -72,7 +80,7 @@ def test_what_is_remembered_is_of_that_moment_and_needs_no_thermometer():
     ],
 )
 def test_what_a_cell_cannot_explain_is_a_doubt_once(closed, is_poor):
-    assert closing(**closed).doubts == [20_000] * is_poor
+    assert closing(**closed).findings == [20_000] * is_poor
 
 
 @pytest.mark.parametrize(
@@ -81,8 +89,8 @@ def test_what_a_cell_cannot_explain_is_a_doubt_once(closed, is_poor):
 def test_what_has_been_put_down_to_the_cell_is_not_doubted_again(at_once, sag, own_mohm):
     contact = closing(at_once, sag)
     assert contact.own_mohm() == own_mohm
-    assert not closing(own_mohm + 120, contact=contact).doubts
-    assert closing(own_mohm + 121, contact=closing(at_once, sag)).doubts
+    assert not closing(own_mohm + 120, contact=contact).findings
+    assert closing(own_mohm + 121, contact=closing(at_once, sag)).findings
 
 
 def test_the_sag_so_far_is_the_cells_too():
@@ -99,7 +107,7 @@ def opening(contact, creep_mv, at_ms=1300, rested_mv=3800):
     """The voltage creeps back by `creep_mv`, all at one moment."""
     sign = -1 if contact.switch == LOAD else 1
     for ms in range(100, 9000, 100):
-        contact.settles(steady(rested_mv + sign * creep_mv * (ms < at_ms)))
+        contact.update(steady(rested_mv + sign * creep_mv * (ms < at_ms)))
     return contact
 
 
@@ -156,7 +164,7 @@ def test_the_sag_of_one_closing_lingers_into_the_next(first_ma, is_the_cells):
 def test_a_dip_that_passes_is_no_creep():
     contact = closing(1000, switch=CHARGE)
     for ms in range(100, 9000, 100):
-        contact.settles(steady(3700 if 2000 < ms < 5000 else 3800))
+        contact.update(steady(3700 if 2000 < ms < 5000 else 3800))
     assert not is_condemned(contact)
 
 
@@ -180,7 +188,7 @@ def test_only_the_load_condemns():
 
 def test_a_closing_whose_current_came_late_is_remembered_by_that():
     contact = closing(0, seconds=1.1, ma=0)
-    contact.is_poor(steady(3900, -1000), 30)
+    contact.update(steady(3900, -1000, switch=LOAD))
     assert contact.known == [LOAD, 100, 250, 4000]
 
 

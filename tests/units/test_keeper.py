@@ -208,7 +208,7 @@ def test_as_one_has_that_its_voltage_calls_empty_and_if_it_may_be_charged():
 @pytest.mark.parametrize(("flows", "state"), [(True, "charging"), (False, "waiting")])
 def test_a_look_takes_three_seconds_and_is_not_saved(flows, state):
     light = long_dark()
-    light.witness.flows = flows
+    light.supervisor.pack.flows = flows
     assert (
         not light.saves(lambda: setattr(light.gauge, "level", 49))
         and first(9, lambda: light.run() != "looking") == 3

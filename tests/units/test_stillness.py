@@ -2,8 +2,12 @@
 
 import pytest
 
+from firmware.channel.check import PAUSE, TRIP
 from firmware.hal.sample import CHARGE, LOAD, OPEN
-from firmware.solar.stillness import StillCurrent, StillTemperature, StillVoltage
+from firmware.solar.checks.frozen_thermometer import FrozenPackThermometer
+from firmware.solar.checks.pack import Pack as Facts
+from firmware.solar.checks.still_current import StillCurrent
+from firmware.solar.checks.still_voltage import StillPackVoltage
 from units.fakes import HOUR_MS, MINUTE_MS, PACK, Channel, first, steady
 
 
@@ -12,13 +16,17 @@ class Pack(Channel):
 
     def __init__(self, taps_mv=()):
         super().__init__()
-        self.settings, self.meter.taps_mv, self.still = PACK, list(taps_mv), StillVoltage()
+        self.meter.taps_mv, self.pauses = list(taps_mv), 0
+        self.still = StillPackVoltage(Facts(PACK, self.meter.taps_mv))
         assert not self.still.is_suspect
         self.step(OPEN)
 
     def step(self, switch=LOAD, steep=False, **reading):
-        self.take(switch, **{"ma": -500, "dt_ms": 36_000} | reading)
-        return self.still.update(self, steep)
+        """Whether it has failed to answer."""
+        usual = {"ma": -500, "dt_ms": 36_000, "low_mv": 3399 if steep else 3400}
+        finding = self.still.update(self.take(switch, **usual | reading))
+        self.pauses += bool(finding and finding.action == PAUSE)
+        return bool(finding and finding.action == TRIP)
 
     def asks_after(self, **reading):
         return first(400, lambda: self.step(**reading) or self.still.is_asking)
@@ -38,7 +46,7 @@ class Pack(Channel):
 )
 def test_once_so_much_charge_has_not_moved_the_voltage_the_switch_is_opened(reading, samples):
     pack = Pack()
-    assert pack.asks_after(**reading) == samples and pack.bms.pauses == [0] * bool(samples)
+    assert pack.asks_after(**reading) == samples and pack.pauses == bool(samples)
 
 
 def test_a_voltage_that_then_answers_is_asked_less_often_except_near_empty():
@@ -77,9 +85,10 @@ def test_every_tap_has_to_move_by_more_than_its_noise(moves_mv, samples):
 
 
 def rested(minutes, **reading):
-    still = StillCurrent()
+    still = StillCurrent(facts := Facts(PACK, []))
+    still.facts = facts
     for _ in range(minutes):
-        assert not still.update(steady(dt_ms=MINUTE_MS, switch=LOAD, **reading), False, False)
+        assert not still.update(steady(dt_ms=MINUTE_MS, switch=LOAD, **reading))
     return still
 
 
@@ -102,24 +111,27 @@ def rested(minutes, **reading):
 def test_a_voltage_that_moves_with_no_current_gives_the_sensor_away(minutes, switch, mv, steep, is_found):
     still = rested(minutes)
     assert (
-        still.update(steady(mv, dt_ms=MINUTE_MS, switch=switch), False, steep) == still.is_suspect == is_found
+        bool(still.update(steady(mv, dt_ms=MINUTE_MS, switch=switch, low_mv=3399 if steep else 3400)))
+        == still.is_suspect
+        == is_found
     )
 
 
 def test_that_is_for_each_cell_and_a_current_ends_it():
     still = rested(20, mv=7400, cells_mv=[3700, 3700])
-    assert [still.update(steady(mv, switch=LOAD, cells_mv=[0, 0]), False, False) for mv in (7322, 7320)] == [
+    assert [bool(still.update(steady(mv, switch=LOAD, cells_mv=[0, 0]))) for mv in (7322, 7320)] == [
         False,
         True,
     ]
-    assert still.update(steady(3000, switch=LOAD), True, False) is False and not still.is_suspect
-    assert not still.update(steady(3000, switch=LOAD), False, False)
+    still.facts.flows = True
+    assert not still.update(steady(3500, switch=LOAD)) and not still.is_suspect
+    still.facts.flows = False
+    assert not still.update(steady(3500, switch=LOAD))
 
 
 @pytest.mark.parametrize(("dc", "is_suspect"), [(251, True), (252, False), (248, False), (None, False)])
 def test_two_days_at_one_temperature(dc, is_suspect):
-    still = StillTemperature()
-    assert first(99, lambda: still.update(steady(dt_ms=HOUR_MS)) or still.is_suspect()) == 49
-    first(99, lambda: still.update(steady(dt_ms=1)))
-    first(200, lambda: still.update(steady(dc=dc, dt_ms=1)))
-    assert still.is_suspect() == is_suspect
+    still = FrozenPackThermometer()
+    assert first(99, lambda: still.update(steady(dt_ms=HOUR_MS))) == 49
+    found = [still.update(steady(dc=each, dt_ms=1)) for each in [250] * 99 + [dc] * 200]
+    assert bool(found[-1]) == is_suspect

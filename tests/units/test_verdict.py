@@ -1,11 +1,16 @@
 """The one place that grades."""
 
+from types import SimpleNamespace
+
 import pytest
 
 from firmware.bench import verdict
+from firmware.bench.balance import is_unbalanced
+from firmware.bench.programs import PROGRAMS
 from firmware.bench.result import Result
-from firmware.hal.sample import CHARGE, LOAD
-from units.fakes import BENCH, Channel
+from firmware.bench.worksheet import Worksheet
+from firmware.channel.cell import CellRecord
+from units.fakes import BENCH
 
 
 def result(**fields):
@@ -14,10 +19,11 @@ def result(**fields):
     return made
 
 
-def closed(end="done", **fields):
-    made = result(**fields)
-    verdict.close(made, end, 77, BENCH)
-    return made
+def closed(end="done", uah=None, uwh=0, **fields):
+    sheet = Worksheet(None, result(**fields), BENCH)
+    sheet.given_uah, sheet.given_uwh = uah, uwh
+    verdict.close(sheet, PROGRAMS[sheet.result.program][1], end, 77)
+    return sheet.result
 
 
 WHOLE = {"uah": 1_870_400, "uwh": 6_900_600, "cutoff_mv": 2800}
@@ -50,8 +56,8 @@ def test_a_whole_discharge_is_a_capacity():
         ("cutoff", WHOLE | {"program": "discharge"}, 1870, "measured", ""),
         ("stopped", WHOLE | {"cutoff_mv": None}, 1870, "not_measured", ""),
         ("mismatch", WHOLE, 1870, "not_measured", "load"),
-        ("hot", {"uah": 5000}, 0, "not_measured", "room"),
-        ("supply", {"uwh": 5000}, 0, "not_measured", "supply"),
+        ("hot", {}, 0, "not_measured", "room"),
+        ("supply", {"uah": 5000}, 5, "not_measured", "supply"),
         ("full", {"program": "charge"}, 77, "measured", ""),
         ("first_check", {"program": "check"}, 77, "measured", ""),
         ("done", {"program": "ir", "mohm": 60}, 77, "measured", ""),
@@ -149,7 +155,7 @@ def test_a_figure_that_the_faulty_part_may_have_spoiled_is_dropped(end, mohm, fo
     assert (made.mohm, made.found_mv) == (mohm, found_mv)
 
 
-BALANCED = {"uah": 2_000_000, "cutoff_mv": 2800, "full_by": "pins", "from_soc": 0, "calibrated": 1}
+BALANCED = {"cutoff_mv": 2800, "full_by": "pins", "from_soc": 0, "calibrated": 1}
 
 
 @pytest.mark.parametrize(
@@ -158,7 +164,7 @@ BALANCED = {"uah": 2_000_000, "cutoff_mv": 2800, "full_by": "pins", "from_soc": 
 )
 def test_the_charge_in_must_fit_the_charge_out(fields, least_mah):
     found = [
-        verdict.unbalanced(result(in_mah=mah, **BALANCED | fields))
+        is_unbalanced(result(in_mah=mah, **BALANCED | fields), 2000)
         for mah in (least_mah - 1, least_mah, 3230, 3231)
     ]
     assert found == [True, False, False, True]
@@ -166,40 +172,10 @@ def test_the_charge_in_must_fit_the_charge_out(fields, least_mah):
 
 @pytest.mark.parametrize("missing", ["uah", "cutoff_mv", "full_by", "from_soc", "in_mah"])
 def test_but_only_if_both_were_whole(missing):
-    assert verdict.unbalanced(result(**BALANCED | {"in_mah": 9000, missing: None})) is False
-
-
-@pytest.mark.parametrize(
-    ("end", "is_the_cells", "cause"),
-    [("contact", True, "high_resistance"), ("contact", False, "contact"), ("hot", True, "hot")],
-)
-def test_a_contact_that_sags_like_a_cell_is_the_cell(end, is_the_cells, cause):
-    channel, made = Channel(), result()
-    channel.contact.is_the_cells, channel.contact.later_mohm = lambda: is_the_cells, 2500
-    assert verdict.explained(end, made, channel, 3700) == cause
-    assert (made.mohm, made.shown_by) == ((2500, "sag") if cause == "high_resistance" else (None, ""))
-
-
-@pytest.mark.parametrize(
-    ("end", "channel", "switch", "before_mv", "at_fault", "is_the_supply"),
-    [
-        ("over_current", Channel(), CHARGE, 3600, (3551, -2500), True),
-        ("over_current", Channel(), CHARGE, 3600, (3550, -2500), False),
-        ("over_current", Channel(), 0, 0, (3650, -2500), False),
-        ("over_current", Channel(), LOAD, 3600, (3600, -2500), False),
-        ("over_current", Channel(), CHARGE, 3600, (3700, 2500), False),
-        ("over_current", Channel(100_000), CHARGE, 3600, (3700, -2500), False),
-        ("sensor_reversed", Channel(amp_gain=10_000), CHARGE, 3600, (3700, -900), True),
-        ("sensor_reversed", Channel(), CHARGE, 3600, (3700, -900), False),
-        ("hot", Channel(amp_gain=10_000), CHARGE, 3600, (3700, -900), False),
-    ],
-)
-def test_a_load_that_only_a_hall_sensor_sees_is_its_supply(
-    end, channel, switch, before_mv, at_fault, is_the_supply
-):
-    channel.contact.closed(switch, before_mv)
-    channel.bms.at_fault = (*at_fault, 250)
-    assert verdict.explained(end, result(), channel, 3700) == ("supply" if is_the_supply else end)
+    assert (
+        is_unbalanced(result(**BALANCED | {"in_mah": 9000, missing: None}), 2000 * (missing != "uah"))
+        is False
+    )
 
 
 @pytest.mark.parametrize(
@@ -216,3 +192,31 @@ def test_a_load_that_only_a_hall_sensor_sees_is_its_supply(
 def test_a_calibration_between_two_visits_is_no_loss_of_charge(then, now, mv):
     alike = {"slot": 1, "calibrated": 0}
     assert verdict.as_read_today(result(**alike | {"rest_mv": 4000} | then), result(**alike | now)) == mv
+
+
+DAY_S = 86_400
+
+
+@pytest.mark.parametrize(
+    ("then", "now_s", "booted_s", "days"),
+    [
+        ({"time": DAY_S}, 10 * DAY_S, 9 * DAY_S, 9),
+        ({"time": DAY_S}, 2 * DAY_S, 0, 3),  # a clock that was set back
+        ({"time": None}, 10 * DAY_S, 0, 3),
+        ({"time": DAY_S}, 0, DAY_S, None),  # the power was off, and nobody knows for how long
+        ({"time": None, "run_s": None}, 0, -1, 4),
+    ],
+)
+def test_a_cell_that_comes_back_is_compared_with_its_record(then, now_s, booted_s, days):
+    record, made = CellRecord("A,,,4000"), result()
+    vars(record).update({"run_s": DAY_S} | then)
+    clock = SimpleNamespace(now=lambda: now_s, run_s=lambda: 4 * DAY_S, booted_s=booted_s)
+    verdict.compare(made, record, 3916, clock, BENCH)
+    assert (made.lost_mv, made.days, made.leaking) == (84, days, int((days or 0) < 4))
+    verdict.compare(first := result(), CellRecord("B"), 3916, clock, BENCH)
+    assert first.leaking is None
+
+
+def test_a_new_rating_regrades():
+    made = verdict.regraded(closed(**WHOLE), 3000, "record")
+    assert (made.rated_mah, made.rated_by, made.soh, made.grade) == (3000, "record", 62, "poor")

@@ -51,7 +51,9 @@ def test_the_gauge_reaches_its_ends(changes, percent, ends):
 )
 def test_and_so_does_any_cell_once_that_is_confirmed(switch, reading, ends):
     pack = Pack()
-    assert pack.run(50, 1, switch, **reading) == NEITHER and pack.wants_a_sample == (ends != NEITHER)
+    assert pack.run(50, 1, switch, **reading) == NEITHER and pack.supervisor.wants_a_sample == (
+        ends != NEITHER
+    )
     assert pack.run(50, 1, switch, **reading) == ends
     if ends != NEITHER:
         holds, frees = (48, 47) if ends == TOP else (69, 70)

@@ -24,10 +24,11 @@ def thin(path: Path, index: str) -> str:
     path.write_bytes(module.packed())
     files = [(int(before), name) for before, name in map(str.split, index.splitlines())]
     ends = [before for before, _ in files[1:]] + [lines[-1]]
-    return "".join(
-        f"{bisect_right(lines, before)} {name}:{','.join(str(n - before) for n in lines if before < n <= end)}\n"
-        for (before, name), end in zip(files, ends, strict=True)
-    )
+    index = ""
+    for (before, name), end in zip(files, ends, strict=True):
+        own = ",".join(str(line - before) for line in lines if before < line <= end)
+        index += f"{bisect_right(lines, before)} {name}:{own}\n"
+    return index
 
 
 def _function(content: bytes, at: int, renumber: Callable[[int], int]) -> tuple[bytes, int]:

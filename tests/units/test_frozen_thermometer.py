@@ -4,7 +4,7 @@ from itertools import cycle
 
 import pytest
 
-from firmware.channel.frozen import Frozen
+from firmware.channel.checks.frozen_thermometer import FrozenThermometer
 from units.fakes import MINUTE_MS, first, steady
 
 
@@ -17,7 +17,7 @@ def minutes(frozen, count, ma, dc=250):
 
 
 def test_no_noise_at_all_gives_it_away_after_15_minutes_of_current():
-    frozen = Frozen()
+    frozen = FrozenThermometer()
 
     def minute(**reading):
         return frozen.update(steady(dt_ms=MINUTE_MS, **reading))
@@ -29,7 +29,7 @@ def test_no_noise_at_all_gives_it_away_after_15_minutes_of_current():
 
 @pytest.mark.parametrize("missing", ["temp_dc", "clean_dc"])
 def test_one_that_gives_no_reading_is_another_fault(missing):
-    frozen = Frozen()
+    frozen = FrozenThermometer()
     assert not first(40, lambda: frozen.update(steady(ma=900, dt_ms=MINUTE_MS, **{missing: None})))
 
 
@@ -37,14 +37,14 @@ def test_one_that_gives_no_reading_is_another_fault(missing):
     ("heavy_ma", "light_ma", "found"), [(-601, 249, 20), (600, 0, None), (900, 250, None)]
 )
 def test_so_does_the_same_warmth_with_and_without_a_heavy_current(heavy_ma, light_ma, found):
-    frozen = Frozen()
+    frozen = FrozenThermometer()
     assert not minutes(frozen, 30, heavy_ma) and minutes(frozen, 30, light_ma) == found
     assert not minutes(frozen, 30, light_ma) and (not found or minutes(frozen, 30, heavy_ma) == 20)
 
 
 @pytest.mark.parametrize(("moved_dc", "is_found"), [(1, True), (3, False), (-3, False)])
 def test_a_fifth_of_a_degree_shows_that_it_is_alive(moved_dc, is_found):
-    frozen = Frozen()
+    frozen = FrozenThermometer()
     minutes(frozen, 70, 900)
     minutes(frozen, 90 if abs(moved_dc) == 1 else 50, 400, 250 + moved_dc)
     assert bool(minutes(frozen, 30, 0, 250 + moved_dc)) == is_found

@@ -1,11 +1,14 @@
-"""A tester's cross-checks."""
+"""A tester's checks of its bench, taken together with what is done about their findings."""
 
 import pytest
 
 from firmware.channel.bms import GAP_MS
+from firmware.channel.cell import Cell
+from firmware.channel.check import RETRY, Finding
 from firmware.channel.contact import MOST_TRIES_MS, WATCH_MS
-from firmware.channel.holder import Cell
-from firmware.channel.witness import BenchWitness
+from firmware.channel.holder_supervisor import HolderSupervisor
+from firmware.channel.load import RegulatedSink
+from firmware.channel.response import Response
 from firmware.hal.sample import CHARGE, CHARGING, LOAD, OPEN
 from units.fakes import Channel, first
 
@@ -15,17 +18,23 @@ SHUNT = 100_000
 class Bench(Channel):
     """Its cell rests at 4.1 V, and gives 1 A at 4 V."""
 
-    def __init__(self, shunt_uohm=0, rest=True, **measured):
+    counts = False  # the charge that passes, against which a voltage that stands still is held
+
+    def __init__(self, shunt_uohm=0, rest=True, load=None, **measured):
         super().__init__(shunt_uohm, **measured)
-        self.witness = BenchWitness(shunt_uohm)
+        self.response = Response(self.slot.current_sensor, load or self.load, self.calibration)
+        self.supervisor = HolderSupervisor(self.bms, self.sample, self.slot, self.calibration)
+        self.supervisor.meet(self.holder.cell)
+        del self.load
         if rest:
             self.run(1000, mv=4100)
 
     def run(self, ms, switch=OPEN, **reading):
         """Returns the fault that the BMS has heard of."""
         for _ in range(ms // reading.get("dt_ms", 100)):
-            self.take(switch, **reading)
-            self.witness.update(self)
+            self.take(switch, **reading).ma *= self.counts
+            self.response.follow(self.sample)
+            self.supervisor.update(self.busy)
         return self.bms.heard
 
     def load(self, ms=1000, **reading):
@@ -44,12 +53,12 @@ def test_a_sound_bench_raises_nothing_and_shows_its_zero_while_open(shunt_uohm):
         (OPEN, 4100, 0),
     ):
         assert not bench.run(400, switch, mv=mv, ma=ma) and not (
-            bench.witness.at_zero or bench.witness.no_current
+            bench.sample.at_zero or bench.sample.no_current
         )
-        assert not bench.run(100, switch, mv=mv, ma=ma) and not bench.bms.is_doubtful
-        assert bench.witness.at_zero == bench.witness.no_current == (switch == OPEN)
+        assert not bench.run(100, switch, mv=mv, ma=ma) and not bench.bms.is_waiting
+        assert bench.sample.at_zero == bench.sample.no_current == (switch == OPEN)
         assert not bench.run(3000, switch, mv=mv, ma=ma) and not (
-            bench.bms.trips or bench.bms.pauses or bench.unsure
+            bench.bms.trips or bench.bms.pauses or bench.supervisor.is_unsure()
         )
 
 
@@ -91,10 +100,10 @@ def test_on_a_collapsed_voltage_only_more_than_a_coils_pull_is_a_current(mv, ma,
 
 def test_a_fault_needs_to_hold_and_outlasts_the_switch_that_showed_it():
     bench = Bench()
-    assert first(50, lambda: bench.run(100, LOAD, mv=4100)) == 17 and not bench.bms.is_doubtful
+    assert first(50, lambda: bench.run(100, LOAD, mv=4100)) == 17 and not bench.bms.is_waiting
     assert first(50, lambda: not bench.run(100, mv=4100)) == 17
     bench.run(600, LOAD, mv=4100)
-    assert bench.bms.is_doubtful and not bench.run(300, mv=4100)
+    assert bench.bms.is_waiting and not bench.run(300, mv=4100)
 
 
 @pytest.mark.parametrize(
@@ -116,7 +125,7 @@ def test_a_fault_needs_to_hold_and_outlasts_the_switch_that_showed_it():
 )
 def test_a_current_with_both_switches_open(shunt_uohm, mv, ma, fault):
     bench = Bench(shunt_uohm)
-    assert bench.run(2000, mv=mv, ma=ma) == fault and bench.witness.at_zero == (not fault)
+    assert bench.run(2000, mv=mv, ma=ma) == fault and bench.sample.at_zero == (not fault)
 
 
 def test_the_chargers_pins_give_it_away_too():
@@ -137,7 +146,11 @@ def test_at_boot_a_hall_sensor_may_be_further_off(ma, fault):
 def test_a_current_that_the_voltage_goes_on_denying_is_the_sensors():
     bench = Bench()
     bench.run(1000, mv=4100, ma=-900)
-    assert bench.unsure and bench.run(8000, mv=4100, ma=-900) == "sensor_current" and bench.bms.explains
+    assert (
+        bench.supervisor.is_unsure()
+        and bench.run(8000, mv=4100, ma=-900) == "sensor_current"
+        and bench.bms.explains
+    )
     for ends_it in ({"switch": LOAD, "mv": 4000, "ma": -1000}, {"mv": 4100}):
         bench = Bench()
         bench.run(1000, mv=4100, ma=-900)
@@ -267,18 +280,19 @@ def test_a_shunts_zero_says_nothing_of_the_supply():
 
 
 def test_a_sink_that_is_set_to_nothing_and_draws_is_named():
-    bench = Bench(SHUNT)
-    bench.regulator = type("Regulator", (), {"set_to_ma": 0})
+    bench = Bench(SHUNT, load=RegulatedSink(None))
     assert tried(bench, 4, ma=-800)[1] == ["sensor_scale"]
 
 
 @pytest.mark.parametrize(
     ("sound_s", "is_busy", "pauses"), [(60, True, [0, 10_000]), (62, True, [0, 0]), (0, False, [0, 0])]
 )
-def test_doubts_are_forgiven_after_a_sound_minute_or_when_the_program_ends(sound_s, is_busy, pauses):
+def test_the_tries_are_forgiven_after_a_sound_minute_or_when_the_program_ends(sound_s, is_busy, pauses):
     bench = Bench()
-    bench.busy = is_busy
     tried(bench, 1, ma=-800)
+    bench.busy = is_busy
+    bench.run(100, mv=4100)
+    bench.busy = True
     tried(bench, 1, sound_s * 1000, dt_ms=1000)
     assert tried(bench, 1, ma=-800)[0] == pauses
 
@@ -291,14 +305,14 @@ def test_a_load_that_is_being_calibrated_may_disagree_for_ten_minutes():
 
 def test_with_no_cell_there_is_nothing_to_try_again():
     bench = Bench()
-    bench.holder.cell, bench.busy = None, False
+    bench.supervisor.meet(None)
     assert tried(bench, 1, 21_000, mv=3600, ma=-500, dt_ms=1000) == ([], [])
 
 
 @pytest.mark.parametrize(("anyway", "pauses"), [(False, [0]), (True, [])])
 def test_a_poor_contact_is_a_doubt_unless_its_owner_has_looked(anyway, pauses):
     bench = Bench()
-    bench.holder.cell.anyway = anyway
+    bench.holder.cell.poor_contact = anyway
     assert tried(bench, 1, 21_000, mv=3600, ma=-900, dt_ms=500)[0] == pauses
 
 
@@ -321,40 +335,30 @@ def test_it_watches_the_voltage_sink_back_after_a_charge():
     bench.run(2000, CHARGE, mv=4200, ma=250)
     bench.run(2000, mv=3800)
     bench.run(4000, mv=3770)
-    assert bench.load(600, mv=2770, ma=-500).contact.is_the_cells()
+    assert bench.load(600, mv=2770, ma=-500).supervisor.contact.is_the_cells()
 
 
 def test_a_voltage_that_stands_still_on_the_load_gets_a_pause():
     bench = Bench().load()
-    bench.gauge.moved_uah = -7000
-    assert bench.load(100).bms.pauses == [0]
-
-
-@pytest.mark.parametrize(
-    ("shunt_uohm", "ma", "is_afresh"), [(0, 301, True), (0, -301, True), (0, 300, False), (SHUNT, 301, False)]
-)
-def test_a_hall_sensors_zero_that_has_jumped_is_found_afresh_in_an_empty_holder(shunt_uohm, ma, is_afresh):
-    bench = Bench(shunt_uohm)
-    bench.meter.zero_ma.add(0)
-    bench.run(100, mv=0, ma=ma)
-    assert (bench.meter.zero_ma.count == 0) == is_afresh
+    bench.counts = True
+    assert not bench.load(20_000).bms.pauses and bench.load(1500).bms.pauses == [0]
 
 
 def test_a_frozen_thermometer_trips_and_the_next_cell_starts_afresh():
     bench = Bench().load()
-    contact = bench.contact
+    contact = bench.supervisor.contact
     bench.load(600_000, dt_ms=60_000)
-    assert bench.contact is contact
-    bench.holder.cell = Cell(3700)
-    assert not bench.load(900_000, dt_ms=60_000).bms.trips and bench.contact is not contact
+    assert bench.supervisor.contact is contact
+    bench.supervisor.meet(Cell(3700))
+    assert not bench.load(900_000, dt_ms=60_000).bms.trips and bench.supervisor.contact is not contact
     assert bench.load(120_000, dt_ms=60_000).bms.trips == ["sensor_frozen"]
 
 
 def test_nothing_is_adrift_or_doubted_at_first():
     bench = Bench(rest=False)
     bench.run(400, mv=4100)
-    bench.witness.doubt(bench, "contact")
-    assert not bench.unsure and bench.bms.pauses == [0]
+    bench.supervisor.act(Finding(RETRY, "contact", "cutoff"))
+    assert not bench.supervisor.is_unsure() and bench.bms.pauses == [0]
 
 
 def test_a_sensor_that_fails_as_the_switch_opens_does_not_blame_the_voltage():
@@ -381,3 +385,38 @@ def test_a_hall_sensors_zero_is_the_one_that_it_follows():
     bench = Bench(rest=False)
     bench.meter.zero_ma.value = 900
     assert not bench.run(2000, mv=4100)
+
+
+@pytest.mark.parametrize(
+    ("end", "is_the_cells", "cause"),
+    [("contact", True, "high_resistance"), ("contact", False, None), ("hot", True, None)],
+)
+def test_a_contact_that_sags_like_a_cell_is_the_cell(end, is_the_cells, cause):
+    supervisor = Bench().supervisor
+    supervisor.contact.is_the_cells = lambda: is_the_cells
+    found = supervisor.cause_of(end, 3700)
+    assert (found and (found.fault, found.shown_by)) == (cause and (cause, "sag"))
+
+
+@pytest.mark.parametrize(
+    ("end", "made", "switch", "before_mv", "at_fault", "is_the_supply"),
+    [
+        ("over_current", {}, CHARGE, 3600, (3551, -2500), True),
+        ("over_current", {}, CHARGE, 3600, (3550, -2500), False),
+        ("over_current", {}, 0, 0, (3650, -2500), False),
+        ("over_current", {}, LOAD, 3600, (3600, -2500), False),
+        ("over_current", {}, CHARGE, 3600, (3700, 2500), False),
+        ("over_current", {"shunt_uohm": SHUNT}, CHARGE, 3600, (3700, -2500), False),
+        ("sensor_reversed", {"amp_gain": 10_000}, CHARGE, 3600, (3700, -900), True),
+        ("sensor_reversed", {}, CHARGE, 3600, (3700, -900), False),
+        ("hot", {"amp_gain": 10_000}, CHARGE, 3600, (3700, -900), False),
+    ],
+)
+def test_a_load_that_only_a_hall_sensor_sees_is_its_supply(
+    end, made, switch, before_mv, at_fault, is_the_supply
+):
+    bench = Bench(**made)
+    vars(bench.supervisor.contact).update(switch=switch, before_mv=before_mv)
+    bench.bms.at_fault = (*at_fault, 250)
+    found = bench.supervisor.cause_of(end, 3700)
+    assert (found and found.fault) == ("supply" if is_the_supply else None)

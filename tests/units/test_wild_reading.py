@@ -2,8 +2,9 @@
 
 import pytest
 
-from firmware.channel.wild import Wild
-from units.fakes import first, steady
+from firmware.channel.check import DRIFT, Finding
+from firmware.channel.checks.wild_reading import WildReading
+from units.fakes import Channel, first
 
 JUMPS = {
     "sensor_voltage": {"clean_mv": 3639},
@@ -12,9 +13,22 @@ JUMPS = {
 }
 
 
+class Wild(Channel):
+    fault = ""
+
+    def is_unsure(self):
+        return self.supervisor.is_unsure()
+
+
 def fed(wild, count, adrift=False, **reading):
+    supervisor = wild.supervisor
     for _ in range(count):
-        wild.update(steady(**reading), adrift)
+        wild.take(**reading)
+        supervisor.consult([WildReading()])
+        if adrift:
+            supervisor.act(Finding(DRIFT, "sensor_current", "unmoved"))
+        supervisor._count_jumps()
+        wild.fault = supervisor._wild.fault if supervisor._wild else ""
     return wild
 
 
@@ -43,10 +57,10 @@ def test_a_current_that_the_voltage_denies_takes_eighty_samples():
 
 def test_the_first_sensor_keeps_the_blame_until_all_has_long_been_calm():
     wild = fed(fed(Wild(), 10, **JUMPS["sensor_temp"]), 30, **JUMPS["sensor_voltage"])
-    assert wild.fault == "sensor_temp" and not wild.doubtful()
+    assert wild.fault == "sensor_temp" and not wild.is_unsure()
     assert first(500, lambda: not fed(wild, 1).fault) == 121
 
 
-def test_one_jump_is_a_doubt_for_six_samples():
+def test_one_jump_leaves_it_unsure_for_five_samples():
     wild = fed(Wild(), 1, **JUMPS["sensor_voltage"])
-    assert first(20, lambda: not fed(wild, 1).doubtful()) == 6 and Wild().fault == ""
+    assert first(20, lambda: not fed(wild, 1).is_unsure()) == 5 and Wild().fault == ""

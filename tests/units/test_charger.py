@@ -2,9 +2,17 @@
 
 import pytest
 
-from firmware.bench.charge_rules import ChargeRules, Plateau, Warming
+from firmware.bench.charge_end import Plateau
+from firmware.bench.charger import Charger
+from firmware.bench.checks.warming import Warming
 from firmware.hal.sample import CHARGE, CHARGING, FULL, OPEN
 from units.fakes import BENCH, MINUTE_MS, Channel, first, steady
+
+
+def started(channel):
+    charger = Charger(channel, channel.settings)
+    charger.start()
+    return charger
 
 
 class Charge(Channel):
@@ -12,14 +20,14 @@ class Charge(Channel):
         super().__init__(shunt_uohm)
         self.take(mv=found_mv)
         self.gauge.soc, self.contact.answer_mv, self.settings = lambda: soc, answer_mv, BENCH | changes
-        self.rules = ChargeRules(self.settings, self)
+        self.charger = started(self)
 
     def run(self, count, mv=3800, ma=1000, dt_ms=1000, switch=CHARGE, **others):
         """The first reason to end, and at which of the samples."""
         for number in range(1, count + 1):
-            sample = self.take(switch, mv=mv, ma=ma, dt_ms=dt_ms, **others)
+            self.take(switch, mv=mv, ma=ma, dt_ms=dt_ms, answer_mv=self.contact.answer_mv, **others)
             self.gauge.moved_uah = (1000 if ma is None else ma) * dt_ms // 3600
-            if end := self.rules.update(sample, switch == CHARGE):
+            if end := self.charger.update() or "full" * bool(self.charger.end.full_by):
                 return end, number
         return None
 
@@ -36,22 +44,22 @@ def test_warming_stops_it_and_sooner_in_a_trickle(found_mv, rise_max_c, most_dc,
     reading = {"mv": 2600, "ma": 130, "switch": switch, "dt_ms": 100}
     assert not charge.run(1, dc=200, **reading) and not charge.run(5, dc=200 + most_dc, **reading)
     assert charge.run(5, dc=201 + most_dc, **reading) == ("warming", 2)
-    assert (charge.rules.warming.rise_dc, charge.rules.warming.most_dc) == (most_dc + 1, most_dc)
+    assert (charge.charger.warming.rise_dc, charge.charger.warming.most_dc()) == (most_dc + 1, most_dc)
 
 
 def test_a_cell_that_has_warmed_on_charge_before_may_rise_only_seven_tenths_as_far():
     charge = Charge()
     charge.holder.cell.warmed_on_charge = True
-    charge.rules = ChargeRules(BENCH, charge)
+    charge.charger = started(charge)
     assert not charge.run(1, dc=200) and not charge.run(5, dc=270) and charge.run(5, dc=271)
     charge.holder.cell = None
-    assert not ChargeRules(BENCH, charge).warming.followed_charge and not Warming().followed_charge
+    assert not started(charge).warming.followed_charge and not Warming(BENCH).followed_charge
 
 
 def warmed(*levels_dc, warming=None):
-    warming = warming or Warming()
+    warming = warming or Warming(BENCH)
     for dc in levels_dc:
-        warming.exceeds(steady(dc=dc), 100)
+        warming.update(steady(dc=dc))
     return warming
 
 
@@ -59,13 +67,13 @@ def test_the_coolest_is_a_mean_so_that_one_cold_reading_is_no_warming():
     assert warmed(*[250] * 40, 90, 250).lowest_dc == 240
     warming = warmed(400, 600, 600)
     warming.start_from(700)
-    assert warmed(650, warming=warming).lowest_dc == 650 and not warming.limit.tripped
-    assert (Warming().rise_dc, Warming().most_dc) == (0, 0)
+    assert warmed(650, warming=warming).lowest_dc == 650 and not warming.update(steady(dc=650))
+    assert Warming(BENCH).rise_dc == 0
 
 
 @pytest.mark.parametrize("missing", ["temp_dc", "clean_dc"])
 def test_with_no_temperature_nothing_warms(missing):
-    assert warmed(200).exceeds(steady(dc=400, **{missing: None}), 100) is False
+    assert warmed(200).update(steady(dc=400, **{missing: None})) is None
 
 
 @pytest.mark.parametrize(
@@ -116,7 +124,7 @@ def test_each_limit_of_time_and_charge(made, reading, end):
 )
 def test_a_cell_that_collapses_and_a_charger_that_misbehaves(made, reading, end):
     charge = Charge(**made)
-    assert charge.run(130, **reading) == end and charge.rules.is_unseen == (end == ("short", 121))
+    assert charge.run(130, **reading) == end and charge.charger.dead.is_unseen == (end == ("short", 121))
 
 
 @pytest.mark.parametrize(
@@ -134,8 +142,8 @@ def test_a_cell_that_collapses_and_a_charger_that_misbehaves(made, reading, end)
 def test_each_sign_of_a_full_cell(reading, by, seconds):
     charge = Charge()
     assert charge.run(620, **{"mv": 4200} | reading) == (seconds and ("full", seconds))
-    assert charge.rules.full_by == by and not (charge.rules.is_full or charge.rules.was_short)
-    charge.rules.switch_on()
+    assert charge.charger.end.full_by == by and charge.charger.is_started() == (not by)
+    charge.charger.start()
     assert by == "plateau" or not charge.run(1, **{"mv": 4200} | reading)
 
 
@@ -146,25 +154,26 @@ def test_a_new_highest_reading_starts_the_plateau_afresh():
 
 
 def test_it_follows_the_charges_shape():
-    charge, rules = (charge := Charge()), charge.rules
+    charge = Charge()
+    curve = charge.charger.curve
     for seconds, mv, ma in ((5, 4100, 1000), (5, 4190, 700), (7, 4200, 699), (3, 4195, 100)):
         charge.run(seconds, mv, ma, charger=CHARGING)
         charge.contact.answer_mv -= 10
-    assert (rules.top_mv, rules.knee_mv, rules.peak_ma, rules.tail_ms) == (4200, 4190, 1000, 7000)
-    assert (rules.answer_mv, rules.end_ma, rules.end_pins, rules.top_ms) == (80, 100, CHARGING, 15_000)
+    assert (curve.top_mv, curve.knee_mv, curve.peak_ma, curve.tail_ms) == (4200, 4190, 1000, 7000)
+    assert (curve.answer_mv, curve.end_ma, curve.end_pins, curve.top_ms) == (80, 100, CHARGING, 15_000)
     charge.contact.answer_mv = 200
-    rules.update(steady(switch=OPEN), True)  # the switch has only just closed, so that is the load's answer
-    assert rules.answer_mv == 80 and Charge().rules.end_ma == 0
+    charge.run(1, switch=OPEN)  # that is the load's answer
+    assert curve.answer_mv == 80 and Charge().charger.curve.end_ma == 0
 
 
 @pytest.mark.parametrize(("mv", "ma", "stalled_s"), [(4208, 400, 29), (4209, 500, 9), (4200, 399, 9)])
 def test_a_charge_has_stalled_while_neither_voltage_nor_current_moves(mv, ma, stalled_s):
     charge = Charge()
     charge.run(11, 4200, 500)
-    assert charge.rules.stalled_ms == 11_000
+    assert charge.charger.curve.stalled_ms == 11_000
     charge.run(20, 4200, 500)
     charge.run(10, mv, ma)
-    assert charge.rules.stalled_ms == stalled_s * 1000
+    assert charge.charger.curve.stalled_ms == stalled_s * 1000
 
 
 def tapered(top_mv=4200, rest_mv=4190, peak_ma=1000, lowest_mohm=0, **made):
@@ -173,7 +182,7 @@ def tapered(top_mv=4200, rest_mv=4190, peak_ma=1000, lowest_mohm=0, **made):
     charge.run(70, top_mv, 90)
     charge.take(mv=rest_mv)
     charge.contact.lowest_mohm = lowest_mohm
-    return charge.rules
+    return charge.charger.end
 
 
 @pytest.mark.parametrize(
@@ -196,22 +205,22 @@ def tapered(top_mv=4200, rest_mv=4190, peak_ma=1000, lowest_mohm=0, **made):
     ],
 )
 def test_the_cell_must_then_rest_like_a_full_one(charge, is_full):
-    rules = tapered(**charge)
-    assert rules.rests_full() == is_full
-    rules.full_by, rules.is_full = "pins", True
-    assert rules.rests_full() and rules.misread() is False
+    end = tapered(**charge)
+    assert end.rests_full() == is_full
+    end.full_by = "pins"
+    assert end.was_misread() is False
 
 
 @pytest.mark.parametrize(("shunt_uohm", "full_mv"), [(0, 4130), (100_000, 4150)])
 def test_an_uncalibrated_divider_may_read_lower(shunt_uohm, full_mv):
-    assert ChargeRules(BENCH, Channel(shunt_uohm).forget("volt_gain")).full_mv == full_mv
+    assert started(Channel(shunt_uohm).forget("volt_gain")).end.full_mv == full_mv
 
 
 @pytest.mark.parametrize(("charger_ma", "path_mohm", "full_mv"), [(1000, 100, 4137), (580, 190, 4136)])
 def test_the_chargers_last_current_loses_a_little_on_its_way(charger_ma, path_mohm, full_mv):
     channel = Channel(50_000)
     vars(channel.slot).update(charger_ma=charger_ma, path_mohm=path_mohm)
-    assert ChargeRules(BENCH, channel).full_mv == full_mv
+    assert started(channel).end.full_mv == full_mv
 
 
 @pytest.mark.parametrize(
@@ -226,14 +235,92 @@ def test_the_chargers_last_current_loses_a_little_on_its_way(charger_ma, path_mo
 def test_no_reset_stretches_a_limit(made, reading, end):
     before, after = Charge(**made), Charge(**made | {"soc": 0, "found_mv": 3700})
     before.minutes(40, **reading)
-    after.rules.restore(before.rules.save(), None)
+    after.charger.restore(before.charger.save())
     assert after.minutes(20, **reading) == (end, 11)
 
 
 @pytest.mark.parametrize(("now_dc", "lowest_dc"), [(280, 200), (240, 200), (281, 10_000), (239, 10_000)])
 def test_warming_outlasts_a_reset_if_the_cell_is_as_warm_as_it_was(now_dc, lowest_dc):
-    before, after = Charge(), Charge().rules
+    before, after = Charge(), Charge()
     before.run(1, dc=200)
     before.run(1, dc=260)
-    after.restore(before.rules.save(), now_dc)
-    assert after.warming.lowest_dc == lowest_dc
+    after.take(dc=now_dc)
+    after.charger.restore(before.charger.save())
+    assert after.charger.warming.lowest_dc == lowest_dc
+
+
+def test_it_asks_for_the_charger_while_it_has_its_share_of_the_supply():
+    charge, other = Charge(max_charging=1), object()
+    assert not charge.run(1) and charge.bms.asked == CHARGE
+    charge.charge_queue.insert(0, other)
+    assert not charge.run(1) and charge.bms.asked == OPEN and charge.charger.is_waiting()
+    charge.charge_queue.reverse()
+    charge.run(1)
+    charge.charger.stop()
+    assert not charge.run(1) and (charge.bms.asked, charge.charge_queue) == (OPEN, [other])
+    assert not charge.charger.is_waiting() and not (charge.charger.was_short or charge.charger.is_proved_full)
+
+
+@pytest.mark.parametrize(("reading", "after_s"), [({}, 301), ({"ma": None}, None)])
+def test_it_pauses_every_five_minutes_to_find_the_sensors_zero(reading, after_s):
+    charge = Charge()
+    assert first(400, lambda: charge.run(1, **reading) or charge.bms.pauses == [3200]) == after_s
+
+
+def test_warming_is_confirmed_at_once():
+    charge = Charge()
+    assert not charge.run(1, dc=200) and not charge.supervisor.wants_a_sample
+    assert not charge.run(1, dc=400) and charge.supervisor.wants_a_sample
+
+
+@pytest.mark.parametrize(
+    ("before", "then", "pauses", "trips"),
+    [
+        ({"mv": 3500}, {"mv": 3701}, 1, 0),
+        ({"mv": 3500}, {"mv": 3700}, 0, 0),
+        (
+            {"mv": 3500, "ma": 199},
+            {"mv": 3279, "ma": 199},
+            0,
+            1,
+        ),  # under where it began, with no current to miss
+        ({"mv": 3500, "ma": 199}, {"mv": 3280, "ma": 199}, 1, 0),
+        ({"mv": 3500, "ma": 200}, {"mv": 3279, "ma": 200}, 1, 0),
+        ({"mv": 3500, "ma": None}, {"mv": 3279, "ma": None}, 1, 0),
+        ({"mv": 4000}, {"mv": 4031}, 1, 0),
+        ({"mv": 4000}, {"mv": 4030}, 0, 0),
+        ({"mv": 3930}, {"mv": 3899}, 0, 0),
+        ({"ma": 1000}, {"ma": 799, "smooth_ma": 1000}, 1, 0),
+        ({"ma": 1000}, {"ma": 800, "smooth_ma": 1000}, 0, 0),
+    ],
+)
+def test_each_sign_of_a_cell_that_has_been_taken_out(before, then, pauses, trips):
+    charge = Charge()
+    charge.run(110, dt_ms=100, **before)
+    charge.run(4, dt_ms=100, before_mv=3300, **then)
+    assert (charge.bms.pauses, charge.bms.trips) == ([3200] * pauses, ["removed"] * trips)
+
+
+def test_noise_pauses_it_ever_less_often_until_it_has_long_been_steady():
+    charge = Charge()
+    for mv, count, pauses in (
+        (4000, 10, 0),
+        (4031, 1, 1),
+        (4061, 1, 1),
+        (4063, 1, 2),
+        (4063, 400, 2),
+        (4094, 1, 3),
+    ):
+        charge.run(count, mv, dt_ms=100)
+        assert len(charge.bms.pauses) == pauses
+
+
+def test_a_pause_waits_while_a_limit_is_being_confirmed():
+    charge = Charge()
+    charge.run(20, 3500, dt_ms=100)
+    charge.bms.confirming = True
+    assert not charge.run(1, 3800, dt_ms=100) and not charge.bms.pauses
+    charge.bms.confirming = False
+    for _ in range(2):
+        charge.supervisor._pause_if_due()
+    assert charge.bms.pauses == [3200]

@@ -1,23 +1,26 @@
-"""A pack's cross-checks, taken together."""
+"""A pack's checks, taken together."""
 
 import pytest
 
+from firmware.channel.check import RETRY, Finding
 from firmware.hal.sample import CHARGE, LOAD, OPEN
-from firmware.solar.witness import PackWitness
+from firmware.solar.checks.pack import Pack as Facts
+from firmware.solar.supervisor import PackSupervisor
 from units.fakes import HOUR_MS, MINUTE_MS, PACK, Channel, first
 
 
 class Pack(Channel):
     def __init__(self, has_shunt=True, rest_s=70):
-        super().__init__()
-        self.settings, self.witness = PACK, PackWitness(self.bms, has_shunt)
+        super().__init__(100_000 * has_shunt)
+        sensor, facts = self.slot.current_sensor, Facts(PACK, [])
+        self.supervisor = PackSupervisor(self.bms, self.sample, sensor, facts, self.meter, self.calibration)
         self.run(rest_s)
 
     def run(self, count, switch=OPEN, dt_ms=1000, **reading):
         """Returns the fault that the BMS has heard of."""
         for _ in range(count):
             self.take(switch, dt_ms=dt_ms, **reading)
-            self.witness.update(self)
+            self.supervisor.update(False)
             if self.bms.heard and (
                 not self.bms.fault or self.bms.explains or self.bms.heard.endswith("_stuck")
             ):
@@ -26,20 +29,23 @@ class Pack(Channel):
 
 
 def test_a_sound_pack_raises_nothing():
-    fresh = Pack(rest_s=0).witness
-    assert not (fresh.flows or fresh.no_current or fresh.at_zero or fresh.may_be_a_short())
+    fresh = Pack(rest_s=0)
+    assert not (fresh.supervisor.pack.flows or fresh.supervisor.short.is_possible())
     pack = Pack()
     for switch, mv, ma in ((LOAD, 3650, -700), (OPEN, 3700, -13), (CHARGE, 3750, 500)):
-        assert not pack.run(10, switch, mv=mv, ma=ma) and pack.witness.flows == bool(switch)
-        assert not (pack.sample.failed or pack.bms.trips or pack.bms.pauses or pack.bms.is_doubtful)
+        assert not pack.run(10, switch, mv=mv, ma=ma) and pack.supervisor.pack.flows == bool(switch)
+        assert not (pack.sample.failed or pack.bms.trips or pack.bms.pauses or pack.bms.is_waiting)
         assert not (
-            pack.witness.suspect() or pack.witness.at_zero or pack.witness.no_current or pack.bms.proved_stuck
+            pack.supervisor.suspect()
+            or pack.sample.at_zero
+            or pack.sample.no_current
+            or pack.bms.proved_stuck
         )
 
 
-def test_a_doubt_is_a_fault_at_once():
+def test_nothing_is_tried_again_at_once():
     pack = Pack()
-    pack.witness.doubt(pack, "contact")
+    pack.supervisor.act(Finding(RETRY, "contact", "cutoff"))
     assert pack.bms.trips == ["contact"]
 
 
@@ -52,12 +58,12 @@ def test_what_counts_as_a_current(has_shunt, idle_ma, switch, least_ma):
     pack.run(1, ma=idle_ma)
     for ma, flows in ((least_ma, True), (least_ma + (1 if switch == LOAD else -1), False)):
         pack.run(1, switch, ma=ma)
-        assert pack.witness.flows == flows
+        assert pack.supervisor.pack.flows == flows
 
 
 def test_a_switch_may_be_closed_from_the_first_sample():
     pack = Pack(rest_s=0)
-    assert not pack.run(1, LOAD, ma=-700) and pack.witness.flows
+    assert not pack.run(1, LOAD, ma=-700) and pack.supervisor.pack.flows
 
 
 @pytest.mark.parametrize(
@@ -104,14 +110,14 @@ def test_how_much_may_seem_to_flow_with_both_switches_open(has_shunt, rest_s, lo
         pack.bms.switch_ms = max(pack.bms.switch_ms, 1000)
         pack.run(1, ma=ma)
         assert pack.sample.failed == "sensor_current" * strays
-        assert pack.witness.no_current == pack.witness.at_zero == (not (strays or has_shunt))
+        assert pack.sample.no_current == pack.sample.at_zero == (not (strays or has_shunt))
 
 
 def test_nothing_strays_while_a_switch_is_still_opening():
     pack = Pack(has_shunt=False)
     pack.run(5, LOAD, ma=-700)
     pack.run(4, OPEN, 100, ma=-700)
-    assert not pack.sample.failed and not pack.witness.at_zero
+    assert not pack.sample.failed and not pack.sample.at_zero
 
 
 def stuck(has_shunt=True):
@@ -170,11 +176,11 @@ def test_a_wild_voltage_never_reaches_the_gauge_and_one_that_has_failed_is_not_c
 
 def test_a_still_voltage_is_asked_and_then_suspect():
     pack = Pack()
-    assert first(20, lambda: pack.run(1, LOAD, 36_000, ma=-500) or pack.bms.is_doubtful) == 10
+    assert first(20, lambda: pack.run(1, LOAD, 36_000, ma=-500) or pack.bms.is_waiting) == 10
     pack.run(30)
     assert (
         pack.bms.trips == ["sensor_voltage"]
-        and pack.witness.suspect() == pack.sample.failed == "sensor_voltage"
+        and pack.supervisor.suspect() == pack.sample.failed == "sensor_voltage"
     )
 
 
@@ -183,13 +189,17 @@ def test_a_still_current_is_suspect_except_near_empty(mv, trips):
     pack = Pack()
     pack.run(20, OPEN, MINUTE_MS, mv=3500)
     pack.run(1, LOAD, mv=mv)
-    assert pack.bms.trips == ["sensor_current"] * trips and pack.witness.suspect() == "sensor_current" * trips
+    assert (
+        pack.bms.trips == ["sensor_current"] * trips and pack.supervisor.suspect() == "sensor_current" * trips
+    )
 
 
 def test_a_still_temperature_is_only_suspect():
     pack = Pack()
     assert (
-        not pack.run(50, OPEN, HOUR_MS) and pack.witness.suspect() == "sensor_frozen" and not pack.bms.trips
+        not pack.run(50, OPEN, HOUR_MS)
+        and pack.supervisor.suspect() == "sensor_frozen"
+        and not pack.bms.trips
     )
 
 
@@ -199,7 +209,7 @@ def test_a_still_temperature_is_only_suspect():
 def test_a_hall_sensors_zero_is_followed_for_a_minute_and_all_night(rest_s, panel_mv, at_zero):
     pack = Pack(False, rest_s)
     pack.run(1, panel_mv=panel_mv)
-    assert pack.witness.at_zero == at_zero and pack.witness.no_current
+    assert pack.sample.at_zero == at_zero and pack.sample.no_current
 
 
 @pytest.mark.parametrize(
@@ -210,7 +220,7 @@ def test_and_found_again_if_the_voltage_denies_a_current(switch, raw_ma, at_zero
     pack.meter.raw_ma.value = raw_ma
     pack.run(4, ma=-700)
     pack.run(1, switch, ma=-700)
-    assert pack.witness.at_zero == at_zero
+    assert pack.sample.at_zero == at_zero
 
 
 @pytest.mark.parametrize(
@@ -223,10 +233,10 @@ def test_a_charge_pauses_for_it_every_five_minutes(has_shunt, switch, samples):
 
 def test_one_that_is_switched_off_lets_no_switch_close_and_gives_no_zero():
     pack = Pack(False, 0)
-    pack.witness.is_blind = True
+    pack.supervisor.is_blind = True
     pack.run(5, ma=None)
-    assert pack.bms.is_doubtful
-    pack.witness.is_blind = False
+    assert pack.bms.is_waiting
+    pack.supervisor.is_blind = False
     assert pack.run(1, ma=700) == pack.sample.failed == ""
 
 
@@ -239,6 +249,6 @@ def test_a_hall_sensors_proof_lapses_if_the_voltage_does_not_go_on_bearing_it_ou
 def test_a_hall_sensor_has_no_zero_under_current_and_is_held_to_none_before_it_has_one():
     pack = Pack(False, 0)
     pack.run(2, LOAD, ma=-700)
-    assert not (pack.witness.no_current or pack.witness.at_zero)
+    assert not (pack.sample.no_current or pack.sample.at_zero)
     pack.run(2, ma=-700)
     assert not pack.sample.failed

@@ -27,7 +27,7 @@ def shoot(board: Any, caption: str) -> None:
 def booted(name: str) -> Iterator[Any]:
     with tempfile.TemporaryDirectory() as tree:
         build(profiles.load(name), Path(tree))
-        with RealBoard(Path(tree), heap="500K") as board:
+        with RealBoard(Path(tree), heap_kib=500) as board:
             yield board
 
 

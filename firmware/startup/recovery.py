@@ -82,7 +82,7 @@ async def load_state(
         await _take_up_the_records(recorder, register, state)
     resuming = [tester for tester in testers if tester.run]
     # The reset is counted on flash before any switch closes, or a crash could repeat for ever.
-    counted = bool(resuming) and await recorder.save_state()
+    counted = bool(resuming) and not problem and await recorder.save_state()
     for tester in resuming:
         if tester.run and tester.run.resets > _MAX_RESETS:
             tester.finish("resets")

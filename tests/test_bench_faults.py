@@ -342,3 +342,19 @@ def test_no_limit_and_calibration_together_overcharge_a_cell(make_board):
     board.slot.watcher = lambda slot, _: highest_v.append(slot.volts)
     assert run(board, "CHARGE")["end"] == "over_voltage"
     assert max(highest_v) < 4.33
+
+
+@pytest.mark.parametrize("is_stopped", [False, True])
+def test_a_charger_that_sticks_during_a_discharge_is_not_taken_for_a_hall_sensors_zero(
+    make_board, is_stopped
+):
+    board = make_board(wired(charger_status=None))
+    insert(board, Cell(soc=0.6))
+    start(board, "DISCHARGE")
+    board.run(40)
+    cause(board, "charger stuck on")
+    board.run(0.3)
+    if is_stopped:
+        ok(board, "OFF")
+    board.run(10)
+    assert ok(board, "STATUS")["fault"] == "charger_stuck"

@@ -41,7 +41,8 @@ def test_every_link_leads_somewhere():
             target = (path.parent / file).resolve() if file else path
             headings = re.findall(r"^#+ (.*)", PAGES.get(target, ""), re.M)
             assert target.exists() and (
-                not anchor or anchor in (h.lower().replace(".", "").replace(" ", "-") for h in headings)
+                not anchor
+                or anchor in (re.sub(r"[^\w -]", "", h.lower()).replace(" ", "-") for h in headings)
             ), (path, file, anchor)
 
 

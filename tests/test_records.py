@@ -11,7 +11,7 @@ from cellbench.sim.models.cell import Cell
 from firmware.bench.result import Result
 from firmware.storage.sealed import seal
 from support import workload
-from support.bench import finish, insert, ok, one_slot, run, small, start, stored, switched_on, tiny
+from support.bench import finish, insert, ok, one_slot, reach, run, small, start, stored, switched_on, tiny
 
 
 def row(number, cell_id, **fields):
@@ -147,11 +147,88 @@ def test_and_if_those_are_gone_a_person_has_to_accept_the_loss(make_board, scree
     assert end_of(board, "CHARGE H") == "records_lost"
     board.power_cycle()
     board.run(5)
-    assert "Records were lost" in screen() and board.send("CHARGE H").text.startswith("ERR records_lost")
-    ok(board, "CLEAR")
+    assert "Its record is" in screen() and board.send("CHARGE H").text.startswith("ERR records_lost")
+    board.press()
+    start(board, "CHARGE H")
+    ok(board, "OFF")
+    assert end_of(board, "CHARGE X9") == "records_lost"  # that was for one cell
+    put_in(board, Cell())
+    assert end_of(board, "CHARGE X9") == "records_lost"  # the fault leaves with its cell, and lifts nothing
+    ok(board, "CLEAR RECORDS")
     for cell_id in ("H", "X9"):
         start(board, f"CHARGE {cell_id}")
         ok(board, "OFF")
+
+
+def test_records_that_have_gone_with_their_results_are_known_to_be_lost(board):
+    upgraded(board).run(20)
+    insert(board, Cell())
+    run(board, "CHECK Y")
+    board.run(3)
+    for path in [path for path in board.flash.files if "results" in path or "cells" in path]:
+        del board.flash.files[path]
+    for _ in range(2):
+        board.power_cycle()
+        board.run(10)
+    assert end_of(board, "CHARGE H") == "records_lost"
+
+
+def test_a_mistyped_id_does_not_bar_a_sound_cell_for_good(board):
+    upgraded(board)
+    cell = insert(board, Cell())
+    assert end_of(board, "CHARGE H") == "was_rejected"
+    board.run(2)
+    board.power_cycle()
+    board.run(5)
+    assert "barred" not in run(board, "CHECK G")
+    board.slot.remove()
+    board.run(2)
+    insert(board, cell)
+    assert "Take it out for 10 s" in board.send("CHARGE").text  # it might have been H
+    put_in(board, cell)
+    start(board, "CHARGE G")
+
+
+def test_a_cell_that_is_seated_again_as_it_rebounds_keeps_its_bar(board):
+    upgraded(board)
+    cell = insert(board, Cell(soc=0.08))
+    assert run(board, "DISCHARGE H")["end"] == "cutoff"
+    board.run(5)
+    board.slot.remove()
+    board.run(3)
+    insert(board, cell)
+    assert ok(board, "STATUS")["id"] == "H" and board.send("CHARGE").text.startswith("ERR was_rejected")
+
+
+def test_a_cell_that_was_taken_away_while_it_was_watched_is_watched_first_when_it_is_back(board):
+    cell = insert(board, Cell(soc=0.85, leak_ma=500))
+    start(board, "CHARGE W")
+    reach(board, "watch")
+    ok(board, "OFF")
+    put_in(board, cell)
+    charged_mah = cell.charged_mah
+    assert run(board, "CHARGE W", hours=1)["end"] == "heater" and cell.charged_mah == charged_mah
+
+
+def test_a_cell_that_only_may_be_the_heater_is_not_called_unsafe(make_board, screen):
+    board = make_board(oled=True)
+    insert(board, Cell(soc=0.85, leak_ma=500))
+    assert run(board, "CHARGE", hours=1)["end"] == "heater"
+    board.run(2)
+    board.slot.insert(Cell(soc=0.3))
+    board.power_cycle()
+    board.run(8)
+    assert "UNSAFE" not in screen() and "Not that cell?" in " ".join(screen().split())
+    put_in(board, board.slot.cell)
+    start(board, "CHARGE")
+
+
+def test_the_calibration_leaves_out_the_charge_of_a_barred_cell(board):
+    upgraded(board)
+    insert(board, Cell())
+    run(board, "CHECK H")
+    ok(board, "CAL GUIDE")
+    assert [ok(board, "CAL SKIP")["done"] for _ in range(5)][-1] == "1" and not board.slot.cell.charged_mah
 
 
 def test_a_lost_state_gives_no_cell_the_id_of_one_on_record(board):

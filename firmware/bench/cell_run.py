@@ -167,6 +167,8 @@ class CellRun(Run):
         result.id = cell.id
         if cell.rating() and result.rated_by == "setting":
             self.rate(cell.rating(), "record")
+        if cell.record and cell.record.suspect and result.suspect is None:
+            cell.is_suspect = True
         if self.request.pardon and traits & CHARGES and (cell.bar() or cell.record_trouble):
             cell.pardon()
             result.pardoned = 1
@@ -199,7 +201,7 @@ class CellRun(Run):
             self.step.stop()
             self.state, self.suspicion, self._inquiry = INVESTIGATING, suspicion, None
             if self.cell and suspicion == "warming":
-                self.cell.is_suspect = True
+                self.cell.is_suspect, self.result.suspect = True, 1
             self.channel.events.post(CHANGED)
             asyncio.create_task(self._load_inquiry())
         return GO_ON
@@ -220,8 +222,8 @@ class CellRun(Run):
 
     def _investigate(self) -> str:
         end = next(self._inquiry, NEXT) if self._inquiry else GO_ON
-        if self.cell and end not in (GO_ON, "unexplained"):
-            self.cell.is_suspect = False
+        if self.cell and self.cell.is_suspect and end not in (GO_ON, "unexplained"):
+            self.cell.is_suspect, self.result.suspect = False, 0
         if end != NEXT:
             return end
         if self._was_hot:  # even if that has been cleared meanwhile

@@ -8,7 +8,6 @@ from firmware.bench.run import Run
 from firmware.bench.tester import Tester
 from firmware.channel.cell_channel import CellChannel
 from firmware.system.clock import Clock
-from firmware.system.events import LOSS_ACCEPTED
 from firmware.system.overlay import overlay
 from firmware.tables.reasons import Refused
 
@@ -40,8 +39,10 @@ class CellTester(Tester):
         return programs.load(name)
 
     def clear(self) -> bool:
-        if self.channel.bms.fault == "records_lost":
-            self.channel.events.post(LOSS_ACCEPTED)
+        """To clear a lost record is to vouch for the cell that is there, and for no other."""
+        cell = self.channel.holder.cell
+        if cell and cell.record_trouble == self.channel.bms.fault == "records_lost":
+            cell.record_trouble = ""
         return super().clear()
 
     def status(self) -> str:

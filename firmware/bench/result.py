@@ -16,7 +16,7 @@ _KEYS = (
     "shown_by", "rise_dc", "fall_mv", "top_mv", "short_pct", "from_soc", "barred",
     "groups", "weakest", "cells_mah", "rated_by", "capacity_mah", "capacity_by", "error_mah", "verdict",
     "why", "counted_mah", "keep_mah", "back_days", "cycle", "cycles", "trend", "dap_net",
-    "pardoned",
+    "pardoned", "suspect",
 )
 # fmt: on
 
@@ -46,6 +46,7 @@ class Result(Entry):
     fall_mv: int | None = None  # in four minutes at rest
     barred = ""  # the verdict, this one or an earlier, for which it must not be charged
     pardoned: int | None = None  # a person has lifted that
+    suspect: int | None = None  # it warmed, and the cause is still open. 0 once that has been looked into
     grade = ""
     soh: int | None = None
     rated_mah: int | None = None

@@ -2,18 +2,20 @@
 
 from firmware.system.entry import Entry
 
-# In place of a verdict: the cell may be one that was rejected. It ends when the cell is taken out.
+# In place of a verdict: the cell may be one that was rejected. It ends once the cell has been away.
 MAY_BE_BARRED = "was_rejected"
 
 
 class CellRecord(Entry):
     """What outlasts a cell's visits, its results and their erasing. `storage/records.py` keeps it."""
 
-    KEYS = ("id", "barred", "rated_mah", "rest_mv", "slot", "calibrated", "volt_gain", "run_s", "time")
+    OF_THE_REST = ("rest_mv", "slot", "calibrated", "volt_gain", "run_s", "time")
+    KEYS = ("id", "barred", "rated_mah") + OF_THE_REST + ("suspect",)
 
     id = ""
     barred = ""  # the verdict for which it must never be charged again
     rated_mah: int | None = None  # as a person last gave it
+    suspect: int | None = None  # it warmed, and was taken away before the board had found out why
     # For the leak check: the voltage at which it was left, and how that was read. The time is that of then.
     rest_mv: int | None = None
     slot: int | None = None

@@ -18,6 +18,7 @@ _ASKED_BACK_MS = 600_000  # time to clean the contacts
 
 # Where its voltage may then be.
 _RELAXING_MS = 900_000  # after a current, the voltage goes on moving back for this long
+_REBOUNDS_MS = 30_000  # and for this long, by more than _SAME_MV while it is seated again
 _MOST_REBOUND_MV = 600  # of an empty cell
 _MOST_DROP_MV = 400  # any more is a contact's, and not the cell's
 _SLACK_MV = 35  # noise, and what it moves between two saves
@@ -77,10 +78,12 @@ class Holder:
         else:
             near_mv, far_mv = mv, mv - (drop_mv * 2 if switch_ms < _RELAXING_MS else 0)
             slack_mv = _SLACK_MV * (3 if busy else 1)
-        knee_mv = min(max(0, KNEE_MV - mv), _MOST_REBOUND_MV)
+        knee_mv = _rebound_mv(mv)
         lowest_mv = min(near_mv, far_mv) - slack_mv - knee_mv // (4 if drop_mv < 0 else 2)
         cell, highest_mv = self.cell, max(near_mv, far_mv) + slack_mv + knee_mv
-        return [cell.id, cell.found_mv, lowest_mv, highest_mv, cell.bar()] + cell.remembered()[1:]
+        # A bar on its record is the id's, which may have been mistyped. It must not become this cell's own.
+        barred = cell.barred or MAY_BE_BARRED * bool(cell.bar())
+        return [cell.id, cell.found_mv, lowest_mv, highest_mv, barred] + cell.remembered()[1:]
 
     def _drop_mv(self) -> int:
         """Across the cell's resistance, at the last current. It is negative for the load."""
@@ -100,14 +103,15 @@ class Holder:
         if self._noted_ms < _STEADY_MS:
             return
         near_mv = far_mv = sample.smooth_mv
+        drop_mv = self._drop_mv()
         if sample.switch != OPEN:  # its drop goes at once, and as much again within minutes
-            near_mv, far_mv = near_mv - self._drop_mv() * 3 // 4, far_mv - self._drop_mv() * 2
+            near_mv, far_mv = near_mv - drop_mv * 3 // 4, far_mv - drop_mv * 2
+        if drop_mv < 0 and (sample.switch != OPEN or sample.switch_ms < _REBOUNDS_MS):
+            far_mv += _rebound_mv(sample.smooth_mv) // 2
         self._noted_ms, self._earlier, self._recent = 0, self._recent, (near_mv, far_mv)
 
     def _lose(self, cell: Cell) -> None:
         lowest_mv, highest_mv = min(self._earlier) - _SAME_MV, max(self._earlier) + _SAME_MV
-        if cell.barred == MAY_BE_BARRED:
-            cell.barred = ""
         self.expected = [cell.id, cell.found_mv, lowest_mv, highest_mv] + cell.remembered()
         self.cell, self._steady_ms, self._away_ms = None, 0, 0
 
@@ -146,3 +150,8 @@ class Holder:
         cell.dropped_in, self.cell, self.expected = self._was_empty, cell, None
         self._was_empty = self._was_reset = self.asks_for_it_back = False
         self._gone, self._recent, self._earlier = Debounce(_GONE_MS), (mv, mv), (mv, mv)
+
+
+def _rebound_mv(mv: int) -> int:
+    """The most that a cell in the knee of its curve comes back, beyond its drop."""
+    return min(max(0, KNEE_MV - mv), _MOST_REBOUND_MV)

@@ -34,7 +34,7 @@ class HolderSupervisor(Supervisor):
         self._slot = slot
         self._calibration = calibration
         sensor = slot.current_sensor
-        self._checks_of_the_bench: list[Check] = [
+        self._lasting_checks: list[Check] = [
             WildReading(),
             _stuck_switch_for(sensor),
             UnmeteredLoad(),
@@ -51,7 +51,7 @@ class HolderSupervisor(Supervisor):
     def meet(self, cell: Cell | None) -> None:
         """Some checks begin afresh with each cell."""
         slot, self._cell, self.contact = self._slot, cell, PoorContact(self._calibration)
-        self._checks = self._checks_of_the_bench + [
+        self._checks = self._lasting_checks + [
             self.contact,
             LoadMismatch(slot.current_sensor, self._calibration, slot.charger_ma),
             StillVoltageOnTheLoad(),
@@ -60,17 +60,19 @@ class HolderSupervisor(Supervisor):
 
     def update(self, is_busy: bool) -> None:
         sample, confirmed = self._sample, self._confirmed
-        self._is_busy, self._is_suspected = is_busy, False
+        self._is_busy = is_busy
         if sample.has_just_moved and sample.switch != OPEN:
             self._has_retried = False
         self._pause_if_due()
         self.consult(self._checks)
         self._count_jumps()
+        # A charge's checks come after this, so what they suspect counts with the next sample.
+        is_suspected, self._is_suspected = self._is_suspected, False
         if sample.is_settled:
-            confirmed.update(1 if self._is_suspected else 0, sample.dt_ms)
+            confirmed.update(1 if is_suspected else 0, sample.dt_ms)
         suspicion = self._suspicion if confirmed.tripped else None
         self._hold(self._wild or self._held or suspicion, confirmed.pending, bool(self._wild))
-        is_quiet = sample.switch == OPEN and sample.is_settled and not self._is_suspected
+        is_quiet = sample.switch == OPEN and sample.is_settled and not is_suspected
         sample.no_current = sample.at_zero = is_quiet
         if not is_busy or sample.switch == LOAD and self._bms.switch_ms > _FORGIVEN_MS:
             self._retries = 0

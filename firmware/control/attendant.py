@@ -11,8 +11,9 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
 
-# These faults leave with the cell.
-_THE_CELLS_OWN = REJECTED + ("removed", "hot", "under_voltage", "timeout", "over_rating")
+# These faults leave with the cell: the first as the next one comes, and the rest if that starts by itself.
+_VERDICTS = REJECTED + ("records_lost",)
+_THE_CELLS_OWN = _VERDICTS + ("removed", "hot", "under_voltage", "timeout", "over_rating")
 
 
 class Attendant:
@@ -35,11 +36,14 @@ class Attendant:
             self._seen[channel.number] = cell
             if cell and cell.id != tester.result.id:
                 tester.unread = False
-            if cell and not (cell.is_back or cell.bar()) and channel.bms.fault in REJECTED:
-                self._clearing.append(tester)
+            if cell and not cell.is_back and channel.bms.fault in _VERDICTS:
+                if cell.bar():  # it only may be the cell that this verdict was on
+                    channel.supervisor.stop(cell.bar(), True)
+                else:
+                    self._clearing.append(tester)
             channel.events.post(CELL, tester)
         # The BMS clears nothing while a limit is still met: the last cell may have warmed the thermometer.
-        if tester in self._clearing and (channel.bms.fault not in REJECTED or channel.bms.clear()):
+        if tester in self._clearing and (channel.bms.fault not in _VERDICTS or channel.bms.clear()):
             self._clearing.remove(tester)
 
     def _name(self, tester: Tester, cell: Cell) -> None:

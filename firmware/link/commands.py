@@ -65,7 +65,12 @@ TABLE = (
     ("PULSES", "[slot] [id]", ALWAYS, "Lab board: a test in pulses, for a cell model."),
     ("AUTO", "", ALWAYS, "Solar: charge by day and light by night again, after OFF."),
     ("OFF", "[slot]", NEVER, "Open the switches; of every slot, if none is named."),
-    ("CLEAR", "[slot | ALL]", ALWAYS, "Acknowledge a fault whose cause is gone."),
+    (
+        "CLEAR",
+        "[slot | ALL | RECORDS]",
+        ALWAYS,
+        "Acknowledge a fault whose cause is gone. RECORDS accepts the loss of damaged records.",
+    ),
     (
         "RESULTS",
         "[n | FROM n | ALL | ERASE n]",

@@ -2,12 +2,17 @@
 
 from firmware.link.arguments import finish, take_all, take_number, take_slot
 from firmware.link.caller import Caller
+from firmware.system.events import LOSS_ACCEPTED
 from firmware.tables.reasons import Refused
 
 
 async def clear(caller: Caller, words: list[str]) -> list[str]:
     board = caller.board
-    testers = board.testers if take_all(board, words) else [take_slot(board, words)]
+    is_for_records = [word.upper() for word in words] == ["RECORDS"]
+    if is_for_records:
+        words.pop()
+        board.events.post(LOSS_ACCEPTED)
+    testers = board.testers if is_for_records or take_all(board, words) else [take_slot(board, words)]
     finish(words)
     for tester in [tester for tester in testers if not tester.clear()]:
         raise Refused(tester.channel.bms.cause or tester.channel.bms.fault)

@@ -76,7 +76,9 @@ def _applies(tester: Tester, number: int) -> bool:
         return bool(sample.cells_mv) or not tester.modes  # a light with no taps cannot allow for it
     if step[0] == "TEMP":
         return sample.temp_dc is not None
-    return step[2] != "charge" or slot.current_sensor.zero_drifts and slot.resistor_mohm > 0
+    cell = tester.channel.holder.cell
+    needs_a_charge = slot.current_sensor.zero_drifts and slot.resistor_mohm > 0
+    return step[2] != "charge" or needs_a_charge and not (cell and cell.bar())
 
 
 async def _ask(caller: Caller, tester: Tester, number: int) -> list[str]:

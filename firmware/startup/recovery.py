@@ -155,6 +155,7 @@ async def _take_up_the_records(recorder: Recorder, register: Register, state: di
         return
     filed_to, records.files, erased_to = [int(value) for value in state.get("cells") or (0, 0, 0)]
     records.filed_to = min(filed_to, last) if last >= 0 else filed_to
+    records.has_lost_results = filed_to > records.filed_to
     records.is_behind = records.filed_to != last
     recorder.results.hide(erased_to)
     for result in recorder.unsaved:

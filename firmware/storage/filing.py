@@ -26,6 +26,9 @@ class Filing:
         if records.accepts_loss:
             records.accepts_loss = False
             await self._go_through_every_file(True)
+        elif records.has_lost_results:
+            await self._go_through_every_file(False)
+            records.has_lost_results = False
         elif records.waiting():
             await self._look_up(records.waiting()[0])
         elif records.is_behind:
@@ -93,7 +96,7 @@ class Filing:
             from firmware.storage import reader
         journal = self._records.journal
         await reader.survey(journal)
-        is_whole = first >= journal.oldest
+        is_whole = first >= journal.oldest and not self._records.has_lost_results
         for entry in reader.rows(journal, first, last or journal.last):
             await (turns.take(_ROW_MS) if entry else turns.take())
             row = entry[1] if entry else ","

@@ -21,8 +21,9 @@ def learn(record: CellRecord, result: Result) -> None:
         record.barred = barred
     if result.rated_mah and result.rated_by in ("given", "record"):
         record.rated_mah = result.rated_mah
-    if (
-        result.rest_mv is not None or result.mah or result.in_mah
-    ):  # a current makes an earlier voltage useless
-        for key in CellRecord.KEYS[3:]:
+    if result.suspect is not None:
+        record.suspect = result.suspect or None
+    has_had_current = result.mah or result.in_mah  # which makes an earlier voltage useless
+    if result.rest_mv is not None or has_had_current:
+        for key in CellRecord.OF_THE_REST:
             setattr(record, key, None if result.rest_mv is None else getattr(result, key))

@@ -16,6 +16,7 @@ class Records:
     filed_to = 0  # the number of a result
     is_behind = True  # the journal may have later ones, that were not heard either
     files = 0  # a bit for each that has been written
+    has_lost_results = False  # the journal ends before the last that was filed, so it cannot rebuild a file
     accepts_loss = False  # a person has said that no lost bar matters
 
     def __init__(self, events: Events, journal: Journal, testers: list[Tester]) -> None:
@@ -56,4 +57,4 @@ class Records:
             is_due = is_quiet
         else:
             is_due = bool(self.heard) or self.journal.oldest < self.journal.first
-        return is_due or self.accepts_loss or bool(self.waiting())
+        return is_due or self.accepts_loss or self.has_lost_results or bool(self.waiting())

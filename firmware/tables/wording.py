@@ -49,7 +49,7 @@ WORDS = {
     "cv_time": "The cell never finished charging. Recycle it.",
     "excess_charge": "The cell took more than it can hold. Recycle it.",
     "high_resistance": "The cell's resistance is over 1 ohm. Recycle it.",
-    "was_rejected": "This cell was rejected before. Recycle it.",
+    "was_rejected": "It was rejected before: recycle. Not that cell? Take it out for 10 s.",
     # Limits
     "timeout": "The time limit was reached. Check the cell's rating.",
     "over_rating": "It took more than its rating allows. Check rated_mah.",
@@ -84,7 +84,7 @@ WORDS = {
     "panel": "The panel's voltage does not follow the day. Check its sense wire.",
     "bad_file": "A stored file was unusable. See INFO, and check the settings.",
     "record_unread": "The cell's record cannot be read. Try again, or restart.",
-    "records_lost": "Records were lost. CLEAR if no cell was unsafe.",
+    "records_lost": "Its record is lost. Clear if it was never unsafe.",
     "crashed": "The firmware failed. Send CLEAR; FAULTS says where.",
     "unexplained": "It could not load the code to find the cause. Restart it.",
     "setup": "A stored file is unusable: see INFO. CLEAR goes on without it.",

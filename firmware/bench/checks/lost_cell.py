@@ -1,16 +1,17 @@
 """Hazard: a cell that is taken out on charge. Under power, an empty holder looks much like a full cell.
 
 There are three signs: the voltage jumps, it ripples, or the current falls at once. Each asks for a pause,
-in which an empty holder drains to nothing.
+in which an empty holder drains to nothing and the BMS's limit `removed` trips. Only a jump that no cell could
+make is a fault at once.
 """
 
 from firmware.channel.check import PAUSE, TRIP, Check, Finding
 from firmware.channel.limit import Debounce
 from firmware.hal.sample import CHARGE, SETTLE_MS, Sample
 
-_JUMP_MV = 200  # in one sample. In a trickle or a charge's tail, only this tells
+_JUMP_MV = 200  # in one sample, which no cell does. In a trickle or a charge's tail, only this tells
 _NOISE_MV = 20  # of one reading
-_JUMPS_ITSELF_MS = 1000  # as the charger starts
+_STARTUP_MS = 1000  # as the charger starts
 _FALL_MA = 200  # a charge's own current falls by a few milliamps a second
 _FALLEN_MS = 250  # two samples
 _STEADY_MS = 10_000  # the current has found its level by then
@@ -31,11 +32,11 @@ class LostCell(Check):
         if sample.switch != CHARGE:
             return None
         jump_mv, self._last_mv = sample.clean_mv - self._last_mv, sample.clean_mv
-        if abs(jump_mv) > _JUMP_MV and sample.switch_ms > _JUMPS_ITSELF_MS:
+        if abs(jump_mv) > _JUMP_MV and sample.switch_ms > _STARTUP_MS:
             # A cell of some ohms jumps too when its charger stops, but not to under where it began.
             is_lower = sample.clean_mv < sample.before_mv - _NOISE_MV
-            is_sure = is_lower and sample.sensor_ma is not None and self._level_ma < _FALL_MA
-            return Finding(TRIP if is_sure else PAUSE, "removed", "jumps")
+            had_little_current = sample.sensor_ma is not None and self._level_ma < _FALL_MA
+            return Finding(TRIP if is_lower and had_little_current else PAUSE, "removed", "jumps")
         if self._ripples(sample.clean_mv, sample.switch_ms):
             return Finding(PAUSE, "removed", "ripple")
         if sample.sensor_ma is not None and self._has_fallen(sample):

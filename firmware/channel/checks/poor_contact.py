@@ -29,14 +29,16 @@ class PoorContact(Contact):
         has_watched_the_sag = self.follow(sample)
         if self.switch != LOAD:
             return None
-        if has_watched_the_sag and self._is_more_than_the_cells():
+        if has_watched_the_sag and self._judge_the_resistance():
             return Finding(RETRY, "contact", DROP_WITHOUT_SAG)
-        # With so much, the load may be off again long before there is a sag to go by.
+        # An ohm can bring the cut-off before there is a sag to go by. So it is also judged as the load opens,
+        # even near empty: that only costs another try, and `Contact.is_the_cells` then says whose it is.
         if sample.has_just_moved and sample.switch == OPEN and self.lasting_mohm() >= HOPELESS_MOHM:
             return Finding(RETRY, "contact", "drop")
         return None
 
-    def _is_more_than_the_cells(self) -> bool:
+    def _judge_the_resistance(self) -> bool:
+        """True if it is more than the cell's. If not, it is taken as sound from now on."""
         mohm, sag_mohm = self.lasting_mohm(), max(0, self.later_mohm - self.mohm)
         if self.before_mv < FLAT_MV and mohm < 2 * HOPELESS_MOHM:  # near empty, a sound cell's is high too
             return False

@@ -11,11 +11,11 @@ from firmware.hal.current_sensor import CurrentSensor
 from firmware.hal.sample import CHARGING, NO_CELL_MV, OPEN, Sample
 from firmware.tables.lithium import MOVED_MV
 
-_SAME_MA = 100  # a reading this near to the current that flowed before is that one, frozen
+_SAME_MA = 100  # a tenth of the load: a reading this near to what flowed before is that current, frozen
 
 
 class StuckSwitch(Check):
-    """The rule itself. As it stands it believes the sensor, and with none only the charger's pins tell."""
+    """The rule itself, which trusts the sensor. On a board without one, only the charger's pins tell."""
 
     ACTION = SUSPECT
 
@@ -29,7 +29,7 @@ class StuckSwitch(Check):
         if not ma:
             return None
         fault = "load_stuck" if ma < 0 else "charger_stuck"
-        return self._denial(sample, ma) or Finding(self.ACTION, fault, "current")
+        return self._sensor_fault_instead(sample, ma) or Finding(self.ACTION, fault, "current")
 
     def _stray_ma(self, sample: Sample) -> int:
         """The current that seems to flow though both switches are open; 0 if there is none."""
@@ -41,7 +41,7 @@ class StuckSwitch(Check):
     def _zero_error_ma(self, sample: Sample) -> int:
         return 0
 
-    def _denial(self, sample: Sample, ma: int) -> Finding | None:
+    def _sensor_fault_instead(self, sample: Sample, ma: int) -> Finding | None:
         """A finding against the sensor, if the voltage says that this current is not real."""
         return None
 
@@ -53,7 +53,7 @@ class StuckSwitchByShunt(StuckSwitch):
         """Its true zero never moves. So it goes by the stored one, which wild readings cannot spoil."""
         return sample.zero_shift_ma
 
-    def _denial(self, sample: Sample, ma: int) -> Finding | None:
+    def _sensor_fault_instead(self, sample: Sample, ma: int) -> Finding | None:
         has_not_changed = sample.flowed_ma and abs(ma - sample.flowed_ma) < _SAME_MA
         if has_not_changed and sample.answer_mv >= MOVED_MV:
             return Finding(SUSPECT, "sensor_current", "went_back")

@@ -49,7 +49,7 @@ class StuckPackSwitch(StuckSwitch):
             self._weigh(sample, ma, sample.mv // (len(sample.cells_mv) or 1))
         return self._sign if self._present.tripped else 0
 
-    def _denial(self, sample: Sample, ma: int) -> Finding | None:
+    def _sensor_fault_instead(self, sample: Sample, ma: int) -> Finding | None:
         return Finding(HOLD, "sensor_current", "unmoved") if self.evidence == FALSE else None
 
     def _weigh(self, sample: Sample, ma: int, mv: int) -> None:

@@ -9,13 +9,14 @@ a reset ──► RESUMING ──the same cell──►                         
 import asyncio
 
 from firmware.bench import verdict
+from firmware.bench.checks.strong_charger import is_too_strong
 from firmware.bench.program import Program, Request
 from firmware.bench.result import Result
 from firmware.bench.run import IDENTIFYING, INVESTIGATING, RESUMING, WORKING, Resuming, Run, objection
 from firmware.bench.steps.charge import Charge, Charging
 from firmware.bench.steps.check import LOOK_MS
 from firmware.bench.steps.step import GO_ON, NEXT
-from firmware.bench.traits import CHARGES, COMPARES
+from firmware.bench.traits import BRINGS_DOWN, CHARGES, COMPARES
 from firmware.channel.cell import Cell
 from firmware.channel.channel import Channel
 from firmware.hal.sample import CHARGE, LOAD, SOURCE
@@ -31,7 +32,7 @@ if TYPE_CHECKING:
 
     from firmware.channel.checks.swapped_cell import SwappedCell
 
-_SUSPICIONS = ("warming", "cv_time", "excess_charge", "short")  # ends that call for an inquiry first
+_SUSPICIONS = ("warming", "stall", "cv_time", "excess_charge", "short")  # ends that call for an inquiry first
 _STEADY_WITHIN_MS = 4000  # a cell that is in its holder has been noticed by then
 
 
@@ -84,6 +85,8 @@ class CellRun(Run):
             self._has_told_traits = True
             channel.events.post(CHANGED)  # they must be saved, to tell it from another after a reset
         if self.cell and channel.holder.cell is not self.cell:
+            if "at_least" in self.result.remarks and channel.sample.switch_ms < _STEADY_WITHIN_MS:
+                return "cut_itself_off"
             channel.supervisor.stop("removed")
         return super().advance()
 
@@ -151,7 +154,22 @@ class CellRun(Run):
         self.result.found_mv = cell.found_mv
         if self.result.cycle in (None, 1):
             self._greet(cell)
-        return end or objection(channel, self.settings, self.program.traits) or self._work("")
+        return (
+            end
+            or objection(channel, self.settings, self.program.traits)
+            or self._mind_the_rate()
+            or self._work("")
+        )
+
+    def _mind_the_rate(self) -> str:
+        """Said now, and not after the hours that may come before its charge."""
+        traits = self.program.traits
+        if traits & CHARGES and is_too_strong(self.channel.slot.charger_ma, self.settings["rated_mah"]):
+            if self.result.rated_by == "setting":
+                self.result.remark("too_strong")
+            elif not traits & BRINGS_DOWN:  # which may need no charger
+                return "too_strong"
+        return GO_ON
 
     def _greet(self, cell: Cell) -> None:
         """Once for each visit, however many cycles it has."""
@@ -175,7 +193,7 @@ class CellRun(Run):
         if cell.bar() in NEVER_CHARGED_AGAIN:  # and not only because it may be such a cell
             result.barred = cell.bar()
         if traits & CHARGES and cell.bar():
-            return "was_rejected"
+            return cell.refusal()
         return cell.record_trouble if traits & (CHARGES | COMPARES) else ""
 
     def _work(self, fault: str) -> str:

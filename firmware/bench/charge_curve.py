@@ -5,9 +5,6 @@ from firmware.tables.lithium import DEEP_MV, EMPTY_MV, NEARLY_FULL_MV
 
 KNEE_PERCENT = 70  # of the highest current: it has clearly begun to fall
 _SPARE_POINTS = 20  # for a state of charge that was read wrongly
-# Progress is either of these, which are more than the noise.
-_PROGRESS_MV, _PROGRESS_PERCENT = 8, 20
-_STARTING_MS = 10_000  # after a pause, both move without any progress
 
 
 class ChargeCurve:
@@ -18,7 +15,6 @@ class ChargeCurve:
         self.top_mv = self.knee_mv = self.peak_ma = 0  # the knee is where the current began to fall
         self.answer_mv = 0  # the most by which the voltage rose when the charger came on
         self.tail_ms = 0  # past the knee, with some current left
-        self.stalled_ms = self._mark_mv = self._mark_ma = 0
         self.end_mv = self.end_ma = self.end_pins = 0  # at the last sample
 
     def add(self, sample: Sample, uah: int, answer_mv: int, taper_ma: int) -> None:
@@ -36,9 +32,6 @@ class ChargeCurve:
             self.knee_mv, self.peak_ma = mv, max(ma, self.peak_ma)
         elif ma > taper_ma:
             self.tail_ms += dt_ms
-        self.stalled_ms += dt_ms
-        if sample.switch_ms > _STARTING_MS and (mv > self._mark_mv + _PROGRESS_MV or ma < self._mark_ma):
-            self.stalled_ms, self._mark_mv, self._mark_ma = 0, mv, ma * (100 - _PROGRESS_PERCENT) // 100
 
     def save(self) -> list:
         """What a reset must not start afresh, or resets could stretch a charge past its limits."""

@@ -41,10 +41,9 @@ class ChargeEnd:
         self._settings = settings
         self._curve = curve
         slot, sensor = channel.slot, channel.slot.voltage_sensor
-        is_exact = sensor.is_exact or "volt_gain" in channel.calibration.measured
         # The charger holds the voltage at its own pin. Its last current loses a little on the way.
         self.last_ma = slot.charger_ma * _LAST_PERCENT // 100
-        self.full_mv = FULL_MV if is_exact else NEARLY_FULL_MV + sensor.reads_high_mv
+        self.full_mv = FULL_MV if channel.reads_volts_exactly() else NEARLY_FULL_MV + sensor.reads_high_mv
         self.full_mv -= self.last_ma * slot.path_mohm // 1000
         self._plateau = Plateau()
         self.look_afresh()
@@ -69,7 +68,8 @@ class ChargeEnd:
         """Whether the cell, a few seconds after the charge, bears out that it is full."""
         channel, top_mv = self._channel, self._curve.top_mv
         mohm = min(channel.contact.lowest_mohm or USUAL_MOHM, _MOST_MOHM)
-        is_near_top = channel.sample.smooth_mv >= top_mv - _NOISE_MV - mohm * _MOST_TAIL_MA // 1000
+        slack_mv = _NOISE_MV + channel.sample.noise_mv // 2 + mohm * _MOST_TAIL_MA // 1000
+        is_near_top = channel.sample.smooth_mv >= top_mv - slack_mv
         return top_mv >= self.full_mv and is_near_top and not self.was_misread()
 
     def was_misread(self) -> bool:

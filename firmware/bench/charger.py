@@ -2,13 +2,17 @@
 
 from firmware.bench.charge_curve import ChargeCurve
 from firmware.bench.charge_end import ChargeEnd
+from firmware.bench.charge_tail import ChargeTail
 from firmware.bench.checks.dead_charger import DeadCharger
 from firmware.bench.checks.flat_cell import FlatCell
+from firmware.bench.checks.iron_phosphate import IronPhosphate
 from firmware.bench.checks.lost_cell import LostCell
 from firmware.bench.checks.no_trickle import NoTrickle
 from firmware.bench.checks.overdue_charge import OverdueCharge
+from firmware.bench.checks.stalled_charge import StalledCharge
+from firmware.bench.checks.strong_charger import StrongCharger
 from firmware.bench.checks.warming import Warming
-from firmware.channel.channel import Channel
+from firmware.bench.worksheet import Worksheet
 from firmware.channel.check import PAUSE, Check, Finding
 from firmware.hal.sample import CHARGE, FULL
 
@@ -18,20 +22,26 @@ _PAUSE_EVERY_MS = 300_000  # a pause finds the current sensor's zero again, and 
 class Charger:
     was_short = is_proved_full = False  # as an inquiry has found
 
-    def __init__(self, channel: Channel, settings: dict[str, int]) -> None:
-        self._channel = channel
-        self._settings = settings
+    def __init__(self, sheet: Worksheet) -> None:
+        channel = self._channel = sheet.channel
+        settings = self._settings = sheet.settings
+        self._result = sheet.result
         self.curve = ChargeCurve(channel.sample.smooth_mv, channel.gauge.soc())
         self.end = ChargeEnd(channel, settings, self.curve)
+        self.tail = ChargeTail(max(self.end.last_ma, settings["taper_ma"]))
         self.warming, self.dead = Warming(settings), DeadCharger()
+        self.stalled, self.iron_phosphate = StalledCharge(), IronPhosphate(settings)
         self.warming.followed_charge = bool(channel.holder.cell and channel.holder.cell.warmed_on_charge)
         self._checks: tuple[Check, ...] = ()
 
     def start(self) -> None:
-        """Or start again. The curve and the warming go on from where they were."""
+        """Or start again. The curve, and the checks of its whole course, go on from where they were."""
         settings, curve, self.dead = self._settings, self.curve, DeadCharger()
         self._checks = (
             self.warming,
+            StrongCharger(self._channel.slot.charger_ma, settings, self._result),
+            self.iron_phosphate,
+            self.stalled,
             FlatCell(settings, curve),
             OverdueCharge(settings, curve),
             self.dead,
@@ -68,6 +78,7 @@ class Charger:
             self.curve.add(
                 sample, channel.gauge.moved_uah, channel.contact.answer_mv, self._settings["taper_ma"]
             )
+            self.tail.add(sample, self.curve.taken_uah)
         self.warming.is_trickling = self.curve.is_trickling
         reason = channel.supervisor.consult(self._checks)
         if sample.switch == CHARGE and not reason:
@@ -82,13 +93,24 @@ class Charger:
                 channel.supervisor.act(Finding(PAUSE, "", "time"))
         return reason
 
+    def was_iron_phosphate(self) -> bool:
+        """At rest after the charge. One that came nearly full shows only now."""
+        curve, rest_mv = self.curve, self._channel.sample.smooth_mv
+        if curve.top_mv < self.end.full_mv or not self.iron_phosphate.shows_afterwards(
+            curve.taken_uah, rest_mv
+        ):
+            return False
+        self._result.shown_by = "no_plateau"
+        return True
+
     def _has_a_zero_to_find(self) -> bool:
         """Not while the charger says that it is full, which a pause would take back."""
         return self._channel.sample.sensor_ma is not None and self._channel.sample.charger != FULL
 
     def save(self) -> list:
-        return self.curve.save() + [self.warming.lowest_dc, self.warming.rise_dc]
+        return self.curve.save() + [self.warming.lowest_dc, self.warming.rise_dc] + self.stalled.save()
 
     def restore(self, saved: list) -> None:
         self.curve.restore(saved[:5])
         self.warming.restore(saved[5], saved[6], self._channel.sample.clean_dc)
+        self.stalled.restore(saved[7:] or self.stalled.save())

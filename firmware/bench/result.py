@@ -16,7 +16,7 @@ _KEYS = (
     "shown_by", "rise_dc", "fall_mv", "top_mv", "short_pct", "from_soc", "barred",
     "groups", "weakest", "cells_mah", "rated_by", "capacity_mah", "capacity_by", "error_mah", "verdict",
     "why", "counted_mah", "keep_mah", "back_days", "cycle", "cycles", "trend", "dap_net",
-    "pardoned", "suspect",
+    "pardoned", "suspect", "missing_mah", "remarks",
 )
 # fmt: on
 
@@ -51,8 +51,10 @@ class Result(Entry):
     soh: int | None = None
     rated_mah: int | None = None
     rated_by = ""  # given, record (of an earlier visit), or setting: then the grade only assumes it
-    # A capacity with its error, from SORT or DISCHARGE. Without `soh` it is an estimate.
+    remarks = ""  # conditions that a reader should know of, with / between them. `wording` explains each
+    # The capacity as a datasheet means it, with its whole error. Without `soh` it is an estimate.
     capacity_mah: int | None = None
+    missing_mah: int | None = None  # of that: allowed for, since the cell was not exactly full
     capacity_by = ""  # charge or discharge
     error_mah: int | None = None
     # SORT's own.
@@ -116,3 +118,7 @@ class Result(Entry):
     # Not kept.
     curve = ""  # the name of the one that applies
     report: "Report | None" = None  # a self-test's
+
+    def remark(self, word: str) -> None:
+        if word not in self.remarks:
+            self.remarks += "/" * bool(self.remarks) + word

@@ -113,6 +113,7 @@ class Run:
             "at": [self.step_number, self.ms, self.resets],
             "step": self.step.save(),
             "given": [self.sheet.given_uah, self.sheet.given_uwh],
+            "full": [self.sheet.tail, self.sheet.from_mv, self.sheet.from_dc],
             "settings": own,
         }
 
@@ -126,6 +127,7 @@ class Run:
         if uah is not None:
             self.sheet.count(-int(uah), -int(uwh))
         result.uah = result.uwh = None
+        self.sheet.tail, self.sheet.from_mv, self.sheet.from_dc = saved.get("full", ((), 0, None))
         self.step.stop()
         self.state, self.step = RESUMING, Resuming(self.sheet)
         self.step.restore(saved["step"])

@@ -15,7 +15,7 @@ def start(tester: Tester, program: Program, request: Request) -> Result:
         raise Refused(channel.bms.fault)
     tester.need_idle()
     if cell and cell.bar() and program.traits & CHARGES and not request.pardon:
-        raise Refused("was_rejected")
+        raise Refused(cell.refusal())
     reason = objection(channel, channel.settings, program.traits)
     is_a_finding = reason in ("too_low", "too_high") and not request.is_trial  # and so a result too
     if reason and not is_a_finding:

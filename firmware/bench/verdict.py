@@ -30,7 +30,7 @@ def regrade(result: Result) -> None:
     """Hold the capacity that it has against its rating. A cell that was rejected stays so."""
     rated_mah = result.rated_mah or 1
     if result.soh is not None:
-        result.soh = divide((result.mah or 0) * 100, rated_mah)
+        result.soh = divide((result.capacity_mah or result.mah or 0) * 100, rated_mah)
         if result.grade != "reject":
             result.grade = grade(result.soh)
     elif result.capacity_mah is not None:

@@ -22,6 +22,7 @@ from firmware.channel.limit import (
     Limit,
 )
 from firmware.hal.sample import FLOATS_FROM_MV, FLOATS_TO_MV, LOAD, NO_CELL_MV, OPEN, Sample
+from firmware.tables.lithium import ROOM_DC
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -34,7 +35,6 @@ GAP_MS = 2500  # long enough to find the sensor's zero, or a switch that did not
 _FALTER_MS = 700  # nobody swaps a cell this fast
 _SELF_CLEAR_MS = 5000  # a plug that is going in has stopped bouncing
 _LONG_MS = 86_400_000  # timers stop here, and so stay small integers
-_ROOM_DC = 200  # stands for a thermometer that is not fitted
 _NO_WORRY_MV = 9999  # releases a limit on low voltage
 
 
@@ -55,6 +55,10 @@ class Bms:
         self.reads_high_mv = 0  # the voltage sensor's known error
         self.may_float = False  # as the holder says
         self.forbidden = 0  # the switches that this cell's record bars, whoever asks
+        # By reading: how far noise alone may carry it. Within that, a limit opens the switch as ever, but
+        # latches only as one that FALTERS does. Each such opening is counted.
+        self.noise: dict[int, int] = {}
+        self.noisy_openings = 0
         self._wanted = OPEN
         self._barred = 0  # those, and the ones that a limit bars
         self._stopped = False  # by a fault that forbids every switch until it is cleared
@@ -63,7 +67,7 @@ class Bms:
         self._held_for = self._sensor_fault = ""
         self._clean_ms = self._probe_ms = self._pause_ms = 0
         self._sample: Sample | None = None
-        self._readings = [0] * TEMP_DC + [_ROOM_DC]
+        self._readings = [0] * TEMP_DC + [ROOM_DC]  # which stands for a thermometer that is not fitted
         self._limits = [Limit(row) for row in rows]
         self.tune(settings)
 
@@ -192,7 +196,11 @@ class Bms:
                 self.confirming = self.confirming or limit.pending and concerns_us
                 continue
             self._barred |= bars
-            if recovery_ms == FALTERS and (self.switch != OPEN or self.switch_ms < _FALTER_MS):
+            may_be_noise = reading in self.noise and excess <= self.noise[reading]
+            if (may_be_noise or recovery_ms == FALTERS) and (
+                self.switch != OPEN or self.switch_ms < _FALTER_MS
+            ):
+                self.noisy_openings += may_be_noise and bars & self.switch > 0
                 continue
             if recovery_ms == LOCKS:
                 self.trip(fault)

@@ -13,7 +13,8 @@ from firmware.system.turns import turns
 # Passes are as far apart as that allows, since they are most of the CPU's work.
 _ONE_SLOT_MS = (45, 48)
 _MANY_SLOTS_MS = (75, 82)
-CONFIRMING_MS = 20
+_CONFIRMED_MS = 40  # the last of those two: just past the shortest delay of a limit
+_HALF_A_CYCLE_MS = 10  # of the mains: its hum cannot be at a crest in both of two readings so far apart
 _SAMPLES_PER_PASS = 4  # half of a rack, so that no pass is long
 _DUE_MS = PERIOD_MS - 15  # a pass that comes a little before a sample is due takes it
 _OVERDUE_MS = 300  # while one slot confirms a limit, the samples of the others wait until then
@@ -39,10 +40,11 @@ class BmsTask:
             if self._confirming:
                 turns.ration(began, 0)
                 noticed = self._confirming.check_ticks
-                for after_ms in (CONFIRMING_MS, 2 * CONFIRMING_MS):
+                # The first is no sample, or those would all be taken in the troughs of a hum.
+                for after_ms, samples in ((_HALF_A_CYCLE_MS, 0), (_CONFIRMED_MS, _SAMPLES_PER_PASS)):
                     if self._confirming:
                         await asyncio.sleep_ms(after_ms - time.ticks_diff(time.ticks_ms(), noticed))
-                        self._pass(began, _SAMPLES_PER_PASS, True)
+                        self._pass(began, samples, True)
                 continue
             if self._closed:
                 period_ms = pass_ms

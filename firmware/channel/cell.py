@@ -45,6 +45,10 @@ class Cell:
     def bar(self) -> str:
         return self.record and self.record.barred or self.barred
 
+    def refusal(self) -> str:
+        """Why its bar keeps it from a charge, or "". LiFePO4 is no rejection."""
+        return self.bar() and ("lfp" if self.bar() == "lfp" else "was_rejected")
+
     def may_be_charged(self) -> bool:
         """The BMS asks this, for every source of current."""
         return bool(self.record) and not (self.record_trouble or self.is_suspect or self.bar())

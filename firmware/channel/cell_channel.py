@@ -3,15 +3,25 @@
 from firmware.channel import limits
 from firmware.channel.bms import Bms
 from firmware.channel.channel import Channel
+from firmware.channel.checks.noisy_sensor import NoisySensor
 from firmware.channel.holder_supervisor import HolderSupervisor
+from firmware.channel.limit import CHARGE_MA, HIGHEST_MV, LOAD_MA, TEMP_DC
 from firmware.channel.load import RegulatedSink
+from firmware.channel.noise import TestersMeter
 from firmware.channel.response import Response
 from firmware.hal.sample import CHARGE, NO_CELL_MV, OPEN, SOURCE
 from firmware.hal.slot import Slot
 from firmware.system.events import Events
 
+_MOST_NOISY_OPENINGS, _FORGIVEN_MS = (
+    4,
+    1000,
+)  # in a row, each so soon after the closing: noise is not that sure
+
 
 class CellChannel(Channel):
+    METER = TestersMeter
+    meter: TestersMeter
     supervisor: HolderSupervisor
 
     def __init__(self, number: int, slot: Slot, settings: dict[str, int], events: Events) -> None:
@@ -19,7 +29,7 @@ class CellChannel(Channel):
         super().__init__(number, slot, settings, bms, events)
         if slot.set_sink_ma:
             self.load = RegulatedSink(slot.set_sink_ma)
-        self.supervisor = HolderSupervisor(bms, self.sample, slot, self.calibration)
+        self.supervisor = HolderSupervisor(bms, self.sample, slot, self.calibration, NoisySensor(self.meter))
         self.contact = self.supervisor.contact
         self._response = Response(slot.current_sensor, self.load, self.calibration)
         self._cell = self.holder.cell
@@ -29,9 +39,23 @@ class CellChannel(Channel):
         sample, sensor = self.sample, self.slot.current_sensor
         self._response.follow(sample)
         self.supervisor.update(self.busy)
+        if self.meter.is_noisy or self.bms.noise:
+            self._tell_the_bms_of_noise()
         is_empty = sample.switch == OPEN and sample.is_settled and sample.mv < NO_CELL_MV
         if is_empty and sensor.zero_drifts and abs(sample.clean_ma) > sensor.stray_ma:
             self.meter.zero_ma.restart()  # it has jumped, and must be right before the next cell comes
+
+    def _tell_the_bms_of_noise(self) -> None:
+        """A limit that is really passed is met again at once, and then latches."""
+        bms, sample = self.bms, self.sample
+        if bms.switch != OPEN and bms.switch_ms > _FORGIVEN_MS:
+            bms.noisy_openings = 0
+        bms.noise.clear()
+        if bms.noisy_openings < _MOST_NOISY_OPENINGS:
+            bands = (sample.noise_mv, sample.noise_ma, sample.noise_ma, sample.noise_dc)
+            for reading, band in zip((HIGHEST_MV, CHARGE_MA, LOAD_MA, TEMP_DC), bands):
+                if band:
+                    bms.noise[reading] = band * 3 // 4
 
     def _follow_battery(self) -> None:
         holder, bms = self.holder, self.bms

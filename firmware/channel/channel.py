@@ -23,6 +23,7 @@ PERIOD_MS = 125  # between samples
 
 
 class Channel:
+    METER = Meter
     may_sleep = False  # a pack's test takes days, and the board may sleep between its samples
 
     supervisor: Supervisor
@@ -36,7 +37,7 @@ class Channel:
         self.sample = Sample()
         taps_mv = slot.sensors.taps_mv
         self.calibration = Calibration(slot.resistor_mohm, slot.current_sensor, len(taps_mv))
-        self.meter = Meter(self.calibration, slot.current_sensor, slot.charger_ma, taps_mv)
+        self.meter = self.METER(self.calibration, slot.current_sensor, slot.charger_ma, taps_mv)
         self.gauge = Gauge(settings["rated_mah"])
         self.holder = Holder(slot.voltage_sensor.may_float)
         self.contact = Contact()
@@ -56,6 +57,9 @@ class Channel:
         self.meter.recalibrated()
         self.bms.reads_high_mv = 0 if "volt_gain" in measured else self.slot.voltage_sensor.reads_high_mv
         self.tune()
+
+    def reads_volts_exactly(self) -> bool:
+        return self.slot.voltage_sensor.is_exact or "volt_gain" in self.calibration.measured
 
     def tune(self) -> None:
         """Bring the BMS up to date with the settings and the calibration."""

@@ -34,6 +34,7 @@ class Contact(Check):
         self.sound_mohm = USUAL_MOHM  # so much has been put down to the cell and a sound holder
         self._sagged_mohm = 0  # of a closing after which it sagged like a cell of that resistance
         self._ms = self._open_ms = 0
+        self._has_answered = False
         self._flowed_ms = 0  # of all the closings, since the sag of one lingers into the next
         self._opened_mv = 0  # a moment after the switch has opened
 
@@ -45,6 +46,7 @@ class Contact(Check):
         if sample.has_just_moved:
             self.switch, self.before_mv = sample.switch, sample.before_mv
             self.mohm = self.later_mohm = self.answer_mv = self._ms = self._open_ms = 0
+            self._has_answered = False
         if self._ms >= WATCH_MS:
             return False
         self._ms += sample.dt_ms
@@ -71,9 +73,10 @@ class Contact(Check):
             self.later_mohm = max(1, min(mv * 1000 // (ma or 1), _MOST_MOHM))
         if self.later_mohm:
             self._flowed_ms += sample.dt_ms
-        if SETTLE_MS <= self._ms < SETTLE_MS + sample.dt_ms:
+        if SETTLE_MS <= self._ms and not self._has_answered:
+            self._has_answered = self._ms >= sample.answered_ms()
             self.mohm, self.answer_mv = self.later_mohm, mv
-            if self.mohm:
+            if self.mohm and self._has_answered:
                 self.lowest_mohm = min(self.lowest_mohm or _MOST_MOHM, self.mohm)
         if _SAG_SHOWS_MS <= self._ms < _SAG_SHOWS_MS + sample.dt_ms and ma >= _EXACT_MA:
             self.known = [self.switch, self.lasting_mohm(), sample.clean_dc or 0, self.before_mv]
@@ -84,15 +87,15 @@ class Contact(Check):
         self._open_ms += sample.dt_ms
         if self._open_ms < _SAG_SHOWS_MS + sample.dt_ms:
             self._opened_mv = sample.smooth_mv
-        elif self._open_ms >= _CREPT_MS and self._has_crept_back(sample.smooth_mv):
+        elif self._open_ms >= _CREPT_MS and self._has_crept_back(sample.smooth_mv, sample.doubt_mv()):
             self._sagged_mohm = self.lasting_mohm()
 
-    def _has_crept_back(self, mv: int) -> bool:
+    def _has_crept_back(self, mv: int, doubt_mv: int) -> bool:
         if self.switch == LOAD:
             crept_mv, rested_mv = mv - self._opened_mv, self.before_mv
         else:
             crept_mv, rested_mv = self._opened_mv - mv, mv
         built_mv = self.answer_mv * min(self._flowed_ms, _SAG_BUILDS_MS) // _SAG_BUILDS_MS
-        least_mv = max(MOVED_MV, built_mv * _CREEP_PERCENT // 100)
+        least_mv = max(MOVED_MV, built_mv * _CREEP_PERCENT // 100) + doubt_mv
         most_mv = self.answer_mv // 4  # more is a cell that has lost touch
         return least_mv <= crept_mv <= most_mv and rested_mv >= FLAT_MV

@@ -29,7 +29,8 @@ _LOADED_MV = 50  # a load that is real pulls the voltage down further
 
 
 class HolderSupervisor(Supervisor):
-    def __init__(self, bms: Bms, sample: Sample, slot: Slot, calibration: Calibration) -> None:
+    def __init__(self, bms: Bms, sample: Sample, slot: Slot, calibration: Calibration, *more: Check) -> None:
+        """`more` are the checks that need another part of the channel."""
         super().__init__(bms, sample)
         self._slot = slot
         self._calibration = calibration
@@ -41,7 +42,7 @@ class HolderSupervisor(Supervisor):
             ReversedSensor(_BACKWARDS_ON_THE_LOAD_MA, sensor.backwards_ma),
             NoLoad(sensor),
             DeafVoltage(sensor),
-        ]
+        ] + list(more)
         self._suspicion: Finding | None = None  # the latest
         self._is_suspected = self._is_busy = self._has_retried = False
         self._confirmed = Debounce(_CONFIRM_MS)
@@ -80,6 +81,8 @@ class HolderSupervisor(Supervisor):
     def act(self, finding: Finding) -> None:
         if finding.action == SUSPECT:
             if not self._is_suspected:
+                if self._is_the_opposite(finding) and not self._confirmed.tripped:
+                    self._confirmed.pending = False
                 self._suspicion, self._is_suspected = finding, True
         elif finding.action == RETRY:
             self._retry(finding)
@@ -98,6 +101,11 @@ class HolderSupervisor(Supervisor):
             if end == "over_current" or end == "sensor_reversed" and has_read_a_charge:
                 return Finding(TRIP, "supply", "unmoved")
         return None
+
+    def _is_the_opposite(self, finding: Finding) -> bool:
+        """A current that seems to flow now one way and now the other is noise, and no stuck switch."""
+        last = self._suspicion.fault if self._suspicion else ""
+        return last != finding.fault and last.endswith("_stuck") and finding.fault.endswith("_stuck")
 
     def _retry(self, finding: Finding) -> None:
         """It counts once for each closing of the load."""

@@ -16,6 +16,9 @@ class Mean:
     def restart(self) -> None:
         self.count = 0
 
+    def resize(self, window: int) -> None:
+        self._window, self.count = window, min(self.count, window)
+
     def thousandths(self) -> int:
         return self._scaled * 125 >> 5
 

@@ -9,6 +9,7 @@ from firmware.text.numbers import divide
 # Jumps this large are not noise: they start the long mean, and the short one, afresh.
 _STEP_MV = 50
 _JUMP_MV = 200
+RAW_SAMPLES = 32  # in a long mean: four seconds, which is steady enough to calibrate against
 
 
 class Meter:
@@ -31,9 +32,9 @@ class Meter:
         self._smooth_mv = Mean(4)
         self._smooth_ma = Mean(8)
         # Long means of the readings before calibration, to calibrate against.
-        self.raw_mv = Mean(32)
-        self.raw_ma = Mean(32)
-        self.raw_dc = Mean(32)
+        self.raw_mv = Mean(RAW_SAMPLES)
+        self.raw_ma = Mean(RAW_SAMPLES)
+        self.raw_dc = Mean(RAW_SAMPLES)
         self.zero_ma = Mean(64)
 
     def recalibrated(self) -> None:
@@ -77,7 +78,7 @@ class Meter:
 
     def _voltage(self, sample: Sample) -> None:
         mv = self._median_mv.add((sample.uv + 500) // 1000)
-        if abs(mv - self.raw_mv.value) > _STEP_MV:
+        if abs(mv - self.raw_mv.value) > _STEP_MV + sample.noise_mv:
             self.raw_mv.restart()
         self.raw_mv.add(mv)
         mv = sample.clean_mv = _scaled(mv, self._calibration.values[self._volt_gain])

@@ -34,10 +34,9 @@ class Response:
         if self._age_ms < SETTLE_MS:
             self._age_ms += sample.dt_ms
             return
-        sample.is_new_level = not sample.is_settled
-        if not sample.is_settled:
+        sample.is_new_level, sample.is_settled = not sample.is_settled, True
+        if sample.is_new_level or sample.switch_ms < sample.answered_ms():
             rises = sample.was == LOAD if sample.switch == OPEN else sample.switch != LOAD
-            sample.is_settled = True
             sample.answer_mv = (sample.smooth_mv - sample.before_mv) * (1 if rises else -1)
         if sample.switch == LOAD:
             self._follow_the_load(sample)
@@ -71,6 +70,7 @@ class Response:
         if sample.is_new_level:
             pull_ma.restart()
             return
+        pull_ma.resize(16 + sample.noise_ma // 4)
         pull_ma.add(missing_ma)
         if pull_ma.settled() and abs(pull_ma.value) <= self._sensor.coil_ma:
             self._coil_ma, self._pull_ma, sample.is_new_level = pull_ma.value, None, True

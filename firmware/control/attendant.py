@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     from collections.abc import Callable
 
 # These faults leave with the cell: the first as the next one comes, and the rest if that starts by itself.
-_VERDICTS = REJECTED + ("records_lost",)
+_VERDICTS = REJECTED + ("records_lost", "lfp")
 _THE_CELLS_OWN = _VERDICTS + ("removed", "hot", "under_voltage", "timeout", "over_rating")
 
 

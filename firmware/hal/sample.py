@@ -35,6 +35,8 @@ class Sample:
     did_flow = False  # that is more than the sensor's own errors could show
     expected_ma = 0  # what the load should draw
     is_new_level = False  # that has just changed, or the sensor's correction has
+    # How far one reading may stray by noise alone, beyond a quiet bench's, for which every threshold allows.
+    noise_mv = noise_ma = noise_dc = 0
     # What the supervisor concluded. Until it has seen this sample, they are those of the one before.
     no_current = False  # the switches are open, and nothing says otherwise
     at_zero = False  # so surely that the current sensor's zero may be taken from it
@@ -66,3 +68,11 @@ class Sample:
         self.clean_dc: int | None = None
         self.smooth_mv = 0
         self.smooth_ma = 0
+
+    def answered_ms(self) -> int:
+        """How long after a move the voltage has shown its answer. Under hum, its mean needs up to 2 s."""
+        return SETTLE_MS + self.noise_mv * 12
+
+    def doubt_mv(self) -> int:
+        """By how much noise may have moved the difference between two smooth voltages."""
+        return self.noise_mv // 5

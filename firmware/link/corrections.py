@@ -4,6 +4,7 @@ from firmware.bench.tester import Tester
 from firmware.channel.calibration import TAP_GAINS, UNITY, gain
 from firmware.channel.channel import Channel
 from firmware.channel.mean import Mean
+from firmware.channel.meter import RAW_SAMPLES
 from firmware.hal.sample import CHARGE, LOAD, NO_CELL_MV, OPEN
 from firmware.link.arguments import finish
 from firmware.storage.config import Config
@@ -76,7 +77,7 @@ def usage() -> list[str]:
 
 
 def _steady(mean: Mean) -> int:
-    if not mean.settled():
+    if mean.count < RAW_SAMPLES:
         raise ValueError("the reading is still settling: try again in 10 s")
     return mean.value
 

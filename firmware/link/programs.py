@@ -1,8 +1,9 @@
 """The commands that start a program, in one slot or in all; and RATED."""
 
+from firmware.bench.checks.strong_charger import is_too_strong
 from firmware.bench.program import Request
 from firmware.bench.tester import Tester
-from firmware.bench.traits import ESTIMATES, REPEATS, RESISTANCE
+from firmware.bench.traits import CHARGES, ESTIMATES, REPEATS, RESISTANCE
 from firmware.link.arguments import NARROW, finish, take_all, take_number, take_slot
 from firmware.link.caller import Caller
 from firmware.storage.config import learned
@@ -74,6 +75,8 @@ async def _start_one(caller: Caller, tester: Tester, request: Request) -> str:
     text += " id=" * bool(result.id) + f"{result.id} program={request.program} calibrated={result.calibrated}"
     if tester.run and result.rated_by:
         text += f" rated_mah={tester.run.settings['rated_mah']} rated_by={result.rated_by}"
+        is_too_fast = is_too_strong(tester.channel.slot.charger_ma, tester.run.settings["rated_mah"])
+        text += " warning=too_strong" * bool(is_too_fast and tester.run.program.traits & CHARGES)
     return text
 
 

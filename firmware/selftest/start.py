@@ -13,6 +13,8 @@ from firmware.text.messages import explain_each
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from collections.abc import Generator, Iterable
+
     from firmware.bench.report import Report
 
 # The step cannot load words, so it is given those that it may need.
@@ -39,13 +41,23 @@ async def start(board: Board, tester: Tester, offs: int) -> Result:
         from firmware.selftest import sensor_check
     async with overlay:
         from firmware.selftest.switches import LightSelftest, Selftest, TesterSelftest
+    listening: Iterable[None] = ()
+    if "panel" not in wiring:
+        async with overlay:
+            from firmware.selftest import noise_check
+        listening = noise_check.listen(report, channel)  # type: ignore[arg-type]
+
+    def check_sensors() -> "Generator[None, None, None]":
+        yield from listening
+        sensor_check.check(report, channel, wiring)
+
     tester.need_idle()
     result = Result()
     result.slot, result.program, result.report = channel.number, "selftest", report
     program = Program("selftest", (LightSelftest if "panel" in wiring else TesterSelftest,))
     step = tester.begin(Run(channel, program, result)).step
     if isinstance(step, Selftest):
-        step.prepare(report, words, lambda: sensor_check.check(report, channel, wiring))
+        step.prepare(report, words, check_sensors())
     board.stop_if_overtaken(tester, offs)
     return result
 

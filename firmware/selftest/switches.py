@@ -1,12 +1,12 @@
 """Tries a slot's switches one by one, and names the likely mistake."""
 
 from firmware.bench.steps.step import GO_ON, Step
-from firmware.hal.sample import CHARGE, CHARGING, FULL, LOAD, OPEN, SOURCE
+from firmware.hal.sample import CHARGE, CHARGING, FULL, LOAD, OPEN, SETTLE_MS, SOURCE
 from firmware.tables.lithium import ALIVE_MV, DEEP_MV, EMPTY_MV, MOVED_MV, NEARLY_FULL_MV
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Callable, Generator
+    from collections.abc import Generator
 
     from firmware.bench.report import Report
 
@@ -40,7 +40,9 @@ class Trial:
 class Selftest(Step):
     name = "selftest"
 
-    def prepare(self, report: "Report", words: dict[str, str], check_sensors: "Callable[[], None]") -> None:
+    def prepare(
+        self, report: "Report", words: dict[str, str], check_sensors: "Generator[None, None, None]"
+    ) -> None:
         """`words` are those for each fault that it may meet."""
         self._report, self._note, self._words = report, report.note, words
         self._procedure = self._check(check_sensors)
@@ -61,9 +63,9 @@ class Selftest(Step):
     def _skip(self, part: str, why: str) -> None:
         self._report.add(part, "skipped", why)
 
-    def _check(self, check_sensors: "Callable[[], None]") -> "Generator[None, None, None]":
+    def _check(self, check_sensors: "Generator[None, None, None]") -> "Generator[None, None, None]":
         yield from self._watch(OPEN)
-        check_sensors()
+        yield from check_sensors
         fault = self.channel.bms.fault
         lacks_a_sensor = any(part in self._report.explained for part in ("voltage", "current", "temperature"))
         if lacks_a_sensor and not self._must_come_first():
@@ -85,7 +87,7 @@ class Selftest(Step):
         while bms.switch != switch and not bms.fault and self.ms < end_ms:
             bms.ask(switch, _SINK_MA)
             yield
-        end_ms = self.ms + ms
+        end_ms = self.ms + ms + self.channel.sample.answered_ms() - SETTLE_MS
         seen = self._seen()
         while self.ms < end_ms and bms.switch == switch:
             seen = self._seen()
@@ -221,9 +223,8 @@ class TesterSelftest(Selftest):
     def _misreading(self, load: Trial) -> str:
         calibration, sensor = self.channel.calibration, self.channel.slot.current_sensor
         ma = sensor.load_ma(load.ma, calibration.values, self.channel.sample.zero_shift_ma)
-        slack_ma = (
-            load.expected_ma * (_AGREES_PERCENT if calibration.calibrated() else _ROUGHLY_PERCENT) // 100
-        )
+        percent = _AGREES_PERCENT if calibration.calibrated() else _ROUGHLY_PERCENT
+        slack_ma = load.expected_ma * percent // 100 + self.channel.sample.noise_ma // 2
         if "coil_ma" not in calibration.measured:
             slack_ma = max(slack_ma, sensor.coil_ma)
         if abs(ma - load.expected_ma) <= slack_ma:
@@ -252,6 +253,9 @@ class TesterSelftest(Selftest):
     def _supply(self, charge: Trial, load: Trial) -> None:
         """The cell's resistance, known from the load, tells the charge current without the sensor."""
         channel = self.channel
+        if channel.sample.noise_mv or channel.sample.noise_ma:
+            self._skip("supply", "The readings are too noisy to tell.")
+            return
         true_ma = load.expected_ma * charge.went_mv // load.went_mv
         advice = ""
         if true_ma * 10 < channel.slot.charger_ma * 6:

@@ -151,6 +151,9 @@ class _Lamp(Discharge):
     def _may_hold_more(self) -> bool:
         return False  # a pack has no holder that could have faltered
 
+    def note_capacity(self) -> None:
+        """A pack's is what it gives within its own limits, which is the count."""
+
 
 class Drain(_PackStep):
     """Through the lamp, until the lowest group is at the cut-off. The gauge starts from what that gave."""

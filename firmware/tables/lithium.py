@@ -8,6 +8,7 @@ REST_MV = (3000, 3520, 3620, 3680, 3730, 3775, 3830, 3910, 3990, 4080, 4180)
 LFP_REST_MV = (2700, 3200, 3245, 3275, 3290, 3297, 3302, 3315, 3330, 3335, 3450)
 
 # Voltages, from the top down.
+OVERFULL_MV = 4230  # no cell rests above this after a sound charger
 CHARGER_MV = 4200  # what datasheets charge to, and what a TP4056 holds
 BRIMFUL_MV = 4180  # the top of the rest curve: a charger would add nothing
 FULL_MV = 4150  # within 3 % of that. A charger that stops lower leaves a capacity 5 % short
@@ -19,7 +20,16 @@ EMPTY_MV = 3000  # the foot of the rest curve. A TP4056's trickle has ended by h
 DEEP_MV = 2500  # the lowest cut-off in datasheets. Below it a cell may only be trickled
 REVIVED_MV = 1500  # below this its copper may have dissolved, and can later grow a short
 
+LFP_FULL_MV = 3650  # what its datasheets charge it to
+LFP_PLATEAU_MV = 3200  # from here it rests at one voltage for nearly all of its charge
+
+# Charge currents, from datasheets.
+FULL_MA = 50  # at which their charge ends
+FASTEST_CHARGE_PERCENT = 120  # of C. Most allow 1C, and a little more does no harm in one test
+
 # Temperatures, from datasheets.
+ROOM_DC = 200  # the coolest at which they give a capacity
+COOL_DC = 150  # under this, a capacity reads over 2 % low
 CHARGE_MOST_C = 45  # for a charge
 MOST_C = 60  # for anything
 

@@ -1,8 +1,9 @@
 """The kinds of reason for which a program ends. Their codes and words are in `wording`."""
 
 FINISHED = ("done", "full", "cutoff", "stored")
-NEVER_CHARGED_AGAIN = ("heater", "no_recovery", "cv_time", "excess_charge")
-REJECTED = NEVER_CHARGED_AGAIN + ("too_low", "leaking", "high_resistance", "was_rejected")
+UNSAFE = ("heater", "no_recovery", "cv_time", "excess_charge")
+NEVER_CHARGED_AGAIN = UNSAFE + ("lfp",)  # which may be a sound cell, but not for this charger
+REJECTED = UNSAFE + ("too_low", "leaking", "high_resistance", "was_rejected")
 # Ends that leave nothing to acknowledge. Any other is a fault, which stays until it is cleared.
 QUIET = FINISHED + (
     "stopped",
@@ -19,6 +20,8 @@ QUIET = FINISHED + (
     "too_small",
     "too_weak",
     "record_unread",
+    "too_strong",
+    "cut_itself_off",
 )
 # Each part of the bench, and the ends for which it is the one to look at.
 PARTS = (
@@ -27,7 +30,7 @@ PARTS = (
     "thermometer sensor_temp sensor_frozen warming",
     "holder contact reversed removed unsteady no_cell under_voltage sudden_fall",
     "load no_load load_stuck load_changed over_current mismatch no_lamp",
-    "charger no_charge no_trickle charger_stuck charger_low over_voltage status_pins",
+    "charger no_charge no_trickle charger_stuck charger_low over_voltage status_pins too_strong",
     "supply supply interrupted resets",
     "room hot cold",
     "settings over_rating timeout",

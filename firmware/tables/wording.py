@@ -50,6 +50,14 @@ WORDS = {
     "excess_charge": "The cell took more than it can hold. Recycle it.",
     "high_resistance": "The cell's resistance is over 1 ohm. Recycle it.",
     "was_rejected": "It was rejected before: recycle. Not that cell? Take it out for 10 s.",
+    # The cell is not one for this board
+    "lfp": "Seems LiFePO4. It needs another charger. Take it out.",
+    "too_strong": "The charger is too strong for so small a cell.",
+    "cut_itself_off": "Its protection cut it off. Charge it soon.",
+    # Remarks on a capacity
+    "cold_cell": "It was tested cold, which reads low.",
+    "overfull": "It came overcharged. That charge is taken off.",
+    "at_least": "It cut itself off early, and holds at least this.",
     # Limits
     "timeout": "The time limit was reached. Check the cell's rating.",
     "over_rating": "It took more than its rating allows. Check rated_mah.",

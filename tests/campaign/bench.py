@@ -16,6 +16,7 @@ _RESUMED = ("TEST", "SORT", "CHARGE", "DISCHARGE", "STORE")
 _EMPTY_SOC = 0.2
 _BARS = ("heater", "no_recovery", "cv_time", "excess_charge")
 _CHARGES = ("TEST", "SORT", "CHARGE", "STORE", "QUICK", "GITT")
+_WAYS_BACK = ("at once", "after a reset", "with its record damaged", "with no memory")
 
 
 class Run(run.Run):
@@ -61,18 +62,19 @@ class Run(run.Run):
         self.suffer(self._start_jobs)
         self._wait_for_the_end()
         for program in self._barred:
-            self._bring_back(program, self.random_for(program.id))
+            random = self.random_for(program.id)
+            for way in random.sample(_WAYS_BACK, len(_WAYS_BACK)):
+                self._bring_back(program, way, random)
 
     def is_barred(self, cell):
         return any(program.cell is cell for program in self._barred)
 
-    def _bring_back(self, program, random):
+    def _bring_back(self, program, way, random):
         """A rejected cell comes again under its id, after all that might make the board forget it."""
         slot, flash = random.choice(self.slots), self.board.flash
         for each in self.slots:
             each.remove()
         self.board.run(40)  # by then the flash has what it can take
-        way = random.choice(("at once", "after a reset", "with its record damaged", "with no memory"))
         if way == "with its record damaged":
             flash.files.update({path: b"junk" for path in flash.files if path.startswith("data/cells/")})
         program.cell.temp_c = slot.ambient_c

@@ -61,6 +61,10 @@ class LostCell(Check):
         fell = self._fell
         if not fell.pending:
             self._level_ma = sample.smooth_ma
-        fell.update(self._level_ma - sample.ma - _FALL_MA, sample.dt_ms, sample.switch_ms > _STEADY_MS)
+        fell.update(
+            self._level_ma - sample.ma - _FALL_MA - sample.noise_ma,
+            sample.dt_ms,
+            sample.switch_ms > _STEADY_MS,
+        )
         has_fallen, fell.tripped = fell.tripped, False
         return has_fallen

@@ -38,7 +38,7 @@ class Warming(Check):
         if sample.temp_dc is None or sample.clean_dc is None:
             return None
         self.lowest_dc = min(self.lowest_dc, self._smooth_dc.add(sample.clean_dc))
-        self.rise_dc = sample.temp_dc - self.lowest_dc
+        self.rise_dc = (sample.clean_dc if sample.noise_dc else sample.temp_dc) - self.lowest_dc
         allowed_dc = self.most_dc() * (_SECOND_TIME_PERCENT if self.followed_charge else 100) // 100
         if self._confirmed.update(self.rise_dc - allowed_dc, sample.dt_ms):
             return Finding(END, "warming", "rise")

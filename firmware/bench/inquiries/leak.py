@@ -5,13 +5,14 @@ cell's has settled. One that heats only on charge cools as soon as that stops, a
 A room, the sun or a cold shed does neither.
 """
 
+from firmware.bench.checks.stalled_charge import STALLED_MS
 from firmware.bench.checks.warming import Warming
 from firmware.bench.steps.charge import Charging
 from firmware.bench.steps.step import GO_ON, MINUTE_MS, Step
 from firmware.channel.bms import GAP_MS
 from firmware.channel.mean import Mean
 from firmware.hal.sample import LOAD
-from firmware.tables.lithium import EMPTY_MV, FLAT_MV, MOVED_MV
+from firmware.tables.lithium import EMPTY_MV, FLAT_MV, MOVED_MV, NEARLY_FULL_MV
 from firmware.text.numbers import divide
 
 TYPE_CHECKING = False
@@ -23,7 +24,6 @@ _PULSE_MS, _PULSE_MA = 800, 500  # enough of the load to move any cell's voltage
 _WINDOW_MS = 4 * MINUTE_MS  # a short that can heat a cell takes some millivolts in that
 _MOST_WINDOWS = 10  # even a cell on its plateau has shown its leak by then
 _MOST_PAUSES = 5  # warmth that comes back so often will not let the charge finish
-_STALLED_MS = 20 * MINUTE_MS  # a sound cell of high resistance takes several minutes to show progress
 # A sound cell's voltage relaxes too, less in each window, and more after a larger drop. An aged Panasonic
 # NCR18650PF lost 3.3 mV in the second.
 _LEAST_FALL_UV = 1500
@@ -32,6 +32,7 @@ _SLOW_FALL_UV = 7500  # over the last six windows. On a plateau, a short of 0.7 
 _FLAT_FALL_UV = 50_000  # near empty, a little charge moves the voltage a long way
 _COOLING_DC = 3  # in a window: more than the noise
 _PROMPT_DC = 8  # likewise: a cell whose heat has stopped at once cools at least this fast
+_UV_PER_MV_OF_NOISE = 40  # of its band: three times what a minute's mean leaves of it in a fall
 _UV_PER_MV_OF_DROP = 50  # the relaxing after a larger drop
 _OWN_WARMTH_PERCENT = 85  # of the limit: nearly all that it had warmed
 
@@ -42,7 +43,12 @@ class _Rest:
     def __init__(self, step: Step) -> None:
         self._step = step
         self._on_mv = step.channel.sample.smooth_mv
-        self._uv, self._dc = Mean(32), Mean(16, step.channel.sample.clean_dc or 0)
+        sample = step.channel.sample
+        self._uv, self._dc = (
+            Mean(32 + 4 * sample.noise_mv),
+            Mean(16 + 3 * sample.noise_dc, sample.clean_dc or 0),
+        )
+        self._doubt_uv = sample.noise_mv * _UV_PER_MV_OF_NOISE
         self._drop_mv = 0
         self._falls_uv: list[int] = []
         self.fall_uv = self.cooled_dc = 0  # in the last window
@@ -72,11 +78,12 @@ class _Rest:
             _LEAST_FALL_UV
             + (_RELAXES_UV + self._drop_mv * _UV_PER_MV_OF_DROP) // windows
             + _FLAT_FALL_UV * is_flat
+            + self._doubt_uv
         )
         self.drains = windows > 1 and self.fall_uv >= max(least_uv, last_fall_uv // 2)
         if windows == _MOST_WINDOWS and not is_flat and not self.drains:  # it may fall slowly, and not settle
             early_uv, late_uv = sum(self._falls_uv[-6:-3]), sum(self._falls_uv[-3:])
-            self.drains = early_uv + late_uv >= _SLOW_FALL_UV and late_uv * 3 >= early_uv * 2
+            self.drains = early_uv + late_uv >= _SLOW_FALL_UV + self._doubt_uv and late_uv * 3 >= early_uv * 2
             self.fall_uv = late_uv // 3
         if self.drains:
             self._step.result.shown_by, self._step.result.fall_mv = "drain", divide(self.fall_uv, 1000)
@@ -148,13 +155,18 @@ def _of_warming(step: Step, warming: Warming) -> "Generator[str, None, None]":
 
 
 def _of_overdue(step: Charging, limit: str) -> "Generator[str, None, None]":
-    """`limit` is `cv_time` or `excess_charge`. A large cell or a slow charger meets those too."""
-    is_measured, curve = step.channel.sample.sensor_ma is not None, step.charger.curve
-    if is_measured and curve.top_mv >= step.charger.end.full_mv and curve.stalled_ms >= _STALLED_MS:
+    """`limit` is `stall`, `cv_time` or `excess_charge`. A large cell or a slow charger meets those too."""
+    charger, verdict = step.charger, "cv_time" if limit == "stall" else limit
+    # It has stood still for twice as long as any sound cell, where a charger can do no more for it.
+    is_stuck = charger.stalled.stalls + charger.stalled.ms // STALLED_MS >= 2
+    if is_stuck and charger.curve.end_mv >= NEARLY_FULL_MV:
         step.result.shown_by = "stall"
-        yield limit
+        yield verdict
     rest = _Rest(step)
     yield from rest.wait(MINUTE_MS)
     while rest.has_more_to_tell():
         yield from rest.watch()
-    yield limit if rest.drains else "timeout" if limit == "cv_time" else "over_rating"
+    if rest.drains:
+        yield verdict
+    if limit != "stall":
+        yield "timeout" if limit == "cv_time" else "over_rating"

@@ -34,6 +34,8 @@ def of_short_charge(step: Charging) -> "Generator[str, None, None]":
     while step.ms < end_ms:
         yield GO_ON
     rest_mv = sample.smooth_mv
+    if not (resisted or sagged) and charger.was_iron_phosphate():
+        yield "lfp"
     if (resisted or not flowed) and rest_mv >= EMPTY_MV:
         yield from _try_the_load(step)
         if not flowed and rest_mv + _TERMINATION_MA * contact.mohm // 1000 >= charger.end.full_mv:

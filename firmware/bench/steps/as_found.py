@@ -1,7 +1,8 @@
 """DISCHARGE, which gives a capacity if the cell comes full from another charger."""
 
+from firmware.bench import capacity
 from firmware.bench.steps.discharge import Discharge
-from firmware.bench.steps.step import MINUTE_MS, NEXT
+from firmware.bench.steps.step import MINUTE_MS
 from firmware.tables.lithium import FULL_MV, NEARLY_FULL_MV, rest_permille
 
 _SAME_MV = 10  # a cell this near to how it was found has had no current since
@@ -21,13 +22,9 @@ class DischargeAsFound(Discharge):
             result.full_by = "rest" * (mv >= FULL_MV)
         super().begin()
 
-    def update(self) -> str:
-        end, result = super().update(), self.result
-        if end == NEXT and result.from_soc:
-            self.note_capacity()
-            mah = self.moved_mah()
-            missing_mah = mah * (100 - result.from_soc) // result.from_soc
-            result.error_mah = (result.error_mah or 0) + missing_mah
-            if not result.full_by:  # then it is an estimate
-                result.capacity_mah = mah + missing_mah
-        return end
+    def note_capacity(self) -> None:
+        """Without `full_by` it is an estimate."""
+        result = self.result
+        if result.from_soc:
+            result.capacity_by = "discharge"
+            result.capacity_mah, result.error_mah = capacity.note(self.sheet, self.moved_mah())

@@ -18,7 +18,7 @@ class Charging(Step):
     """A step that may charge. It has one charger throughout, across resets too."""
 
     def begin(self) -> None:
-        self.charger = Charger(self.channel, self.settings)
+        self.charger = Charger(self.sheet)
         self.warming = self.charger.warming
 
     def stop(self) -> None:
@@ -65,7 +65,10 @@ class Charge(Charging):
             return GO_ON
         if not (charger.is_proved_full or charger.end.rests_full()):
             return "short"
+        if charger.was_iron_phosphate():
+            return "lfp"
         self.result.full_by = charger.end.full_by or "taper"  # after a reset, only the inquiry has seen it
+        self.sheet.tail = charger.tail.missing(self.channel.slot.path_mohm)
         self.channel.gauge.mark_full()
         return NEXT
 

@@ -1,5 +1,6 @@
 """The steps on the load, and the plainest of them: a discharge to the cut-off."""
 
+from firmware.bench import capacity
 from firmware.bench.balance import is_unbalanced
 from firmware.bench.falls import Falls
 from firmware.bench.steps.step import GO_ON, MINUTE_MS, NEXT, Step, sink_ma, within_limits
@@ -7,11 +8,10 @@ from firmware.bench.worksheet import Worksheet
 from firmware.channel.check import RETRY, Finding
 from firmware.channel.limit import Debounce
 from firmware.hal.sample import LOAD, NO_CELL_MV
-from firmware.tables.lithium import FLAT_MV, HOPELESS_MOHM, RESTS_EMPTY_MV, rest_permille
+from firmware.tables.lithium import EMPTY_MV, FLAT_MV, HOPELESS_MOHM, RESTS_EMPTY_MV, rest_permille
 from firmware.text.numbers import divide
 
 ABOVE_UNDER_MV = 50  # a discharge must reach its cut-off before the BMS stops it
-_ERROR_PERCENT, _UNCALIBRATED_ERROR_PERCENT = 2, 8  # the second is of V/R, with a nominal resistor
 _REBOUND_MS = 1000  # the drop across its resistance is gone by then
 _SPARE_PERMILLE = 15  # so much may be left in a cell that counts as empty
 _SUDDEN_MV = 60  # no cell sinks this far between two samples
@@ -38,12 +38,13 @@ class Loaded(Step):
     falls: Falls | None = None  # while the first ten minutes from a rest are unbroken
     _cut_at_ma = 0  # the current at a cut-off that has yet to count
     _above_mv = 0  # the last voltage before it
-    _is_retry = False
+    _is_retry = _has_cut_itself_off = False
+    _has_sunk = False  # through its knee, with no sudden step
 
     def begin(self) -> None:
         self.cutoff = Cutoff(self.cutoff_mv())
         self.ma = sink_ma(self.sheet, self.percent)
-        self.sheet.count(0, 0)
+        self.sheet.begin_the_count()
 
     def cutoff_mv(self) -> int:
         return self.settings["cutoff_mv"]
@@ -85,20 +86,36 @@ class Loaded(Step):
         bms, sample, contact = self.channel.bms, self.channel.sample, self.channel.contact
         if sample.switch != LOAD:
             return False
-        if sample.low_mv >= self.cutoff.mv:
-            self._above_mv = sample.clean_mv
+        if sample.low_mv < NO_CELL_MV and self._has_sunk and self._above_mv < EMPTY_MV:
+            return self._is_cut_by_itself()
+        low_mv = sample.clean_mv if sample.noise_mv else sample.low_mv  # or hum would bring the cut-off early
+        if low_mv >= self.cutoff.mv:
+            self._follow_the_voltage(sample.clean_mv)
         elif self._is_retry and contact.before_mv >= FLAT_MV and contact.lasting_mohm() >= HOPELESS_MOHM:
             return False  # it is far from empty, and must show how it sags. `under_mv` still guards it
-        opened_first = sample.low_mv < self.cutoff.mv and bms.switch != LOAD
-        if not (self.cutoff.reached(sample.low_mv, sample.dt_ms, True) or opened_first):
+        opened_first = low_mv < self.cutoff.mv and bms.switch != LOAD
+        if not (self.cutoff.reached(low_mv, sample.dt_ms, True) or opened_first):
             return False
         bms.release()
         self._cut_at_ma = max(1, -sample.ma)
         return True
 
+    def _follow_the_voltage(self, mv: int) -> None:
+        is_steady = abs(mv - self._above_mv) < _SUDDEN_MV
+        self._has_sunk, self._above_mv = mv > RESTS_EMPTY_MV or self._has_sunk and is_steady, mv
+
+    def _is_cut_by_itself(self) -> bool:
+        """A protection chip has opened its circuit. It cannot rest like an empty cell, and need not."""
+        self.channel.bms.release()
+        self.result.remark("at_least")
+        self._has_cut_itself_off, self._cut_at_ma, self.cutoff.mv = True, 1, self._above_mv
+        return True
+
     def _may_hold_more(self) -> bool:
         """A cut-off counts only if the voltage sank to it by itself, and the cell then rests as if empty."""
         channel, cutoff_mv = self.channel, self.cutoff.mv
+        if self._has_cut_itself_off:
+            return False
         if channel.bms.switch_ms < _REBOUND_MS:
             return True
         cell, contact, rest_mv = channel.holder.cell, channel.contact, channel.sample.smooth_mv
@@ -132,13 +149,14 @@ class Discharge(Loaded):
         if is_unbalanced(result, self.moved_mah()):
             return "mismatch"
         channel.gauge.mark_empty(self.moved_mah() if result.full_by else 0)
+        self.note_capacity()
         return NEXT
 
     def note_capacity(self) -> None:
-        result, mah = self.result, self.moved_mah()
-        is_exact = result.calibrated or self.channel.slot.current_sensor.is_exact
-        result.capacity_mah, result.capacity_by = mah, "discharge"
-        result.error_mah = divide(mah * (_ERROR_PERCENT if is_exact else _UNCALIBRATED_ERROR_PERCENT), 100)
+        result = self.result
+        if result.full_by:
+            result.capacity_by = "discharge"
+            result.capacity_mah, result.error_mah = capacity.note(self.sheet, self.moved_mah())
 
     def moved_mah(self) -> int:
         return divide(self.sheet.given_uah or 0, 1000)

@@ -10,6 +10,7 @@ from firmware.text.numbers import divide
 
 _PULSE_MS = 20_000  # Hohmann's
 _END_MS = 600  # the voltage at the end is its mean over this
+_MS_PER_MV_OF_NOISE = 40  # and up to 5 s more under hum, in which a cell sags by 2 mV
 _SPIKE_MV = 15  # a reading this far from its neighbours is left out of that
 _SHIFT_MV = 12  # between two samples: no cell sags so fast, so the contact has moved
 _SAGS_FAST_MS = 1000  # except at first
@@ -39,14 +40,18 @@ class Resistance(Loaded):
 
     def update(self) -> str:
         bms, sample = self.channel.bms, self.channel.sample
+        shift_mv, end_ms = _SHIFT_MV + sample.noise_mv // 4, _END_MS + sample.noise_mv * _MS_PER_MV_OF_NOISE
         if sample.switch == LOAD:
-            if self._on_ms > _SAGS_FAST_MS and abs(sample.clean_mv - self._last_mv) > _SHIFT_MV:
+            if self._on_ms > _SAGS_FAST_MS and abs(sample.clean_mv - self._last_mv) > shift_mv:
                 self._shift_mv += sample.clean_mv - self._last_mv
             self._last_mv = sample.clean_mv
         if bms.switch == LOAD and bms.switch_ms:
             self._on_ms += sample.dt_ms
             self._ma_ms -= sample.ma * sample.dt_ms
-            if self._on_ms > _PULSE_MS - _END_MS and abs(sample.mv - sample.clean_mv) < _SPIKE_MV:
+            if (
+                self._on_ms > _PULSE_MS - end_ms
+                and abs(sample.mv - sample.clean_mv) < _SPIKE_MV + sample.noise_mv
+            ):
                 self._end_uv += sample.uv
                 self._end_count += 1
         if not self._rest_mv or not self.drain():

@@ -1,6 +1,8 @@
 """The steps with both switches open."""
 
+from firmware.bench.charger import Charger
 from firmware.bench.checks.warming import Warming
+from firmware.bench.steps.charge import Charge
 from firmware.bench.steps.step import GO_ON, MINUTE_MS, NEXT, Step
 from firmware.bench.worksheet import Worksheet
 
@@ -14,6 +16,7 @@ class Rest(Step):
 
     name = "rest"
     warming: Warming
+    _charger: Charger | None = None  # of the step before
 
     @classmethod
     def forecast(cls, sheet: Worksheet, soc: int) -> tuple[int, int]:
@@ -23,10 +26,15 @@ class Rest(Step):
         self._length_ms = self.settings["rest_min"] * MINUTE_MS
         self.warming = Warming(self.settings)
 
+    def follow(self, step: Step) -> None:
+        if isinstance(step, Charge):
+            self._charger = step.charger
+
     def update(self) -> str:
-        return self.channel.supervisor.consult((self.warming,)) or (
-            NEXT if self.ms >= self._length_ms else GO_ON
-        )
+        end = self.channel.supervisor.consult((self.warming,))
+        if end or self.ms < self._length_ms:
+            return end
+        return "lfp" if self._charger and self._charger.was_iron_phosphate() else NEXT
 
     def left_s(self) -> int:
         return max(0, self._length_ms - self.ms) // 1000

@@ -1,6 +1,6 @@
 """SORT, which crosses the cell once where that is enough. A step that is not needed ends at once."""
 
-from firmware.bench import intake, verdict
+from firmware.bench import capacity, intake, verdict
 from firmware.bench.steps.charge import Charge
 from firmware.bench.steps.discharge import Discharge
 from firmware.bench.steps.rest import Cool, Rest
@@ -13,6 +13,7 @@ _COUNTS_FROM_MV = EMPTY_MV + 50  # any higher, and some kinds of cell still hold
 _NEARER_TO_FULL_MV = 3830  # from here it is quicker to fill the cell, and count its discharge
 _REST_MS = 5 * MINUTE_MS  # enough for a resistance, and for a cell to show that it heats itself
 _SETTLE_MS = 2 * MINUTE_MS  # after the resistance pulse, before the voltage for the leak check
+_NEARLY_PERCENT = 90  # of a worn cell's error: what was allowed for has a smaller one
 _SENSOR_PERCENT = 2  # what a shunt may be off by
 
 
@@ -67,7 +68,9 @@ class Fill(Charge):
         self._intake.add(sample.smooth_mv, sample.smooth_ma, self.channel.gauge.moved_uah)
         end = super().update()
         if end == NEXT and result.capacity_by == "charge":
-            result.counted_mah, result.error_mah = self._intake.estimate(self.settings["rated_mah"])
+            self.sheet.from_mv, self.sheet.from_dc = sample.smooth_mv, sample.clean_dc
+            mah, error_mah = self._intake.estimate(self.settings["rated_mah"])
+            result.counted_mah, result.error_mah = capacity.note(self.sheet, mah, error_mah)
             self.channel.gauge.restore([max(1, result.counted_mah), result.counted_mah * 1000])
         return end
 
@@ -113,7 +116,7 @@ class Prove(Discharge):
         error_mah, slack_mah = result.error_mah or 0, mah * _SENSOR_PERCENT // 100
         if intake.at_most_mah(mah) + slack_mah < keep_mah:
             return "clear"
-        if error_mah == intake.worn_error_mah(mah):
+        if error_mah >= intake.worn_error_mah(mah) * _NEARLY_PERCENT // 100:
             return "worn"
         return "clear" if mah - error_mah - slack_mah >= keep_mah else "near"
 
@@ -124,10 +127,7 @@ class Prove(Discharge):
             result.capacity_mah = result.counted_mah
             self.sheet.forget_the_count()
             return NEXT
-        end = super().update()
-        if end == NEXT:
-            self.note_capacity()
-        return end
+        return super().update()
 
 
 class CoolOrSettle(Cool):

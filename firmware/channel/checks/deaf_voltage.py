@@ -23,7 +23,7 @@ class DeafVoltage(Check):
                 return Finding(SUSPECT, "sensor_voltage", "unmoved")
         elif not self._has_judged_the_opening and self._has_stopped(sample):
             self._has_judged_the_opening = True
-            if abs(sample.answer_mv) < ALIVE_MV:
+            if abs(sample.answer_mv) + sample.doubt_mv() < ALIVE_MV:
                 return Finding(TRIP, "sensor_voltage", "unmoved")
         return None
 

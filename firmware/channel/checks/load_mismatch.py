@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from firmware.channel.calibration import Calibration
 
 LOAD_DISAGREES = "mismatch"
+_NOISE_SHARE = 8  # of a noisy sensor's band: what is left of it in its zero and in that mean
 # Which part is to blame, by the reading in percent of what was expected.
 _DEAD_PERCENT, _DEAD_MA = 12, 30  # less than any other range of sensor would show
 _LOAD_FROM, _LOAD_TO = 70, 140  # another range of sensor would be further off than this
@@ -35,10 +36,11 @@ class LoadMismatch(Check):
         elif sample.is_new_level:  # and the filtered current is a sample late
             self._excess_ma.restart()
         else:
+            self._excess_ma.resize(16 + sample.noise_ma // 2)
             excess_ma = self._excess_ma.add(-sample.flowed_ma - sample.expected_ma)
             measured = self._calibration.measured
             slack_ma = self._sensor.slack_ma(sample.expected_ma, measured, sample.zero_shift_ma)
-            if abs(excess_ma) > slack_ma and self._excess_ma.settled():
+            if abs(excess_ma) > slack_ma + sample.noise_ma // _NOISE_SHARE and self._excess_ma.settled():
                 return Finding(RETRY, self._likeliest_fault(sample), LOAD_DISAGREES)
         return None
 

@@ -29,7 +29,7 @@ class PoorContact(Contact):
         has_watched_the_sag = self.follow(sample)
         if self.switch != LOAD:
             return None
-        if has_watched_the_sag and self._judge_the_resistance():
+        if has_watched_the_sag and self._judge_the_resistance(sample.doubt_mv()):
             return Finding(RETRY, "contact", DROP_WITHOUT_SAG)
         # An ohm can bring the cut-off before there is a sag to go by. So it is also judged as the load opens,
         # even near empty: that only costs another try, and `Contact.is_the_cells` then says whose it is.
@@ -37,9 +37,9 @@ class PoorContact(Contact):
             return Finding(RETRY, "contact", "drop")
         return None
 
-    def _judge_the_resistance(self) -> bool:
+    def _judge_the_resistance(self, doubt_mv: int) -> bool:
         """True if it is more than the cell's. If not, it is taken as sound from now on."""
-        mohm, sag_mohm = self.lasting_mohm(), max(0, self.later_mohm - self.mohm)
+        mohm, sag_mohm = self.lasting_mohm(), max(0, self.later_mohm - self.mohm + doubt_mv // 2)  # at 1 A
         if self.before_mv < FLAT_MV and mohm < 2 * HOPELESS_MOHM:  # near empty, a sound cell's is high too
             return False
         explained_mohm = self._calibration.values["lead_mohm"] + _DROP_PER_SAG * sag_mohm

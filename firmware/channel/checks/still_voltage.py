@@ -48,9 +48,10 @@ class StillVoltageOnTheLoad(StillVoltage):
             self._level_mv = 0
             return True
         fall_mv = self._level_mv - sample.smooth_mv
-        if fall_mv >= _STEP_MV:  # the pace may slow at once, but quickens by a quarter at most
+        step_mv = _STEP_MV + sample.doubt_mv()
+        if fall_mv >= step_mv:  # the pace may slow at once, but quickens by a quarter at most
             self._pace_uah = max(-self._uah, self._pace_uah * 3 // 4, _LEAST_PACE_UAH)
-        if abs(fall_mv) >= _STEP_MV:
+        if abs(fall_mv) >= step_mv:
             self._level_mv = sample.smooth_mv
         elif abs(sample.expected_ma - self._level_ma) <= _HOLDING_MA:
             return False

@@ -35,8 +35,12 @@ class StuckSwitch(Check):
         """The current that seems to flow though both switches are open; 0 if there is none."""
         if sample.switch != OPEN or not sample.is_settled or sample.sensor_ma is None:
             return 0
-        ma = sample.sensor_ma + self._zero_error_ma(sample)
-        return ma if abs(ma) > self._sensor.stray_ma and sample.mv >= NO_CELL_MV else 0
+        ma = (sample.clean_ma if sample.noise_ma else sample.sensor_ma) + self._zero_error_ma(sample)
+        return (
+            ma
+            if abs(ma) > max(self._sensor.stray_ma, sample.noise_ma // 2) and sample.mv >= NO_CELL_MV
+            else 0
+        )
 
     def _zero_error_ma(self, sample: Sample) -> int:
         return 0

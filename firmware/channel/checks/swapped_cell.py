@@ -44,7 +44,10 @@ class SwappedCell(Check):
         self._percent += _SAME_PERCENT if contact.switch == self._switch else _OTHER_SWITCH_PERCENT
         lower, higher = sorted((self._mohm, contact.lasting_mohm()))
         was_near_empty = (self._before_mv if higher == self._mohm else contact.before_mv) < KNEE_MV
-        return higher > lower * (100 + self._percent) // 100 + _NOISE_MOHM and not was_near_empty
+        return (
+            higher > lower * (100 + self._percent) // 100 + _NOISE_MOHM + sample.doubt_mv()
+            and not was_near_empty
+        )
 
     def _is_fuller(self, sample: Sample) -> bool:
         percent = _UNSAGGED_PERCENT + self._percent - _SAME_PERCENT

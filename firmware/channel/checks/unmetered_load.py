@@ -25,7 +25,7 @@ class UnmeteredLoad(Check):
     def _while_on(self, sample: Sample) -> Finding | None:
         """After the pause the load closes again, and `NoLoad` sees whether it still works."""
         rise_mv = sample.smooth_mv - self._level_mv
-        if sample.is_new_level or abs(rise_mv) >= _RISE_MV:
+        if sample.is_new_level or abs(rise_mv) >= _RISE_MV + sample.doubt_mv():
             self._level_mv, self._has_dropped_out = sample.smooth_mv, rise_mv > 0 and not sample.is_new_level
             if self._has_dropped_out:
                 return Finding(PAUSE, "no_load", "rise")

@@ -5,9 +5,9 @@ supervisor counts them.
 """
 
 from firmware.channel.check import JUMP, Check, Finding
-from firmware.hal.sample import Sample
+from firmware.hal.sample import CHARGE, NO_CELL_MV, Sample
 
-# Each is several times the noise of the noisiest sound sensor.
+# Each is several times the noise of the noisiest sensor on a quiet bench.
 _JUMP_MV = 60
 _JUMP_MA = 150
 _JUMP_DC = 25
@@ -16,12 +16,15 @@ _CALM_MV = 20  # if the voltage has jumped further than this too, the current re
 
 class WildReading(Check):
     def update(self, sample: Sample) -> Finding | None:
-        jump_mv = sample.mv - sample.clean_mv
-        if jump_mv > _JUMP_MV:  # only upwards: an emptied holder falls for seconds
+        jump_mv, jump_ma = sample.mv - sample.clean_mv, abs((sample.sensor_ma or 0) - sample.clean_ma)
+        # Only upwards, since an emptied holder falls for seconds; and a charger lifts one that is open.
+        if jump_mv > _JUMP_MV + sample.noise_mv and (
+            sample.switch != CHARGE or sample.clean_mv >= NO_CELL_MV
+        ):
             fault = "sensor_voltage"
-        elif abs((sample.temp_dc or 0) - (sample.clean_dc or 0)) > _JUMP_DC:
+        elif abs((sample.temp_dc or 0) - (sample.clean_dc or 0)) > _JUMP_DC + sample.noise_dc:
             fault = "sensor_temp"
-        elif abs((sample.sensor_ma or 0) - sample.clean_ma) > _JUMP_MA and abs(jump_mv) < _CALM_MV:
+        elif jump_ma > _JUMP_MA + sample.noise_ma and abs(jump_mv) < _CALM_MV + sample.noise_mv:
             fault = "sensor_current"
         else:
             return None

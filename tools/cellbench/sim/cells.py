@@ -3,6 +3,8 @@
 from collections.abc import Callable
 
 from cellbench.sim.models.cell import Cell
+from cellbench.sim.models.fitted import FITS, FittedCell
+from cellbench.sim.models.protected import ProtectedCell, VentingCell
 
 KINDS: dict[str, Callable[[], Cell]] = {
     "healthy": lambda: Cell(health=0.96),
@@ -14,6 +16,10 @@ KINDS: dict[str, Callable[[], Cell]] = {
     "large": lambda: Cell(rated_mah=5000, soc=0.02),
     "resistive": lambda: Cell(new_ohm=2.5),
     "overcharged": lambda: Cell.found_at(4.33),
+    "lfp": lambda: Cell(rated_mah=1100, lfp=True),
+    "protected": lambda: ProtectedCell(health=0.9),
+    "venting": lambda: VentingCell(health=0.7),
+    "slow": lambda: FittedCell(FITS["nasa_worn"], 0.3),
 }
 
 # What a few laptop batteries might yield. A smaller board takes as many as it has slots.

@@ -5,8 +5,9 @@ from collections.abc import Callable
 from functools import partial
 
 from cellbench.errors import Refusal
+from cellbench.sim import noise
 from cellbench.sim.board import SimulatedBoard
-from cellbench.sim.models.analog import Measurand
+from cellbench.sim.models.analog import Measurand, volts_per_unit
 from cellbench.sim.models.chips import Ads1115, Max17043
 from cellbench.sim.models.ina import Ina219, Ina226
 from cellbench.sim.models.slot import Slot
@@ -126,6 +127,25 @@ def _wild(role: str, pin_v: float, true_units: float = 0.0) -> Fault:
     return cause
 
 
+def noisy(role: str, signal: noise.Signal) -> Fault:
+    """Adds the signal to what a sensor measures."""
+
+    def cause(board: SimulatedBoard, slot: Slot) -> Mend:
+        clock = board.clock
+        if role in slot.probes:
+            gain = volts_per_unit(slot.wiring[role])
+            return misread(role, lambda _, __, volts: volts + gain * signal(clock.seconds))(board, slot)
+        name = "volts" if role == "voltage" else "amps"
+        return _on_chip(board, slot, role, lambda: getattr(slot, name) + signal(clock.seconds))
+
+    return cause
+
+
+def _loose_thermometer(board: SimulatedBoard, slot: Slot) -> Mend:
+    """It hangs beside the cell, and feels a seventh of its warmth."""
+    return swap(slot, "felt_share", 0.15)
+
+
 def _other_module(board: SimulatedBoard, slot: Slot) -> Mend:
     """Half the shunt, or an ACS712 for 20 A in place of one for 5."""
     if "current" in slot.probes:
@@ -193,6 +213,10 @@ FAULTS: dict[str, Fault] = {
     "temperature sensor lifted": misread(
         "temperature", lambda _, slot, volts: volts + 0.12 * max(0, slot.amps)
     ),
+    "temperature sensor noisy": noisy("temperature", noise.wander(1.5)),
+    "temperature sensor loose": _loose_thermometer,
+    "voltage sensor hums": noisy("voltage", noise.hum(0.04)),
+    "current sensor noisy": noisy("current", noise.wander(0.08, seed=1)),
     "voltage sensor unplugged": _sensor("voltage", 0.0),
     "voltage sensor shorted": _sensor("voltage", 3.3),
     "voltage sensor frozen": _frozen("voltage"),

@@ -35,6 +35,16 @@ def divider(wiring: dict[str, Any], gain: float, volts: Callable[[], float]) -> 
     return lambda: volts() * ratio
 
 
+def volts_per_unit(wiring: dict[str, Any]) -> float:
+    """At a sensor's pin, for a volt, an amp or a degree. A thermistor's is that near 25 C."""
+    if wiring["part"] == "acs712":
+        return _HALL[wiring["range_a"]][0] * _ratio(wiring)
+    if wiring["part"] == "ntc":
+        share = wiring["ohm_at_25c"] / (wiring["ohm_at_25c"] + wiring["top_ohm"])
+        return float(-3.3 * share * (1 - share) * wiring["beta"] / 298.15**2)
+    return _ratio(wiring) if "bottom_ohm" in wiring else 0.010
+
+
 def ntc(wiring: dict[str, Any], parts: Parts, temp_c: Callable[[], float]) -> Callable[[], float]:
     def volts() -> float:
         kelvin = temp_c() + parts.temp_offset_c + 273.15

@@ -2,6 +2,7 @@
 
 import math
 from bisect import bisect
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -44,15 +45,15 @@ _LFP_SOCS, _LFP_VOLTS = zip(*_LFP, strict=True)
 _DIFFUSION_S = 2400.0
 _MODES = ((20.19, 0.0330), (59.68, 0.0112), (118.9, 0.0056), (500.0, 0.0169))
 _FAST_S, _SLOW_S = 12.0, 240.0
-_HEAT_J_PER_K = 45.0
-_COOLING_K_PER_W = 20.0
+HEAT_J_PER_K = 45.0
+COOLING_K_PER_W = 20.0
 _RESISTANCE_PER_K = -0.015
 _SELF_DISCHARGE_PER_S = 0.02 / (30 * 86_400)
 _FADE_PER_CYCLE = 0.0004
 _LEAK_FROM_V, _LEAK_FULL_V = 3.9, 4.1
 
 
-def _interpolate(x: float, xs: tuple[float, ...], ys: tuple[float, ...]) -> float:
+def interpolate(x: float, xs: Sequence[float], ys: Sequence[float]) -> float:
     index = min(max(bisect(xs, x), 1), len(xs) - 1)
     share = (x - xs[index - 1]) / (xs[index] - xs[index - 1])
     return ys[index - 1] + share * (ys[index] - ys[index - 1])
@@ -79,7 +80,7 @@ class Cell:
 
     @classmethod
     def found_at(cls, volts: float, **properties: Any) -> "Cell":
-        return cls(soc=_interpolate(volts, _VOLTS, _SOCS), **properties)
+        return cls(soc=interpolate(volts, _VOLTS, _SOCS), **properties)
 
     @property
     def capacity_mah(self) -> float:
@@ -94,7 +95,7 @@ class Cell:
         for index, (rate, share) in enumerate(_MODES):
             modes[index] += (lead * share - modes[index]) * -math.expm1(-rate * passed)
         socs, volts = (_LFP_SOCS, _LFP_VOLTS) if self.lfp else (_SOCS, _VOLTS)
-        ocv = max(0.0, _interpolate(self.soc + sum(modes), socs, volts))
+        ocv = max(0.0, interpolate(self.soc + sum(modes), socs, volts))
         # Resistance grows with wear and in the cold, and is higher in a smaller cell.
         ohm = self.new_ohm * (2200 / self.rated_mah) ** 0.5 * (1 + 3 * max(0.0, 1 - self.health))
         ohm *= math.exp(_RESISTANCE_PER_K * (self.temp_c - 25))
@@ -107,7 +108,7 @@ class Cell:
         polarised_v = amps * ohm + self._fast_v + self._slow_v
         watts = abs(amps * polarised_v) + leak_amps * ocv
         watts /= max(1.0, self.rated_mah / 3500)  # a larger one is several in parallel
-        self.temp_c += (watts - (self.temp_c - ambient_c) / _COOLING_K_PER_W) * seconds / _HEAT_J_PER_K
+        self.temp_c += (watts - (self.temp_c - ambient_c) / COOLING_K_PER_W) * seconds / HEAT_J_PER_K
 
         capacity_mah = self.rated_mah * self.health
         mah = amps * seconds / 3.6

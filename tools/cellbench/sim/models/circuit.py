@@ -211,7 +211,7 @@ class Circuit(Wires):
         self.attach_sensors(wiring, slot, lambda: slot.load.relay and slot.load.driven)
         if sensor := wiring.get("temperature"):
             model = partial(analog.ntc, sensor) if "beta" in sensor else analog.lm35
-            self.attach_analog(sensor, slot, "temperature", model(self.parts, lambda: slot.temp_c))
+            self.attach_analog(sensor, slot, "temperature", model(self.parts, lambda: slot.felt_c))
         if status := wiring.get("charger_status"):
             self.grounded[status["chrg_pin"]] = lambda: slot.charger.chrg_low
             self.grounded[status["stdby_pin"]] = lambda: slot.charger.stdby_low

@@ -43,6 +43,7 @@ class Slot:
         self.ambient_c = 25.0
         self.volts = self.amps = 0.0
         self.room: Callable[[float], float] | None = None  # the air's temperature at each time
+        self.felt_share = 1.0  # of the cell's warmth, by its thermometer
         self.dirt_ohm = 0.0  # of this holder, beside `parts.lead_ohm`
         # From the charger and the load to where the voltage is sensed. A shunt lies on that way.
         self.path_ohm: float = wiring.get("current", {}).get("shunt_uohm", 0) / 1e6
@@ -57,6 +58,10 @@ class Slot:
     @property
     def temp_c(self) -> float:
         return self.cell.temp_c if self.cell else self.ambient_c
+
+    @property
+    def felt_c(self) -> float:
+        return self.temp_c - (self.temp_c - self.ambient_c) * (1 - self.felt_share)
 
     @property
     def lights_the_coupler(self) -> bool:

@@ -1,0 +1,38 @@
+"""Hazard: a charger that is too strong for a small cell. It plates lithium, which can later grow a short.
+
+Only the cell's own rating is evidence. The board's setting may be meant for another cell, and only warns.
+"""
+
+from firmware.bench.result import Result
+from firmware.channel.check import END, Check, Finding
+from firmware.channel.limit import Debounce
+from firmware.hal.sample import CHARGE, Sample
+from firmware.tables.lithium import FASTEST_CHARGE_PERCENT
+
+_CONFIRM_MS = 10_000  # longer than any spike, and too short to do harm
+_READS_HIGH_PERCENT = 105  # what a sound sensor may
+
+
+def is_too_strong(charger_ma: int, rated_mah: int) -> bool:
+    return charger_ma * 100 > rated_mah * FASTEST_CHARGE_PERCENT
+
+
+class StrongCharger(Check):
+    """By the profile, before any switch closes; and by the sensor, if the charger gives more than that."""
+
+    def __init__(self, charger_ma: int, settings: dict[str, int], result: Result) -> None:
+        self._charger_ma = charger_ma
+        self._settings = settings
+        self._result = result
+        self._measured = Debounce(_CONFIRM_MS)
+
+    def update(self, sample: Sample) -> Finding | None:
+        rated_mah = self._settings["rated_mah"]
+        if self._result.rated_by == "setting":
+            return None
+        if is_too_strong(self._charger_ma, rated_mah):
+            return Finding(END, "too_strong", "rating")
+        is_over = is_too_strong(sample.smooth_ma * 100 // _READS_HIGH_PERCENT, rated_mah)
+        if self._measured.update(1 if is_over else 0, sample.dt_ms, sample.switch == CHARGE):
+            return Finding(END, "too_strong", "current")
+        return None

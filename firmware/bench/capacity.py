@@ -28,7 +28,7 @@ def note(sheet: Worksheet, counted_mah: int, error_mah: int = 0) -> tuple[int, i
         low_mv = 0 if sheet.tail else low_mv
         errors.append(_UNSEEN_CHARGER)
     low_mah = divide(counted_mah * low_mv * _PER_10_MV, 10_000 - low_mv * _PER_10_MV)
-    errors.append(tail_mah * 10 * _TAIL_PERCENT // max(1, counted_mah))
+    errors.append(tail_mah * 10 * (_TAIL_PERCENT + channel.sample.noise_ma // 5) // max(1, counted_mah))
     errors.append(low_mv * _PER_10_MV * _VOLTAGE_PERCENT // 1000)
     if sheet.from_dc is not None:
         errors.append(max(0, ROOM_DC - sheet.from_dc) * _PER_10_DC // 10)

@@ -217,6 +217,7 @@ class CellRun(Run):
     def _suspect(self, suspicion: str) -> str:
         if suspicion:
             self.step.stop()
+            self.channel.recording.mark(suspicion, "")
             self.state, self.suspicion, self._inquiry = INVESTIGATING, suspicion, None
             if self.cell and suspicion == "warming":
                 self.cell.is_suspect, self.result.suspect = True, 1

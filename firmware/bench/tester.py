@@ -4,7 +4,7 @@ from firmware.bench import verdict
 from firmware.bench.program import Program, Request
 from firmware.bench.register import Register
 from firmware.bench.result import Result
-from firmware.bench.run import Run
+from firmware.bench.run import INVESTIGATING, Run
 from firmware.bench.traits import CALIBRATES
 from firmware.channel.channel import Channel
 from firmware.system.events import FINISHED, STARTED
@@ -52,6 +52,7 @@ class Tester:
 
     def begin(self, run: Run) -> Run:
         self.run, self.result, self.unread, self.channel.busy = run, run.result, False, True
+        self.channel.recording.run = run
         self.channel.bms.release()  # a solar board may have had a switch closed
         self.channel.events.post(STARTED)
         return run
@@ -76,6 +77,7 @@ class Tester:
         self.run, channel.busy, self._last_mah = None, False, run.step.moved_mah()
         result.duration_s = run.ms // 1000
         verdict.close(run.sheet, run.program.traits, cause, self._last_mah)
+        self._record(run, cause)
         cell = channel.holder.cell
         if cell and result.mohm is None and result.ir_s:  # what it measured was the bench's
             cell.mohm = None
@@ -132,6 +134,16 @@ class Tester:
     def is_discreet(self) -> bool:
         """Its light has to stay dark, even at a fault."""
         return False
+
+    def _record(self, run: Run, end: str) -> None:
+        """After an inquiry, the readings worth keeping are those that began it."""
+        recording, finding = self.channel.recording, self.channel.supervisor.last_finding
+        if run.result.outcome != "measured" and end != "stopped" and run.state != INVESTIGATING:
+            recording.mark(end, finding.shown_by if finding and finding.fault == end else "")
+            recording.handled = end
+        elif run.state == INVESTIGATING:
+            recording.handled = end
+        recording.run = None
 
     def _cause_of(self, run: Run, end: str) -> str:
         return end

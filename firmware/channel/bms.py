@@ -139,6 +139,15 @@ class Bms:
                 return True
         return False
 
+    def passed_by(self, sample: Sample, switch: int) -> list[tuple[str, int, int, int]]:
+        """For a replay. Of each limit on that switch: its fault, reading, value and threshold."""
+        self._wanted, readings = switch, self._read(sample)
+        return [
+            (limit.row[0], reading, readings[reading], bound * sign)
+            for limit, reading, sign, bound in self._lines
+            if readings[reading] * sign > bound and (limit.bars() == EVERY_SWITCH or limit.bars() & switch)
+        ]
+
     def check(self, sample: Sample, dt_ms: int) -> None:
         """Apply the limits to a proper reading, and open what must not stay closed."""
         self._sample = sample

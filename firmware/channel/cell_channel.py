@@ -24,9 +24,9 @@ class CellChannel(Channel):
     meter: TestersMeter
     supervisor: HolderSupervisor
 
-    def __init__(self, number: int, slot: Slot, settings: dict[str, int], events: Events) -> None:
+    def __init__(self, number: int, slot: Slot, settings: dict[str, int], events: Events, slots: int) -> None:
         bms = Bms(limits.BENCH, settings, slot.move)
-        super().__init__(number, slot, settings, bms, events)
+        super().__init__(number, slot, settings, bms, events, slots)
         if slot.set_sink_ma:
             self.load = RegulatedSink(slot.set_sink_ma)
         self.supervisor = HolderSupervisor(bms, self.sample, slot, self.calibration, NoisySensor(self.meter))

@@ -10,6 +10,7 @@ from firmware.channel.gauge import Gauge
 from firmware.channel.holder import Holder
 from firmware.channel.load import Load
 from firmware.channel.meter import Meter
+from firmware.channel.recording import Recording
 from firmware.channel.supervisor import Supervisor
 from firmware.hal.sample import OPEN, Sample
 from firmware.hal.slot import Slot
@@ -28,7 +29,10 @@ class Channel:
 
     supervisor: Supervisor
 
-    def __init__(self, number: int, slot: Slot, settings: dict[str, int], bms: Bms, events: Events) -> None:
+    def __init__(
+        self, number: int, slot: Slot, settings: dict[str, int], bms: Bms, events: Events, slots: int
+    ) -> None:
+        """`slots` is how many the board has."""
         self.number = number
         self.slot = slot
         self.settings = settings
@@ -38,6 +42,7 @@ class Channel:
         taps_mv = slot.sensors.taps_mv
         self.calibration = Calibration(slot.resistor_mohm, slot.current_sensor, len(taps_mv))
         self.meter = self.METER(self.calibration, slot.current_sensor, slot.charger_ma, taps_mv)
+        self.recording = Recording(taps_mv, slots)
         self.gauge = Gauge(settings["rated_mah"])
         self.holder = Holder(slot.voltage_sensor.may_float)
         self.contact = Contact()
@@ -77,6 +82,7 @@ class Channel:
         """The slower work on a sample: filter it, cross-check it, count it, and act on it."""
         sample = self.sample
         self.sampled, sample.switch_ms = False, self.bms.switch_ms
+        self.recording.add(sample, self.meter.zero_ma.value, self.load.set_to_ma or sample.panel_mv)
         self.meter.smooth(sample)
         self._supervise()
         self._follow_battery()
@@ -91,7 +97,11 @@ class Channel:
         if not (bms.fault or self._told):
             return
         if bms.fault and bms.fault != self._told:
-            self.events.post(FAULT, self.fault_entry(bms.fault, bms.at_fault))
+            entry = self.fault_entry(bms.fault, bms.at_fault)
+            self.events.post(FAULT, entry)
+            if bms.fault != self.recording.handled:
+                self.recording.mark(bms.fault, entry.shown_by)
+            self.recording.handled = ""
         if bms.latched_fault() != self._told_latched:
             self.events.post(CHANGED)
         self._told, self._told_latched = bms.fault, bms.latched_fault()
@@ -106,7 +116,7 @@ class Channel:
         return entry
 
     def _alarmed(self) -> bool:
-        return self.bms.switch != OPEN and self.bms.alarmed_by(self._read(self._between, True))
+        return self.bms.switch != OPEN and self.bms.alarmed_by(self.read(self._between, True))
 
     def _take_sample(self, now: int) -> None:
         sample = self.sample
@@ -116,7 +126,7 @@ class Channel:
         self.sampled, self.supervisor.wants_a_sample = True, False
         self._between.uv = sample.uv  # in case the next reading fails
 
-    def _read(self, sample: Sample, quick: bool) -> Sample:
+    def read(self, sample: Sample, quick: bool) -> Sample:
         sample.switch = self.bms.switch
         self.slot.sensors.read(sample, quick)
         self.meter.calibrate(sample)
@@ -124,7 +134,7 @@ class Channel:
 
     def _check(self, sample: Sample, now: int) -> None:
         """Read properly, and apply the limits."""
-        self.bms.check(self._read(sample, False), time.ticks_diff(now, self.check_ticks))
+        self.bms.check(self.read(sample, False), time.ticks_diff(now, self.check_ticks))
         self.check_ticks, self.protected = now, True
 
     def _supervise(self) -> None:

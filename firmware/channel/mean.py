@@ -16,6 +16,10 @@ class Mean:
     def restart(self) -> None:
         self.count = 0
 
+    def hold(self, value: int) -> None:
+        """As if it had long been at this value."""
+        self._scaled, self.value, self.count = value << 8, value, self._window
+
     def resize(self, window: int) -> None:
         self._window, self.count = window, min(self.count, window)
 

@@ -63,7 +63,7 @@ class Response:
             ma = self._sensor.load_ma(raw_ma, values, sample.zero_shift_ma)
             if self._pull_ma:
                 self._learn_the_coil(sample, self._pull_ma, sample.expected_ma - ma)
-            sample.flowed_ma = -ma - self._coil_ma
+            sample.flowed_ma, sample.coil_ma = -ma - self._coil_ma, self._coil_ma
             sample.did_flow = self._sensor.shows_a_load(-sample.flowed_ma, sample.expected_ma)
 
     def _learn_the_coil(self, sample: Sample, pull_ma: Mean, missing_ma: int) -> None:

@@ -32,6 +32,7 @@ class Sample:
         0  # how far the voltage had gone once it was settled; positive in the direction that it should
     )
     flowed_ma = 0  # by the current sensor, through the closed switch, or just before that opened
+    coil_ma = 0  # what has been added to that, for a relay's pull that is not calibrated
     did_flow = False  # that is more than the sensor's own errors could show
     expected_ma = 0  # what the load should draw
     is_new_level = False  # that has just changed, or the sensor's correction has

@@ -85,6 +85,7 @@ TABLE = (
         "Solar: the daily log, by default the last ten days.",
     ),
     ("FAULTS", "", NEVER, "The last twenty faults."),
+    ("CAPTURE", "[NOW [slot]]", WITH_WORDS, "The readings around the last finding, for `cellbench capture`."),
     (
         "STREAM",
         "[STUDY] [seconds]",

@@ -41,6 +41,8 @@ async def handler_for(name: str) -> "Handler":
             from firmware.link.history import days as handler
         elif name == "FAULTS":
             from firmware.link.history import faults as handler
+        elif name == "CAPTURE":
+            from firmware.link.capture import capture as handler
         elif name == "GET":
             from firmware.link.setup import get as handler
         elif name == "SET":

@@ -3,7 +3,7 @@
 import asyncio
 import time
 
-from firmware.channel.bms_task import CONFIRMING_MS, BmsTask
+from firmware.channel.bms_task import BmsTask
 from firmware.channel.channel import PERIOD_MS, Channel
 from firmware.hal.sample import OPEN
 from firmware.system.crash import Crashes
@@ -12,6 +12,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Awaitable, Callable
 
+_CONFIRMING_MS = 20  # between the readings that confirm a limit: five fit its delay
 FLOWING_MS = 1500  # between samples, so that a limit is met within 2 s
 IDLE_MS = 8000  # with next to no current: the longest that the watchdog allows
 
@@ -30,7 +31,7 @@ class PackBmsTask(BmsTask):
             began, channel.supervisor.wants_a_sample = time.ticks_ms(), True
             self._pass(began, 0)
             # The keeper runs now, and may ask for haste.
-            await asyncio.sleep_ms(max(1, CONFIRMING_MS - time.ticks_diff(time.ticks_ms(), began)))
+            await asyncio.sleep_ms(max(1, _CONFIRMING_MS - time.ticks_diff(time.ticks_ms(), began)))
             if not (channel.bms.confirming or channel.supervisor.wants_a_sample):
                 await self._pause(channel, time.ticks_diff(time.ticks_ms(), began))
 

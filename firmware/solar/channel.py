@@ -25,7 +25,7 @@ class PackChannel(Channel):
 
     def __init__(self, slot: Slot, settings: dict[str, int], events: Events) -> None:
         bms = PackBms(limits.SOLAR, settings, slot.move)
-        super().__init__(1, slot, settings, bms, events)
+        super().__init__(1, slot, settings, bms, events, 1)
         pack, sensor = Pack(settings, self.meter.taps_mv), slot.current_sensor
         self.supervisor = PackSupervisor(bms, self.sample, sensor, pack, self.meter, self.calibration)
         self.holder.cell = Cell(0)
@@ -61,8 +61,8 @@ class PackChannel(Channel):
         if self.bms.latched_fault() or not self.supervisor.short.is_possible():
             super().report()
 
-    def _read(self, sample: Sample, quick: bool) -> Sample:
-        super()._read(sample, quick)
+    def read(self, sample: Sample, quick: bool) -> Sample:
+        super().read(sample, quick)
         if sample.low_mv < _LEAST_MV or not NO_CELL_MV <= sample.high_mv <= _MOST_MV:
             sample.failed = "sensor_voltage"
         # The limits must hold even if a correction is a mistake.

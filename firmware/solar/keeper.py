@@ -7,6 +7,7 @@ from firmware.solar.day import DayLog
 from firmware.solar.schedule import Schedule
 from firmware.solar.sky import DAWN, DAY_MS, Sky
 from firmware.solar.stored import items, whole
+from firmware.solar.stray_light import StrayLight
 from firmware.solar.warnings import Warnings
 from firmware.solar.window import Window
 from firmware.system.clock import Clock
@@ -26,6 +27,7 @@ class Keeper:
         self.state = states.WAITING
         self.warnings = Warnings()
         self._sky, self._schedule, self._window, self._log = Sky(), Schedule(), Window(), DayLog(clock)
+        self._stray = StrayLight()
         self._facts = self._lamp_ma = self._moved_uah = 0
         self._resets = 0  # in a row, each soon after the lamp came on
         self._saved: tuple = ()
@@ -34,8 +36,12 @@ class Keeper:
         """Follows every sample."""
         channel, sky, schedule = self.channel, self._sky, self._schedule
         sample, bms = channel.sample, channel.bms
-        change = sky.update(sample.panel_mv < channel.settings["night_mv"], self._sun(), sample.dt_ms)
-        schedule.update(sky, change, sample.switch == LOAD, sample.dt_ms)
+        sun, is_lit, night_mv = self._sun(), sample.switch == LOAD, channel.settings["night_mv"]
+        is_dark = self._stray.update(
+            sample.panel_mv, night_mv, is_lit and sky.is_dark(), bool(sun), sample.dt_ms
+        )
+        change = sky.update(is_dark, sun, sample.dt_ms)
+        schedule.update(sky, change, is_lit, sample.dt_ms)
         self._window.update(channel)
         self._end_spent_orders()
         self._move()

@@ -30,7 +30,7 @@ class Schedule:
 
     def update(self, sky: Sky, change: int, is_lit: bool, dt_ms: int) -> None:
         """`change` is what the sky has just done."""
-        if change & (DAWN | NEW_NIGHT) or sky.is_broad_day():
+        if change & NEW_NIGHT or sky.is_broad_day():
             self.lit_ms = 0
         elif is_lit and sky.is_dark():
             self.lit_ms = min(self.lit_ms + dt_ms, DAY_MS)

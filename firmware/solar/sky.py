@@ -19,6 +19,7 @@ _DUSK_MS = 300_000  # longer than a cloud or a bird
 _DAWN_MS = 600_000  # longer than headlights
 _REAL_MS = 3 * HOUR_MS  # any shorter, and it was no night, or no day
 _WHOLE_DAY_MS = 6 * HOUR_MS  # the shortest winter's day. Only the dusk after one sets the clock
+_LONGEST_NIGHT_MS = 16 * HOUR_MS  # at 50 degrees north
 _OVERDUE_DARK_MS = 14 * HOUR_MS  # most nights are over by then, and a look for the sun costs little
 _OVERDUE_LIGHT_MS = 20 * HOUR_MS  # longer than a summer's day
 _IMPOSSIBLE_MS = 26 * HOUR_MS  # more than a whole day and night
@@ -60,7 +61,9 @@ class Sky:
         return bool(self._believed.dark)
 
     def is_broad_day(self) -> bool:
-        return not self._believed.dark and self._believed.ms >= _REAL_MS
+        """It has been light for too long, or is too late, for this to be some light in the night."""
+        is_real = self._believed.ms >= _REAL_MS or self._since_dusk_ms >= _LONGEST_NIGHT_MS
+        return not self._believed.dark and is_real
 
     def is_misread(self) -> bool:
         return self._contradicted or self._panel.ms >= _IMPOSSIBLE_MS

@@ -9,7 +9,7 @@ from firmware.bench.steps.step import GO_ON, MINUTE_MS, NEXT, Step
 from firmware.bench.traits import BRINGS_DOWN, CAPACITY, CHARGES, RESISTANCE
 from firmware.channel.channel import Channel
 from firmware.channel.limit import Debounce
-from firmware.channel.mean import Mean
+from firmware.channel.mean import Mean, Median
 from firmware.hal.sample import CHARGE, LOAD, MOST_LEAD_MOHM
 from firmware.tables.lithium import rest_permille
 from firmware.tables.reasons import Refused
@@ -20,6 +20,8 @@ _LONGEST_MIN = 5 * 24 * 60  # for one step, in dull weather
 _REST_MS = 10 * MINUTE_MS  # for the groups' voltages to settle
 _PASSING = ("hot", "cold", "over_voltage")  # the BMS holds the switch open for as long as they last
 _TOP_MARGIN_MV = 20  # under the over-voltage limit
+_CREEPS_MV, _AT_ONCE_MS = 30, 10_000  # a few times a tap's noise; and a charger's start, with some to spare
+_TOP_PAUSE_MS = 30_000  # longer than what makes a reading wild
 _TAPERED_MS = 10 * MINUTE_MS  # longer than a cloud
 _RISING_MV = 3  # more than a tap's noise
 _LEAST_PERCENT = 2  # of the capacity, in a day
@@ -89,7 +91,8 @@ class Fill(_PackStep):
     def begin(self) -> None:
         super().begin()
         self._top = Debounce()
-        self._peak_mv = self._tapered_ms = 0
+        self._peak_mv = self._tapered_ms = self._below_mv = 0
+        self._median_mv, self._since_top_ms = Median(), _AT_ONCE_MS
         if not self.settings["chemistry"] and not self.result.resumed:
             self.result.from_soc = rest_permille(self.channel.sample.high_mv) // 10
 
@@ -116,10 +119,19 @@ class Fill(_PackStep):
 
     def _full_by(self, channel: Channel) -> str:
         sample, settings = channel.sample, channel.settings
-        if self._top.update(sample.high_mv + _TOP_MARGIN_MV - settings["over_mv"], sample.dt_ms):
-            return "voltage"
-        if channel.bms.fault == "over_voltage":
-            return "voltage"
+        top_mv = settings["over_mv"] - _TOP_MARGIN_MV
+        is_at_top = (
+            self._top.update(sample.high_mv - top_mv, sample.dt_ms) or channel.bms.fault == "over_voltage"
+        )
+        if sample.switch == CHARGE and is_at_top:
+            # A full group creeps up to the limit, or is back there at once. One wild reading does neither.
+            if self._below_mv >= top_mv - _CREEPS_MV or self._since_top_ms < _AT_ONCE_MS:
+                return "voltage"
+            self._top, self._since_top_ms = Debounce(), 0
+            channel.bms.pause(_TOP_PAUSE_MS)
+        elif sample.switch == CHARGE and sample.high_mv < top_mv:
+            self._below_mv = self._median_mv.add(sample.high_mv)
+            self._since_top_ms = min(self._since_top_ms + sample.dt_ms, _AT_ONCE_MS)
         if self._top.pending:
             channel.supervisor.wants_a_sample = True
         # A weak sun gives little current too, but then the voltage goes on rising.

@@ -27,7 +27,7 @@ def put_together(board: Board, slots: list[Slot], tasks: "list[Callable[[], Awai
     tasks += [attendant.autostart, lambda: records_task.keep(records, board.is_quiet)]
     queue: list[Channel] = []
     for number, slot in enumerate(slots, 1):
-        channel = CellChannel(number, slot, config.settings, board.events)
+        channel = CellChannel(number, slot, config.settings, board.events, len(slots))
         tester = CellTester(channel, board.register, board.clock, config.sized, board.testers)
         channel.charge_queue, channel.controllers = queue, [attendant.controller_for(tester), tester.update]
         board.testers.append(tester)

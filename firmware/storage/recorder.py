@@ -61,7 +61,7 @@ class Recorder:
         self.unsaved: list[Result] = []
         self.failing = False
         self.changed = False  # since the state was saved
-        self._traces = Traces()
+        self.traces = Traces()
         self._heard: list[Entry] = []  # and not yet dealt with
         self._logged_s: dict[str, int] = {}
         self._saved_s = self._traced_s = -1
@@ -79,7 +79,8 @@ class Recorder:
                 self._traced_s = now_s
                 for tester in running:
                     self.changed = self.changed or self.state.has_run_away(tester)
-                    await self._traces.follow(tester)
+                    await self.traces.follow(tester)
+            await self._keep_a_capture()
             due_s = 1 if self.changed else _BUSY_SAVE_S if running or self.failing else _IDLE_SAVE_S
             if now_s - self._saved_s >= due_s:
                 await self._save_results()
@@ -143,12 +144,33 @@ class Recorder:
         if isinstance(entry, Result):
             await self._record_result(entry)
         elif isinstance(entry, Fault):
-            key, now_s = f"{entry.slot}{entry.fault}", self._clock.run_s()
-            if now_s - self._logged_s.get(key, -_FAULT_AGAIN_S) >= _FAULT_AGAIN_S:
-                self._logged_s[key] = now_s
+            if self._is_news(f"{entry.slot}{entry.fault}"):
                 await self._append(self.faults, entry, 2 * PER_FILE)
         elif await self._append(self.days, entry, _KEPT_DAYS):
             self._events.post(RECORDED, entry)
+
+    def _is_news(self, key: str) -> bool:
+        now_s = self._clock.run_s()
+        if now_s - self._logged_s.get(key, -_FAULT_AGAIN_S) < _FAULT_AGAIN_S:
+            return False
+        self._logged_s[key] = now_s
+        return True
+
+    async def _keep_a_capture(self) -> None:
+        """It is a convenience: one that cannot be saved is let go."""
+        for tester in self.state.testers:
+            recording = tester.channel.recording
+            if not (recording.finding and recording.is_due()):
+                continue
+            (fault, shown_by, run), recording.finding = recording.finding, None
+            if run or self._is_news("capture" + fault):
+                try:
+                    async with overlay:
+                        from firmware.storage import capture
+                    capture.save(tester, fault, shown_by, run)
+                except TROUBLES:
+                    pass
+                await self.traces.flush(tester.channel.number)
 
     async def _record_result(self, result: Result) -> None:
         if result.curve and result.end == "done":
@@ -159,7 +181,7 @@ class Recorder:
             except TROUBLES:
                 result.withheld = "no_curve"
         await self._save_results()
-        await self._traces.end(result)
+        await self.traces.end(result)
         self._saved_s = -1  # the state still has this run as going on, and is due at once
         self._events.post(RECORDED, result)
         left = MAX_RESULTS - self.results.count()

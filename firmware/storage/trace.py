@@ -85,6 +85,10 @@ class Traces:
         if trace.full():
             await trace.flush()
 
+    async def flush(self, slot: int) -> None:
+        if slot in self._by_slot:
+            await self._by_slot[slot].flush()
+
     async def end(self, result: Result) -> None:
         trace = self._by_slot.get(result.slot)
         if trace and trace.run == result.run:

@@ -81,6 +81,7 @@ def every_command(free_slot=None, is_light=False):
         f"CLEAR {slot}",
     ]
     lines += ["RESULTS", f"RESULTS FROM {RESULTS - 30}", f"TRACE {RESULTS}", "FAULTS", "DAYS", "DAYS CLEAR"]
+    lines += ["CAPTURE NOW 1", "CAPTURE"]
     learned = curves.load(str(_SAMPLES / "model.json") if is_light else "leaf")
     lines += [*curves.commands(learned), "PUT", "LOCK", "UNLOCK 1234", "AUTO"]
     lines += ["STREAM 1", "STREAM STUDY 1", "STREAM 0"]

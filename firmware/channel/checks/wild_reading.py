@@ -7,7 +7,8 @@ supervisor counts them.
 from firmware.channel.check import JUMP, Check, Finding
 from firmware.hal.sample import CHARGE, NO_CELL_MV, Sample
 
-# Each is several times the noise of the noisiest sensor on a quiet bench.
+# Each is several times the noise of the noisiest sensor on a quiet bench. On a noisy one the last two grow,
+# but only so far that a wild reading cannot pass for noise.
 _JUMP_MV = 60
 _JUMP_MA = 150
 _JUMP_DC = 25
@@ -18,13 +19,13 @@ class WildReading(Check):
     def update(self, sample: Sample) -> Finding | None:
         jump_mv, jump_ma = sample.mv - sample.clean_mv, abs((sample.sensor_ma or 0) - sample.clean_ma)
         # Only upwards, since an emptied holder falls for seconds; and a charger lifts one that is open.
-        if jump_mv > _JUMP_MV + sample.noise_mv and (
-            sample.switch != CHARGE or sample.clean_mv >= NO_CELL_MV
-        ):
+        if jump_mv > _JUMP_MV and (sample.switch != CHARGE or sample.clean_mv >= NO_CELL_MV):
             fault = "sensor_voltage"
-        elif abs((sample.temp_dc or 0) - (sample.clean_dc or 0)) > _JUMP_DC + sample.noise_dc:
+        elif abs((sample.temp_dc or 0) - (sample.clean_dc or 0)) > _JUMP_DC + min(sample.noise_dc, _JUMP_DC):
             fault = "sensor_temp"
-        elif jump_ma > _JUMP_MA + sample.noise_ma and abs(jump_mv) < _CALM_MV + sample.noise_mv:
+        elif (
+            jump_ma > _JUMP_MA + min(sample.noise_ma, _JUMP_MA) and abs(jump_mv) < _CALM_MV + sample.noise_mv
+        ):
             fault = "sensor_current"
         else:
             return None

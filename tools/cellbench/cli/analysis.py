@@ -6,8 +6,9 @@ from typing import Any
 
 import click
 
-from cellbench.cli import options
+from cellbench.cli import captures, options
 from cellbench.errors import Refusal
+from cellbench.files.captures import is_one as is_a_capture
 from cellbench.files.cell import printable
 from cellbench.files.form import Form
 
@@ -29,7 +30,12 @@ _MOST_SHOWN = 12
 @click.option(
     "--offset-ma", type=options.Number(-5000, 5000), default=0, metavar="N", help="A sensor's offset."
 )
-@click.option("--out", type=Path, metavar="FILE", help="The trace again, with the state of charge.")
+@click.option(
+    "--out",
+    type=Path,
+    metavar="FILE",
+    help="The trace again, with the state of charge; or a picture of a capture.",
+)
 @click.option("--curve", metavar="FILE", help="Estimate health by a curve from `cellbench learn`.")
 @options.log_format
 @options.as_json
@@ -46,7 +52,10 @@ def replay(
     as_json: bool,
     **form: Any,
 ) -> None:
-    """Count a tester's log with the firmware's own driver and gauge."""
+    """Count a tester's log with the firmware's gauge, or play a board's capture."""
+    if is_a_capture(trace):
+        captures.replay(trace, out, as_json)
+        return
     from cellbench.analysis.replay import Belief, replay, too_small
     from cellbench.device import curves
     from cellbench.files import traces

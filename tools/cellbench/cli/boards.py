@@ -6,6 +6,7 @@ from typing import Any
 import click
 
 from cellbench.cli import options
+from cellbench.cli.captures import capture
 from cellbench.device.protocol import Reply
 from cellbench.errors import Refusal
 from cellbench.files import whole
@@ -234,4 +235,4 @@ def trace(number: int, out: Path, port: str | None) -> None:
     click.echo(f"{out}: {len(recorded.seconds)} rows")
 
 
-COMMANDS = (flash, calibrate, send, backup, restore, put, trace, build)
+COMMANDS = (flash, calibrate, send, backup, restore, put, trace, capture, build)

@@ -1,11 +1,11 @@
 """What the PC has to know of a command before it sends one."""
 
-_READ = ("HELP", "INFO", "STATUS", "GET", "BACKUP", "RESULTS", "TRACE", "DAYS", "FAULTS")
+_READ = ("HELP", "INFO", "STATUS", "GET", "BACKUP", "RESULTS", "TRACE", "DAYS", "FAULTS", "CAPTURE")
 _READ_IF_ALONE = ("TIME", "PUT", "CAL")
 _ERASING = ("ERASE", "CLEAR")
 _MOVE_NO_SWITCH = (*_READ, "TIME", "PUT", "SET", "RATED", "CLEAR", "STREAM", "LOCK", "UNLOCK")
 _GUIDED = ("GUIDE", "NEXT", "SKIP")  # the steps of CAL that work the switches
-_SLOW = ("SELFTEST", "RESULTS", "TRACE", "DAYS")
+_SLOW = ("SELFTEST", "RESULTS", "TRACE", "DAYS", "CAPTURE")
 # For the page, which has the same functions.
 KINDS = {
     "read": _READ,

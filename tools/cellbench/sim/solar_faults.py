@@ -41,6 +41,11 @@ def _snow(_: SimulatedBoard, slot: Slot) -> Mend:
     return swap(slot, "is_covered", True) if isinstance(slot, SolarSlot) else lambda: None
 
 
+def _stray(light: Callable[[SolarSlot], float]) -> Fault:
+    """`light` is a share of full sun."""
+    return lambda _, slot: swap(slot, "stray_light", light) if isinstance(slot, SolarSlot) else lambda: None
+
+
 SOLAR_FAULTS: dict[str, Fault] = {
     "tap wire is off": _tap(lambda _: lambda: 0.0),
     "tap frozen": _tap(lambda volts: lambda: volts),
@@ -48,6 +53,9 @@ SOLAR_FAULTS: dict[str, Fault] = {
     "panel sense wire is off": misread("panel", lambda *_: 0.0),
     "charger feeds the panel": misread("panel", _fed_back),
     "snow on the panel": _snow,
+    "lamp lights its panel": _stray(lambda slot: 0.004 * slot.load.closed),
+    "street lamp lights the panel": _stray(lambda _: 0.006),
+    "floodlight comes and goes": _stray(lambda slot: 0.01 * (slot.now_s % 5400 < 1200)),
 }
 
 

@@ -88,6 +88,7 @@ class SolarSlot(Slot):
         self.weather: Callable[[float], tuple[float, float]] | None = None
         self.sun = 0.7
         self.is_covered = False
+        self.stray_light: Callable[[SolarSlot], float] = lambda _: 0.0
         self.warmer_c = 0.0
         self.lamp_w = 10.0
         self.controller: Controller | None = None
@@ -156,7 +157,7 @@ class SolarSlot(Slot):
         sources_v = [cell.source_v for cell in cells]
         source_v, ohm = sum(sources_v), sum(cell.ohm for cell in cells) + self.protection.ohm
         self.protection.follow(min(sources_v))
-        sun = 0.0 if self.is_covered else self.sun
+        sun = 0.0 if self.is_covered else self.sun + self.stray_light(self)
         self.panel_v = max(0.0, _PANEL_OPEN_V + 2.5 * math.log(sun)) if sun > 1e-3 else 0.0
         panel_w, own_w = _PANEL_W * sun, self.controller.watts(self.now_s) if self.controller else 0.0
 

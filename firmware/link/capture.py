@@ -1,0 +1,78 @@
+"""CAPTURE: the readings around the last finding, with all that a PC needs to play them again."""
+
+import binascii
+import json
+
+from firmware.link.arguments import finish, take_slot
+from firmware.link.caller import Caller
+from firmware.storage import sealed
+from firmware.system.overlay import overlay
+from firmware.system.turns import turns
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Iterator
+
+    from firmware.link.arguments import Reply
+
+_PIECE_BYTES = 180  # a line of 240 letters
+
+
+async def capture(caller: Caller, words: list[str]) -> "Reply":
+    board = caller.board
+    async with overlay:
+        from firmware.storage.capture import PATH, save
+    if words and words[0].upper() == "NOW":
+        words.pop(0)
+        tester = take_slot(board, words)
+        finish(words)
+        await board.recorder.traces.flush(tester.channel.number)
+        await turns.take()
+        save(tester, "", "", tester.run)
+    finish(words)
+    await turns.take()
+    try:
+        with open(PATH, "rb") as file:
+            about = json.loads(sealed.unseal(file.readline()))
+    except (OSError, ValueError):
+        raise ValueError(
+            "no_capture: nothing has been found. CAPTURE NOW takes the latest readings"
+        ) from None
+    trace = f"{sealed.TRACES}/{about.get('run', (0,))[0]}"
+    await turns.take()
+    return _lines(_profile(about["slot"]), PATH, trace)
+
+
+def _profile(slot: int) -> list[str]:
+    """With that slot alone, and without the PIN; a line for each of its keys."""
+    with open("profile.json") as file:
+        profile = json.load(file)
+    profile["slots"] = profile["slots"][slot - 1 : slot]
+    profile.get("settings", {}).pop("pin", None)
+    return [json.dumps({key: value}) for key, value in profile.items()]
+
+
+def _lines(profile: list[str], *paths: str) -> "Reply":
+    crc = 0
+    parts = [(text.encode() for text in profile)] + [_pieces(path) for path in paths]
+    for name, pieces in zip(("profile", "readings", "trace"), parts):
+        for piece in pieces:
+            crc = binascii.crc32(piece, crc)
+            yield ""  # that may have read the flash
+            yield name + " " + binascii.b2a_base64(piece).decode().strip()
+    yield f"OK crc={crc:08x}"
+
+
+def _pieces(path: str) -> "Iterator[bytes]":
+    """The file is closed between them, since a slow link may take minutes."""
+    at, piece = 0, b" "
+    while piece:
+        try:
+            with open(path, "rb") as file:
+                file.seek(at)
+                piece = file.read(_PIECE_BYTES)
+        except OSError:  # a run may have no trace
+            return
+        at += len(piece)
+        if piece:
+            yield piece

@@ -171,7 +171,7 @@ def test_a_noisy_voltage_costs_the_top_of_a_charge_little_time(make_board):
         noise_v[0] = random.uniform(-0.04, 0.04)
         board.run(0.1)
         on.append(switched_on(board))
-    assert 0.85 < sum(on) / len(on) < 0.98 and board.send("STATUS")["state"] == "charge"
+    assert sum(on) / len(on) > 0.95 and board.send("STATUS")["state"] == "charge"
 
 
 def test_a_dead_charger_is_named(board):

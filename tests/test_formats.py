@@ -10,7 +10,7 @@ import pytest
 
 from cellbench.device import backup, curves, profiles
 from cellbench.sim.models.cell import Cell
-from support.bench import finish, insert, ok, run, small, stored
+from support.bench import finish, insert, ok, run, small, stored, wired
 from support.cli import cellbench
 from support.solar import days
 
@@ -42,7 +42,10 @@ def test_a_benchs_flash(board):
     assert int(stored(board)[1]["mah"]) > 10  # the discharge that was running
 
 
-def test_the_second_releases_flash_with_a_test_under_way_a_rating_and_a_rejected_cell(board):
+def test_the_second_releases_flash_with_a_test_under_way_a_rating_and_a_rejected_cell(make_board):
+    board = make_board(
+        wired(charger=wired()["slots"][0]["charger"] | {"current_ma": 350})
+    )  # for so small a cell
     cell = small(soc=0.69)
     board.slot.insert(cell)
     result = finish(with_flash(board, "bench_of_release_2"), hours=2)

@@ -9,7 +9,6 @@ a reset ──► RESUMING ──the same cell──►                         
 import asyncio
 
 from firmware.bench import verdict
-from firmware.bench.checks.strong_charger import is_too_strong
 from firmware.bench.program import Program, Request
 from firmware.bench.result import Result
 from firmware.bench.run import IDENTIFYING, INVESTIGATING, RESUMING, WORKING, Resuming, Run, objection
@@ -23,7 +22,7 @@ from firmware.hal.sample import CHARGE, LOAD, SOURCE
 from firmware.system.clock import Clock
 from firmware.system.events import CELL, CHANGED
 from firmware.system.overlay import overlay
-from firmware.tables.lithium import for_its_size
+from firmware.tables.lithium import for_its_size, is_too_strong
 from firmware.tables.reasons import NEVER_CHARGED_AGAIN
 
 TYPE_CHECKING = False

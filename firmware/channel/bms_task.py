@@ -9,13 +9,14 @@ from firmware.system.crash import Crashes
 from firmware.system.turns import turns
 
 # While a switch is closed: the time from one pass to the next, and by when any other job must be done.
-# A limit is noticed in one pass and confirmed by two more, which must fit in 100 ms, or 150 on a rack.
+# A limit is noticed in one pass and confirmed over 40 ms, which must fit in 100 ms, or 150 on a rack.
 # Passes are as far apart as that allows, since they are most of the CPU's work.
 _ONE_SLOT_MS = (45, 48)
 _MANY_SLOTS_MS = (75, 82)
-_CONFIRMED_MS = 40  # the last of those two: just past the shortest delay of a limit
-_HALF_A_CYCLE_MS = 10  # of the mains: its hum cannot be at a crest in both of two readings so far apart
 _SAMPLES_PER_PASS = 4  # half of a rack, so that no pass is long
+# When a limit is read again, and how many samples that may take. After half a cycle of the mains, a hum's
+# crest is gone. That reading is no sample, or those would all be taken in its troughs.
+_CONFIRMING = ((10, 0), (20, _SAMPLES_PER_PASS), (40, _SAMPLES_PER_PASS))
 _DUE_MS = PERIOD_MS - 15  # a pass that comes a little before a sample is due takes it
 _OVERDUE_MS = 300  # while one slot confirms a limit, the samples of the others wait until then
 
@@ -40,8 +41,7 @@ class BmsTask:
             if self._confirming:
                 turns.ration(began, 0)
                 noticed = self._confirming.check_ticks
-                # The first is no sample, or those would all be taken in the troughs of a hum.
-                for after_ms, samples in ((_HALF_A_CYCLE_MS, 0), (_CONFIRMED_MS, _SAMPLES_PER_PASS)):
+                for after_ms, samples in _CONFIRMING:
                     if self._confirming:
                         await asyncio.sleep_ms(after_ms - time.ticks_diff(time.ticks_ms(), noticed))
                         self._pass(began, samples, True)

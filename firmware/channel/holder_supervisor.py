@@ -17,7 +17,7 @@ from firmware.channel.checks.wild_reading import WildReading
 from firmware.channel.limit import Debounce
 from firmware.channel.supervisor import Supervisor
 from firmware.hal.current_sensor import CurrentSensor
-from firmware.hal.sample import LOAD, OPEN, Sample
+from firmware.hal.sample import CHARGE, LOAD, OPEN, Sample
 from firmware.hal.slot import Slot
 
 _CONFIRM_MS = 1200  # longer than a contact falters, or a cell takes to go in
@@ -25,6 +25,7 @@ _BACKWARDS_ON_THE_LOAD_MA = 300  # no sound sensor shows this much of a charge w
 _PAUSES_MS = (0, 10_000, 30_000)  # before each further try: a contact may need a moment, or a hand
 _FORGIVEN_MS = 60_000  # so long on the load with nothing found, and the tries count afresh
 _CALIBRATING_MS = 600_000  # time to read a meter, while the load may disagree
+_STOPPED_MA = 60  # less than a charger's last current
 _LOADED_MV = 50  # a load that is real pulls the voltage down further
 
 
@@ -94,6 +95,10 @@ class HolderSupervisor(Supervisor):
         contact, (mv, ma, _) = self.contact, self._bms.at_fault
         if end == "contact" and contact.is_the_cells():
             return Finding(TRIP, "high_resistance", "sag")
+        # A cell that goes open lets the charger's voltage fly. A sensor that fails stops no current.
+        has_stopped = contact.switch == CHARGE and self._sample.did_flow and abs(ma) < _STOPPED_MA
+        if end == "sensor_voltage" and has_stopped and self._bms.switch_ms < _CONFIRM_MS:
+            return Finding(TRIP, "removed", "current")
         # A Hall sensor shows a fall of its supply as a load. A real one would have pulled the voltage down.
         is_unloaded = contact.switch != LOAD and mv > (contact.before_mv or began_mv) - _LOADED_MV
         has_read_a_charge = "amp_gain" in self._calibration.measured  # so it is not wired backwards

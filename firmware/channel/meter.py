@@ -81,7 +81,7 @@ class Meter:
         if abs(mv - self.raw_mv.value) > _STEP_MV + sample.noise_mv:
             self.raw_mv.restart()
         self.raw_mv.add(mv)
-        mv = sample.clean_mv = _scaled(mv, self._calibration.values[self._volt_gain])
+        mv = sample.clean_mv = sample.middle_mv = _scaled(mv, self._calibration.values[self._volt_gain])
         if abs(mv - self._smooth_mv.value) > _JUMP_MV:
             self._smooth_mv.restart()
         sample.smooth_mv = self._smooth_mv.add(mv)

@@ -17,7 +17,7 @@ class CurrentSensor:
     coil_ma = 0  # the most by which a relay's coil shifts its reading
     stray_ma = 300  # with the switches open, a reading beyond this is a current
     backwards_ma = 300  # on charge, a reading this far below zero means that it is the wrong way round
-    quiet_ma, most_noise_ma = 20, 110  # RMS: on a tidy bench, and the most that a test survives
+    quiet_ma, most_noise_ma = 32, 110  # RMS: on a tidy bench, and the most that a test survives
     # On a light, whose currents are smaller:
     pack_stray_ma = 60  # with the switches open, more than this into the pack is a current
     least_flow_ma = 8  # a change that is more than its noise

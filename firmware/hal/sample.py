@@ -64,7 +64,7 @@ class Sample:
         self.temp_dc: int | None = None
         self.ma = 0  # the best knowledge of the cell's current
         # Filtered. A clean value is the middle one of the last three, so no spike. A smooth one is a mean.
-        self.clean_mv = 0
+        self.clean_mv = self.middle_mv = 0  # on a noisy tester, the clean values are calmer than that
         self.clean_ma = 0  # the sensor's
         self.clean_dc: int | None = None
         self.smooth_mv = 0

@@ -1,6 +1,5 @@
 """The commands that start a program, in one slot or in all; and RATED."""
 
-from firmware.bench.checks.strong_charger import is_too_strong
 from firmware.bench.program import Request
 from firmware.bench.tester import Tester
 from firmware.bench.traits import CHARGES, ESTIMATES, REPEATS, RESISTANCE
@@ -8,6 +7,7 @@ from firmware.link.arguments import NARROW, finish, take_all, take_number, take_
 from firmware.link.caller import Caller
 from firmware.storage.config import learned
 from firmware.system.overlay import overlay
+from firmware.tables.lithium import is_too_strong
 from firmware.tables.reasons import Refused
 from firmware.text.messages import explain, wrap
 

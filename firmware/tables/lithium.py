@@ -62,6 +62,10 @@ def rest_permille(mv: int) -> int:
     return 1000
 
 
+def is_too_strong(charger_ma: int, rated_mah: int) -> bool:
+    return charger_ma * 100 > rated_mah * FASTEST_CHARGE_PERCENT
+
+
 def for_its_size(usual: int, highest: int, rated_mah: int) -> int:
     """A limit that grows with a rating above the largest 18650's."""
     return min(max(usual, usual * rated_mah // LARGEST_18650_MAH), highest)

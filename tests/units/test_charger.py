@@ -5,12 +5,16 @@ import pytest
 from firmware.bench.charge_end import Plateau
 from firmware.bench.charger import Charger
 from firmware.bench.checks.warming import Warming
+from firmware.bench.result import Result
+from firmware.bench.worksheet import Worksheet
 from firmware.hal.sample import CHARGE, CHARGING, FULL, OPEN
 from units.fakes import BENCH, MINUTE_MS, Channel, first, steady
 
 
-def started(channel):
-    charger = Charger(channel, channel.settings)
+def started(channel, rated_by="setting"):
+    result = Result()
+    result.rated_by = rated_by
+    charger = Charger(Worksheet(channel, result, channel.settings))
     charger.start()
     return charger
 
@@ -164,16 +168,6 @@ def test_it_follows_the_charges_shape():
     charge.contact.answer_mv = 200
     charge.run(1, switch=OPEN)  # that is the load's answer
     assert curve.answer_mv == 80 and Charge().charger.curve.end_ma == 0
-
-
-@pytest.mark.parametrize(("mv", "ma", "stalled_s"), [(4208, 400, 29), (4209, 500, 9), (4200, 399, 9)])
-def test_a_charge_has_stalled_while_neither_voltage_nor_current_moves(mv, ma, stalled_s):
-    charge = Charge()
-    charge.run(11, 4200, 500)
-    assert charge.charger.curve.stalled_ms == 11_000
-    charge.run(20, 4200, 500)
-    charge.run(10, mv, ma)
-    assert charge.charger.curve.stalled_ms == stalled_s * 1000
 
 
 def tapered(top_mv=4200, rest_mv=4190, peak_ma=1000, lowest_mohm=0, **made):

@@ -25,7 +25,7 @@ class Kept(Light):
             switch = OPEN if self.bms.bars(self.bms.asked) else self.bms.asked
             self.take(
                 switch,
-                **{"ma": -700 * (switch == LOAD), "panel_mv": 5000 if self.is_day else 4999} | reading,
+                **{"ma": -700 * (switch == LOAD), "panel_mv": 18_000 if self.is_day else 4999} | reading,
                 dt_ms=dt_ms,
             )
             self.keeper.update()

@@ -35,7 +35,7 @@ def test_the_lamp_has_its_time_but_leaves_a_blind_light_the_day(light_min, misre
 @pytest.mark.parametrize(
     ("now", "change", "fact"),
     [
-        (sky(), DAWN, LAMP_TIME),
+        (sky(), DAWN, 0),  # a light in the night makes one too
         (sky(), NEW_NIGHT, LAMP_TIME),
         (sky(False, True), 0, LAMP_TIME),
         (sky(), TURNED, 0),

@@ -16,7 +16,7 @@ _STEEP_STEPS = 2  # in a row, since one may be a change of contact or of supply
 _STEEP_FROM_MV, _STEEP_TO_MV = LFP_REST_MV[-1], 3760  # where it must be seen, to stop under 3.8 V
 # For one that came too full to show its plateau, once the charge is over.
 _LEAST_PERMILLE = 10  # of its rating: a Li-ion cell takes at least this in some step on its way up
-_FILLS_PERMILLE = 40  # and more than this from where LiFePO4 rests to the top
+_FILLS_PERMILLE = 40  # and more than this from where a nearly full LiFePO4 cell rests
 _FALLS_TO_MV = 3950  # it then stays higher than this
 
 
@@ -50,7 +50,8 @@ class IronPhosphate(Check):
         """For a charge that has reached the top: it shot up there, and took nothing or has fallen back."""
         rated_mah = self._settings["rated_mah"]
         has_shot_up = 0 < self._high_uah <= rated_mah * _LEAST_PERMILLE
-        took_nothing = self._found_mv <= LFP_FULL_MV and taken_uah < rated_mah * _FILLS_PERMILLE
+        came_so = LFP_REST_MV[-3] <= self._found_mv <= LFP_FULL_MV
+        took_nothing = came_so and taken_uah < rated_mah * _FILLS_PERMILLE
         return has_shot_up and (took_nothing or rest_mv < _FALLS_TO_MV)
 
     def _step_uah(self, sample: Sample) -> int:

@@ -7,14 +7,10 @@ from firmware.bench.result import Result
 from firmware.channel.check import END, Check, Finding
 from firmware.channel.limit import Debounce
 from firmware.hal.sample import CHARGE, Sample
-from firmware.tables.lithium import FASTEST_CHARGE_PERCENT
+from firmware.tables.lithium import is_too_strong
 
 _CONFIRM_MS = 10_000  # longer than any spike, and too short to do harm
 _READS_HIGH_PERCENT = 105  # what a sound sensor may
-
-
-def is_too_strong(charger_ma: int, rated_mah: int) -> bool:
-    return charger_ma * 100 > rated_mah * FASTEST_CHARGE_PERCENT
 
 
 class StrongCharger(Check):

@@ -17,7 +17,10 @@ _CALM_MV = 20  # if the voltage has jumped further than this too, the current re
 
 class WildReading(Check):
     def update(self, sample: Sample) -> Finding | None:
-        jump_mv, jump_ma = sample.mv - sample.clean_mv, abs((sample.sensor_ma or 0) - sample.clean_ma)
+        jump_mv, jump_ma = (
+            sample.mv - max(sample.clean_mv, sample.middle_mv),
+            abs((sample.sensor_ma or 0) - sample.clean_ma),
+        )
         # Only upwards, since an emptied holder falls for seconds; and a charger lifts one that is open.
         if jump_mv > _JUMP_MV and (sample.switch != CHARGE or sample.clean_mv >= NO_CELL_MV):
             fault = "sensor_voltage"

@@ -119,7 +119,8 @@ class _Player:
 
     def play(self) -> Played:
         played, sample = self._played, self._channel.sample
-        for self._now_s, row in self._before():
+        for at_s, row in self._before():
+            self._now_s = at_s
             self._take(row)
         rows = self._capture.rows
         for ms, row in zip(accumulate((row.dt_ms for row in rows[1:]), initial=0), rows, strict=True):

@@ -40,6 +40,9 @@ def picture(oled: Ssd1306, large: bool) -> str:
     )
 
 
+_CELLS = dict(zip("123456789", KINDS, strict=False))  # the others come only by --cell
+
+
 class Terminal:
     """The keys act while the command line is empty; no command begins with one of them."""
 
@@ -92,7 +95,7 @@ class Terminal:
             "+": partial(self._change_speed, 10),
             "-": partial(self._change_speed, 0.1),
         }
-        actions |= {str(key): partial(self._insert, kind) for key, kind in enumerate(KINDS, 1)}
+        actions |= {key: partial(self._insert, kind) for key, kind in _CELLS.items()}
         keys, empty = KeyBindings(), Condition(lambda: not self._line.text)
         for key, action in actions.items():
             keys.add(key, filter=empty)(partial(self._on_key, action))
@@ -140,7 +143,7 @@ class Terminal:
         return picture(self._board.circuit.oled, size.columns >= _WIDE_COLUMNS and size.rows >= _WIDE_ROWS)
 
     def _help(self) -> str:
-        lines = ["space press", ", hold", ". double", *(f"{key} {kind}" for key, kind in enumerate(KINDS, 1))]
+        lines = ["space press", ", hold", ". double", *(f"{key} {kind}" for key, kind in _CELLS.items())]
         lines += ["0 remove", "tab slot", "+ - speed", "/ power cut", "up/down pick", "! fault"]
         return "\n".join(lines)
 

@@ -39,6 +39,12 @@ _NO_WORRY_MV = 9999  # releases a limit on low voltage
 
 
 class Bms:
+    # By reading: how far noise alone may carry it. Within that, a limit opens the switch as ever, but
+    # latches only as one that FALTERS does. Each such opening is counted.
+    noise: dict[int, int] = {}
+    noisy_openings = 0
+    _last_lines: list[tuple[int, int, int, int]] = []  # a rack's slots mostly have the same, and share them
+
     def __init__(
         self, rows: "tuple[Row, ...]", settings: dict[str, int], move: "Callable[[int], None]"
     ) -> None:
@@ -55,10 +61,6 @@ class Bms:
         self.reads_high_mv = 0  # the voltage sensor's known error
         self.may_float = False  # as the holder says
         self.forbidden = 0  # the switches that this cell's record bars, whoever asks
-        # By reading: how far noise alone may carry it. Within that, a limit opens the switch as ever, but
-        # latches only as one that FALTERS does. Each such opening is counted.
-        self.noise: dict[int, int] = {}
-        self.noisy_openings = 0
         self._wanted = OPEN
         self._barred = 0  # those, and the ones that a limit bars
         self._stopped = False  # by a fault that forbids every switch until it is cleared
@@ -73,7 +75,10 @@ class Bms:
 
     def tune(self, settings: dict[str, int]) -> None:
         """Take the thresholds from these settings."""
-        self._lines = [(limit,) + limit.line(settings) for limit in self._limits]
+        lines = [(index,) + limit.line(settings) for index, limit in enumerate(self._limits)]
+        if lines != Bms._last_lines:
+            Bms._last_lines = lines
+        self._lines = Bms._last_lines
 
     def ask(self, switch: int, ma: int = 0) -> None:
         """Request a switch for the next LEASE_MS."""
@@ -134,8 +139,8 @@ class Bms:
     def alarmed_by(self, sample: Sample) -> bool:
         """The cheap pass: whether a reading is past any limit on the switch that is closed."""
         readings = self._read(sample)
-        for limit, reading, sign, bound in self._lines:
-            if readings[reading] * sign > bound and limit.bars() & self.switch:
+        for index, reading, sign, bound in self._lines:
+            if readings[reading] * sign > bound and self._limits[index].bars() & self.switch:
                 return True
         return False
 
@@ -144,7 +149,7 @@ class Bms:
         self._wanted, readings = switch, self._read(sample)
         return [
             (limit.row[0], reading, readings[reading], bound * sign)
-            for limit, reading, sign, bound in self._lines
+            for limit, (_, reading, sign, bound) in zip(self._limits, self._lines)
             if readings[reading] * sign > bound and (limit.bars() == EVERY_SWITCH or limit.bars() & switch)
         ]
 
@@ -195,7 +200,8 @@ class Bms:
         readings = self._read(sample)
         stopping = passing = ""
         self._barred, self.confirming = self.forbidden, False
-        for limit, reading, sign, bound in self._lines:
+        for index, reading, sign, bound in self._lines:
+            limit = self._limits[index]
             excess = readings[reading] * sign - bound
             if excess <= 0 and not (limit.pending or limit.tripped):
                 continue

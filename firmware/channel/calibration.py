@@ -38,7 +38,7 @@ class Calibration:
         self._nominal.update({name: UNITY for name in voltages})
         self._needed = voltages + ("amp_gain" if sensor.is_exact or not resistor_mohm else "load_mohm",)
         self.measured: dict = {}
-        self.values = dict(self._nominal)
+        self.values = self._nominal
 
     def calibrated(self) -> bool:
         """True once everything that a capacity depends on has been measured."""

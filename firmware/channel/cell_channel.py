@@ -50,7 +50,7 @@ class CellChannel(Channel):
         bms, sample = self.bms, self.sample
         if bms.switch != OPEN and bms.switch_ms > _FORGIVEN_MS:
             bms.noisy_openings = 0
-        bms.noise.clear()
+        bms.noise = {}
         if bms.noisy_openings < _MOST_NOISY_OPENINGS:
             bands = (sample.noise_mv, sample.noise_ma, sample.noise_ma, sample.noise_dc)
             for reading, band in zip((HIGHEST_MV, CHARGE_MA, LOAD_MA, TEMP_DC), bands):

@@ -39,11 +39,12 @@ class HolderSupervisor(Supervisor):
         self._lasting_checks: list[Check] = [
             WildReading(),
             _stuck_switch_for(sensor),
-            UnmeteredLoad(),
             ReversedSensor(_BACKWARDS_ON_THE_LOAD_MA, sensor.backwards_ma),
             NoLoad(sensor),
             DeafVoltage(sensor),
         ] + list(more)
+        if not slot.sensors.current_ma:
+            self._lasting_checks.append(UnmeteredLoad())
         self._suspicion: Finding | None = None  # the latest
         self._is_suspected = self._is_busy = self._has_retried = False
         self._confirmed = Debounce(_CONFIRM_MS)

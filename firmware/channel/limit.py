@@ -32,12 +32,13 @@ class Debounce:
     Time within the threshold counts back instead of resetting, so ripple cannot hide a real excess.
     """
 
+    # These take RAM only once they have been set, and a rack has nearly two hundred of each.
+    pending = False  # a change is being confirmed
+    tripped = False
     _held_ms = 0
 
     def __init__(self, delay_ms: int = 100) -> None:
         self._delay_ms = delay_ms
-        self.pending = False  # a change is being confirmed
-        self.tripped = False
 
     def update(self, excess: int, dt_ms: int, applies: bool = True) -> bool:
         """`excess` is how far past the threshold the value is. It trips only while it `applies`."""
@@ -45,9 +46,8 @@ class Debounce:
 
     def _follow(self, changing: bool, dt_ms: int, needs_ms: int) -> bool:
         if not self.pending:
-            # The time before the first bad reading is unknown, and does not count.
-            self.pending = changing
-            self._held_ms = 0
+            if changing:  # the time before the first bad reading is unknown, and does not count
+                self.pending, self._held_ms = True, 0
         elif changing:
             self._held_ms += dt_ms
             if self._held_ms >= needs_ms:
@@ -64,7 +64,6 @@ class Limit(Debounce):
 
     def __init__(self, row: "Row") -> None:
         self.row = row
-        self.pending = self.tripped = False
 
     def bars(self) -> int:
         return self.row[6]

@@ -20,8 +20,7 @@ _ESP32_HIGHEST_UV = 2_600_000  # above this its ADC is no longer linear
 
 def reader_uv(pin: int) -> "Reader":
     """It gives None at the top of the range."""
-    kind = _Esp32Adc if sys.platform == "esp32" else _Pico2Adc if IS_RP2350 else _PicoAdc
-    return kind(pin).read_uv
+    return _Adc(pin).read_uv
 
 
 class _PicoAdc:
@@ -62,6 +61,13 @@ class _Esp32Adc:
             total += self._read()
         uv = total // reads
         return None if uv > _ESP32_HIGHEST_UV else uv if uv >= _ESP32_LOWEST_UV else 0
+
+
+def _this_chips() -> "type[_PicoAdc | _Esp32Adc]":
+    return _Esp32Adc if sys.platform == "esp32" else _Pico2Adc if IS_RP2350 else _PicoAdc
+
+
+_Adc = _this_chips()  # chosen once, so that the build can let go of the others
 
 
 class Divider:

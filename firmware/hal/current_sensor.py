@@ -17,7 +17,7 @@ class CurrentSensor:
     coil_ma = 0  # the most by which a relay's coil shifts its reading
     stray_ma = 300  # with the switches open, a reading beyond this is a current
     backwards_ma = 300  # on charge, a reading this far below zero means that it is the wrong way round
-    quiet_ma, most_noise_ma = 32, 110  # RMS: on a tidy bench, and the most that a test survives
+    noise_ma = (32, 110, 16)  # RMS on a tidy bench, the most that a test survives, and samples for its mean
     # On a light, whose currents are smaller:
     pack_stray_ma = 60  # with the switches open, more than this into the pack is a current
     least_flow_ma = 8  # a change that is more than its noise
@@ -45,7 +45,7 @@ class Shunt(CurrentSensor):
     """An INA219 or INA226. It is believed alone, down to what its amplifier's offset can mimic."""
 
     is_exact = True
-    quiet_ma, most_noise_ma = 4, 15  # it is believed down to far smaller currents
+    noise_ma = (4, 15, 16)  # it is believed down to far smaller currents
 
     def __init__(self, uohm: int) -> None:
         self.stray_ma = max(30, 300_000 // uohm)  # 0.3 mV, which is three times an INA219's offset

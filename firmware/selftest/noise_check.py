@@ -18,10 +18,8 @@ _CURES = {
 
 
 def listen(report: "Report", channel: "CellChannel") -> "Generator[None, None, None]":
-    """It takes one sample at a time, and none if all is quiet."""
+    """It takes one sample at a time."""
     sample, meter = channel.sample, channel.meter
-    if not meter.is_noisy:
-        return
     mvs, mas, dcs = [], [], []
     for _ in range(_SAMPLES):
         mvs.append(sample.mv)
@@ -32,10 +30,10 @@ def listen(report: "Report", channel: "CellChannel") -> "Generator[None, None, N
         _judge(report, "voltage", _peak(mvs), _MOST_PEAK_MV, "{} mV at its peaks")
     yield
     if sample.noise_ma:
-        _judge(report, "current", _rms(mas), meter.current_noise.most, "{} mA RMS")
+        _judge(report, "current", _rms(mas), meter.current_noise.most(), "{} mA RMS")
     yield
     if sample.noise_dc:
-        _judge(report, "temperature", _rms(dcs) / 10, meter.temperature_noise.most / 10, "{} C RMS")
+        _judge(report, "temperature", _rms(dcs) / 10, meter.temperature_noise.most() / 10, "{} C RMS")
 
 
 def _distances(values: list[int]) -> list[int]:

@@ -42,7 +42,7 @@ async def start(board: Board, tester: Tester, offs: int) -> Result:
     async with overlay:
         from firmware.selftest.switches import LightSelftest, Selftest, TesterSelftest
     listening: Iterable[None] = ()
-    if "panel" not in wiring:
+    if channel.sample.noise_mv or channel.sample.noise_ma or channel.sample.noise_dc:
         async with overlay:
             from firmware.selftest import noise_check
         listening = noise_check.listen(report, channel)  # type: ignore[arg-type]

@@ -27,7 +27,7 @@ class _Protected(Model):
         self.seen = SimpleNamespace(closed=OPEN, beyond="", asked=OPEN, is_tripped=False)
         self.bms = self.make()
         for limit in self.bms._limits:
-            limit._held_ms = 0
+            limit._held_ms, limit.pending, limit.tripped = 0, False, False
         self._fresh = [dict(vars(part)) for part in self.own_parts(self.bms)]
         self.parts = [self.seen, *self.own_parts(self.bms)]
         self.ignored = {"has_moved", "load_ma", "_sample", "_sensor_fault"}

@@ -8,7 +8,7 @@ from firmware.channel.holder_supervisor import HolderSupervisor
 from firmware.channel.limit import CHARGE_MA, HIGHEST_MV, LOAD_MA, TEMP_DC
 from firmware.channel.load import RegulatedSink
 from firmware.channel.noise import TestersMeter
-from firmware.channel.response import Response
+from firmware.channel.response import response_for
 from firmware.hal.sample import CHARGE, NO_CELL_MV, OPEN, SOURCE
 from firmware.hal.slot import Slot
 from firmware.system.events import Events
@@ -31,7 +31,7 @@ class CellChannel(Channel):
             self.load = RegulatedSink(slot.set_sink_ma)
         self.supervisor = HolderSupervisor(bms, self.sample, slot, self.calibration, NoisySensor(self.meter))
         self.contact = self.supervisor.contact
-        self._response = Response(slot.current_sensor, self.load, self.calibration)
+        self._response = response_for(slot.current_sensor, self.load, self.calibration)
         self._cell = self.holder.cell
         bms.forbidden = CHARGE | SOURCE
 
@@ -67,6 +67,6 @@ class CellChannel(Channel):
             self._cell = cell
             self.supervisor.meet(cell)
             self.contact = self.supervisor.contact
-            self._response.forget_the_coil()
+            self._response.begin_afresh()
             if cell:
                 self.gauge.restart(self.settings["rated_mah"], self.sample.smooth_mv)

@@ -16,15 +16,11 @@ class Response:
         self._calibration = calibration
         self._switch = OPEN
         self._age_ms = self._last_mv = 0
-        self.forget_the_coil()
+        self.begin_afresh()
 
-    def forget_the_coil(self) -> None:
-        """A relay's coil always pulls on a Hall sensor by the same amount. Unless that has been calibrated,
-        it is taken from the first closing with each cell, and only a later change shows.
-        """
-        calibration = self._calibration
-        self._values, self._coil_ma = calibration.values, 0
-        self._pull_ma = Mean(16) if self._sensor.coil_ma and "coil_ma" not in calibration.measured else None
+    def begin_afresh(self) -> None:
+        """With each cell, and each calibration."""
+        self._values = self._calibration.values
 
     def follow(self, sample: Sample) -> None:
         sample.has_just_moved = sample.switch != self._switch
@@ -54,23 +50,43 @@ class Response:
         values, last_ma = self._calibration.values, sample.expected_ma
         sample.expected_ma = self._load.expected_ma(sample.clean_mv, values)
         if values is not self._values:  # it has just been calibrated
-            self.forget_the_coil()
+            self.begin_afresh()
             sample.is_new_level = True
         elif abs(sample.expected_ma - last_ma) > _NEW_LEVEL_MA:
             sample.is_new_level = True
         if sample.sensor_ma is not None:
             raw_ma = -sample.clean_ma * UNITY // values["amp_gain"]
             ma = self._sensor.load_ma(raw_ma, values, sample.zero_shift_ma)
-            if self._pull_ma:
-                self._learn_the_coil(sample, self._pull_ma, sample.expected_ma - ma)
-            sample.flowed_ma, sample.coil_ma = -ma - self._coil_ma, self._coil_ma
+            self._allow_for_the_coil(sample, sample.expected_ma - ma)
+            sample.flowed_ma = -ma - sample.coil_ma
             sample.did_flow = self._sensor.shows_a_load(-sample.flowed_ma, sample.expected_ma)
 
-    def _learn_the_coil(self, sample: Sample, pull_ma: Mean, missing_ma: int) -> None:
-        if sample.is_new_level:
+    def _allow_for_the_coil(self, sample: Sample, missing_ma: int) -> None:
+        """Most sensors feel none."""
+
+
+class ResponseNearACoil(Response):
+    """A relay's coil always pulls on a Hall sensor by the same amount. Unless that has been calibrated,
+    it is taken from the first closing with each cell, and only a later change shows.
+    """
+
+    def begin_afresh(self) -> None:
+        super().begin_afresh()
+        self._coil_ma, self._pull_ma = 0, None if "coil_ma" in self._calibration.measured else Mean(16)
+
+    def _allow_for_the_coil(self, sample: Sample, missing_ma: int) -> None:
+        pull_ma = self._pull_ma
+        if pull_ma and sample.is_new_level:
             pull_ma.restart()
-            return
-        pull_ma.resize(16 + sample.noise_ma // 4)
-        pull_ma.add(missing_ma)
-        if pull_ma.settled() and abs(pull_ma.value) <= self._sensor.coil_ma:
-            self._coil_ma, self._pull_ma, sample.is_new_level = pull_ma.value, None, True
+        elif pull_ma:
+            pull_ma.resize(16 + sample.noise_ma // 4)
+            pull_ma.add(missing_ma)
+            if pull_ma.settled() and abs(pull_ma.value) <= self._sensor.coil_ma:
+                self._coil_ma, self._pull_ma, sample.is_new_level = pull_ma.value, None, True
+        sample.coil_ma = self._coil_ma
+
+
+def response_for(sensor: CurrentSensor, load: Load, calibration: Calibration) -> Response:
+    if sensor.coil_ma:
+        return ResponseNearACoil(sensor, load, calibration)
+    return Response(sensor, load, calibration)

@@ -104,7 +104,9 @@ class _Menu:
         elif item == "off":
             board.obey_off([tester])
         elif item == "legacy off":
-            await board.config.change_settings(board.testers, {"legacy": 0})
+            async with overlay:
+                from firmware.storage import new_settings
+            await new_settings.change(board.config, board.testers, {"legacy": 0})
         elif item == "self-test":
             offs = board.offs
             async with overlay:

@@ -12,6 +12,7 @@ from firmware.text.messages import explain
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from firmware.display.outcomes import Words
     from firmware.display.page import Draw, Page
     from firmware.hal.oled import Oled
 
@@ -167,20 +168,30 @@ class Panel:
         return await self._resting_screen(tester, f"slot {at + 1}" if len(self._seen) > 1 else "")
 
     async def _resting_screen(self, tester: Tester, slot: str) -> "Draw":
-        fault, result = tester.channel.bms.fault if self._shows_fault() else "", tester.result
-        if not (fault or tester.unread):
+        if not (self._shows_fault() or tester.unread):
             return await self._idle_screen(tester, slot)
-        words = (
+        words = await self._words_for(tester, slot)
+        async with overlay:
+            from firmware.display.screens import page
+        return lambda screen: page(screen, *words)
+
+    async def _words_for(self, tester: Tester, slot: str) -> "Words":
+        fault, result = tester.channel.bms.fault if self._shows_fault() else "", tester.result
+        text = (
             self.board.problem if fault == "setup" else await explain(fault or result.withheld or result.end)
         )
         async with overlay:
-            from firmware.display import screens
-        return lambda screen: screens.resting(screen, tester, fault, words, slot, self._program())
+            from firmware.display import outcomes
+        if fault:
+            return outcomes.of_a_fault(tester, text, slot)
+        return outcomes.of_a_result(
+            result, text, "Press: " + (self._program() if result.end == "stopped" else "OK")
+        )
 
     async def _idle_screen(self, tester: Tester, slot: str) -> "Draw":
         async with overlay:
             from firmware.display import screens
-        return lambda screen: screens.resting(screen, tester, "", "", slot, self._program())
+        return lambda screen: screens.idle(screen, tester, slot or "cellbench", self._program())
 
 
 async def _message(title: str, text: str) -> "Draw":

@@ -6,10 +6,11 @@ from firmware.bench.tester import Tester
 from firmware.control.board import Board
 from firmware.hal.button import HOLD, PRESS
 from firmware.system.overlay import overlay
-from firmware.text.messages import explain
+from firmware.text.messages import explain, wrap
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from firmware.display.outcomes import Words
     from firmware.display.page import Draw, Page
 
 
@@ -28,19 +29,17 @@ class Results:
     async def screen(self) -> "Draw":
         if self._number > 0 and self._number != self._loaded:
             await self._load(self._number)
-        async with overlay:
-            from firmware.display import screens
-        number, result, words = self._loaded, self._result, self._words
-        if not number:
-            return lambda screen: screens.message(
-                screen, "Past results", "There are none yet.", "Press: back"
-            )
+        number, result = self._loaded, self._result
         foot = "Hold: this cell" if self._returned else "Press: older" if self._has_older() else "Press: back"
-        if result:
-            return lambda screen: screens.outcome(screen, result, words, foot)
-        return lambda screen: screens.message(
-            screen, f"Result {number}", "It is damaged, and cannot be read.", foot
-        )
+        if not number:
+            words = ("Past results", "", wrap("There are none yet."), "Press: back")
+        elif result:
+            words = await _words_for(result, self._words, foot)
+        else:
+            words = (f"Result {number}", "", wrap("It is damaged, and cannot be read."), foot)
+        async with overlay:
+            from firmware.display.screens import page
+        return lambda screen: page(screen, *words)
 
     async def obey(self, gesture: str) -> "Page | None":
         if gesture == PRESS and self._has_older():
@@ -68,3 +67,9 @@ class Results:
 
     def _has_older(self) -> bool:
         return self._number > self._journal.first
+
+
+async def _words_for(result: Result, text: str, foot: str) -> "Words":
+    async with overlay:
+        from firmware.display.outcomes import of_a_result
+    return of_a_result(result, text, foot)

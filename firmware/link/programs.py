@@ -34,7 +34,7 @@ async def start(caller: Caller, words: list[str]) -> list[str]:
     if "cycles" in options and not traits & REPEATS:
         raise ValueError("cycles is for a cell's TEST, REFERENCE or DIRECT")
     if request.rated_mah:
-        await board.config.check_rating(request.rated_mah)
+        await _check_rating(caller, request.rated_mah)
     # Said now, and not after two hours. It runs all the same, since its figures can teach a curve.
     has_no_curve = traits & ESTIMATES > 0 and not learned(request.program)
     lines = wrap(await explain("needs_curve"), NARROW) if has_no_curve else []
@@ -48,6 +48,13 @@ async def start(caller: Caller, words: list[str]) -> list[str]:
         lines.append("OK " + await _start_one(caller, tester, request))
     lines[-1] += " withheld=no_curve" * has_no_curve
     return lines
+
+
+async def _check_rating(caller: Caller, mah: int) -> None:
+    """Raises ValueError if this board takes no battery of that size."""
+    async with overlay:
+        from firmware.storage import new_settings
+    await new_settings.checked(caller.board.config, {"rated_mah": mah})
 
 
 def _take_id(words: list[str]) -> str:
@@ -105,7 +112,7 @@ async def rated(caller: Caller, words: list[str]) -> list[str]:
     words.pop()
     tester = take_slot(board, words)
     finish(words)
-    await board.config.check_rating(mah)
+    await _check_rating(caller, mah)
     async with overlay:
         from firmware.bench import rating
     result = rating.give(tester, mah)

@@ -46,8 +46,10 @@ async def change(caller: Caller, words: list[str]) -> list[str]:
     if not board.testers:  # the stored settings were not loaded, and would be written over
         raise ValueError("setup: " + board.problem)
     words = " ".join(words).lower().replace("=", " ").split()
+    async with overlay:
+        from firmware.storage import new_settings
     if words == ["defaults"]:
-        await board.config.change_settings(board.testers, None)
+        await new_settings.change(board.config, board.testers, None)
         return ["OK"]
     if len(words) != 2:
         raise ValueError("write it like this: SET cutoff_mv 2800")
@@ -60,7 +62,7 @@ async def change(caller: Caller, words: list[str]) -> list[str]:
         raise ValueError(f"{name} is a whole number" + (unit and " of " + unit))
     if name == "pin" and thousandths and not "1" <= words[1][0] <= "9":
         raise ValueError("a pin must begin with 1 to 9")
-    await board.config.change_settings(board.testers, {name: thousandths // 1000})
+    await new_settings.change(board.config, board.testers, {name: thousandths // 1000})
     if name == "pin":
         async with overlay:
             from firmware.storage import pin_copy

@@ -5,6 +5,8 @@ from firmware.tables.lithium import DEEP_MV
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from collections.abc import Iterable, Iterator
+
     from firmware.bench.report import Report
     from firmware.channel.channel import Channel
 
@@ -19,7 +21,9 @@ _SOUND_MV = {"voltage": (2900, 4300), "current": (2375, 2625), "temperature": (5
 _NTC_PERCENT = (43, 450)  # of its resistance at 25 C: at 45 C, and at -10
 
 
-def check(report: "Report", channel: "Channel", wiring: dict) -> None:
+def check(report: "Report", channel: "Channel", wiring: dict, first: "Iterable[None]") -> "Iterator[None]":
+    """As part of the self-test's step, once `first` has had its samples."""
+    yield from first
     _swapped(report, channel, wiring)
     _taps(report, channel.meter.taps_mv)
     _voltage(report, channel)

@@ -13,7 +13,7 @@ from firmware.text.messages import explain_each
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Generator, Iterable
+    from collections.abc import Iterable
 
     from firmware.bench.report import Report
 
@@ -46,18 +46,13 @@ async def start(board: Board, tester: Tester, offs: int) -> Result:
         async with overlay:
             from firmware.selftest import noise_check
         listening = noise_check.listen(report, channel)  # type: ignore[arg-type]
-
-    def check_sensors() -> "Generator[None, None, None]":
-        yield from listening
-        sensor_check.check(report, channel, wiring)
-
     tester.need_idle()
     result = Result()
     result.slot, result.program, result.report = channel.number, "selftest", report
     program = Program("selftest", (LightSelftest if "panel" in wiring else TesterSelftest,))
     step = tester.begin(Run(channel, program, result)).step
     if isinstance(step, Selftest):
-        step.prepare(report, words, check_sensors())
+        step.prepare(report, words, sensor_check.check(report, channel, wiring, listening))
     board.stop_if_overtaken(tester, offs)
     return result
 

@@ -6,7 +6,7 @@ from firmware.tables.lithium import ALIVE_MV, DEEP_MV, EMPTY_MV, MOVED_MV, NEARL
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Generator
+    from collections.abc import Generator, Iterable
 
     from firmware.bench.report import Report
 
@@ -40,9 +40,7 @@ class Trial:
 class Selftest(Step):
     name = "selftest"
 
-    def prepare(
-        self, report: "Report", words: dict[str, str], check_sensors: "Generator[None, None, None]"
-    ) -> None:
+    def prepare(self, report: "Report", words: dict[str, str], check_sensors: "Iterable[None]") -> None:
         """`words` are those for each fault that it may meet."""
         self._report, self._note, self._words = report, report.note, words
         self._procedure = self._check(check_sensors)
@@ -63,9 +61,10 @@ class Selftest(Step):
     def _skip(self, part: str, why: str) -> None:
         self._report.add(part, "skipped", why)
 
-    def _check(self, check_sensors: "Generator[None, None, None]") -> "Generator[None, None, None]":
+    def _check(self, check_sensors: "Iterable[None]") -> "Generator[None, None, None]":
         yield from self._watch(OPEN)
         yield from check_sensors
+        check_sensors = ()  # which frees its module
         fault = self.channel.bms.fault
         lacks_a_sensor = any(part in self._report.explained for part in ("voltage", "current", "temperature"))
         if lacks_a_sensor and not self._must_come_first():

@@ -16,9 +16,11 @@ from firmware.system.turns import turns
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterator
+    from typing import BinaryIO
 
 PAUSE = None
 _MAX_LINE = 800  # more than any row, so that junk cannot fill the RAM
+_PIECE_BYTES = 200  # most results are shorter
 _BYTES_AT_ONCE = 900  # two lines of a trace, or five results
 
 
@@ -31,7 +33,7 @@ def _lines(path: str) -> "Iterator[bytes | None]":
             with open(path, "rb") as file:
                 file.seek(offset)
                 while offset - start < _BYTES_AT_ONCE:
-                    line = file.readline(_MAX_LINE)
+                    line = _line(file)
                     if not line:
                         break
                     offset += len(line)
@@ -45,6 +47,15 @@ def _lines(path: str) -> "Iterator[bytes | None]":
             yield lines.pop(0)
         if offset - start < _BYTES_AT_ONCE:
             return
+
+
+def _line(file: "BinaryIO") -> bytes:
+    """In pieces, since a read takes as much RAM at once as it may need."""
+    line = piece = file.readline(_PIECE_BYTES)
+    while piece and not piece.endswith(b"\n") and len(line) < _MAX_LINE:
+        piece = file.readline(_PIECE_BYTES)
+        line += piece
+    return line
 
 
 def _numbered(line: bytes) -> tuple[int, str]:

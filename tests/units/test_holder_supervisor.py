@@ -8,7 +8,7 @@ from firmware.channel.check import RETRY, Finding
 from firmware.channel.contact import MOST_TRIES_MS, WATCH_MS
 from firmware.channel.holder_supervisor import HolderSupervisor
 from firmware.channel.load import RegulatedSink
-from firmware.channel.response import Response
+from firmware.channel.response import response_for
 from firmware.hal.sample import CHARGE, CHARGING, LOAD, OPEN
 from units.fakes import Channel, first
 
@@ -22,7 +22,7 @@ class Bench(Channel):
 
     def __init__(self, shunt_uohm=0, rest=True, load=None, **measured):
         super().__init__(shunt_uohm, **measured)
-        self.response = Response(self.slot.current_sensor, load or self.load, self.calibration)
+        self.response = response_for(self.slot.current_sensor, load or self.load, self.calibration)
         self.supervisor = HolderSupervisor(self.bms, self.sample, self.slot, self.calibration)
         self.supervisor.meet(self.holder.cell)
         del self.load

@@ -5,7 +5,7 @@ import pytest
 from firmware.channel.checks.load_mismatch import LoadMismatch
 from firmware.channel.checks.still_voltage import StillVoltageOnTheLoad
 from firmware.channel.load import RegulatedSink
-from firmware.channel.response import Response
+from firmware.channel.response import response_for
 from firmware.hal.sample import LOAD, OPEN
 from units.fakes import Channel, first, steady
 
@@ -15,7 +15,7 @@ SHUNT = 100_000
 def close(channel, mv=4000):
     """The load comes on anew, and its readings settle."""
     if not hasattr(channel, "check"):
-        channel.response = Response(channel.slot.current_sensor, channel.load, channel.calibration)
+        channel.response = response_for(channel.slot.current_sensor, channel.load, channel.calibration)
         channel.check = LoadMismatch(channel.slot.current_sensor, channel.calibration, 1000)
     for switch in (OPEN, LOAD, LOAD, LOAD, LOAD, LOAD):
         channel.response.follow(channel.take(switch, mv=mv))

@@ -21,6 +21,17 @@ def compact(trees: dict[str, ast.Module]) -> None:
     names.shorten_parameters(trees)
 
 
+def drop_class_labels(tree: ast.Module) -> None:
+    """MicroPython begins each class with two entries that nothing reads. Its methods can take their place.
+
+    That needs a line, and one that begins with a method has none to spare.
+    """
+    for node in ast.walk(tree):
+        if isinstance(node, ast.ClassDef) and isinstance(node.body[0], (ast.Pass, ast.Assign, ast.AnnAssign)):
+            labels = ast.parse("del __module__, __qualname__").body[0]
+            node.body.insert(0, ast.increment_lineno(labels, node.body[0].lineno - 1))
+
+
 def as_source(tree: ast.Module) -> str:
     """Each statement is on the line on which it began."""
     for node in ast.walk(tree):

@@ -21,7 +21,7 @@ from cellbench.building import (
     oled_driver,
     out_folder,
 )
-from cellbench.building.compact import as_source, compact, drop_what_never_runs
+from cellbench.building.compact import as_source, compact, drop_class_labels, drop_what_never_runs
 from cellbench.device.profiles import ON_BOARD, Profile, is_light
 from cellbench.errors import Refusal
 from cellbench.sources import ROOT
@@ -42,7 +42,8 @@ _FOLDERS = ("firmware", "lib")
 def build(profile: Profile, out: Path) -> list[Path]:
     """Returns the files. An earlier build in `out` is replaced; anything else there is refused."""
     earlier = _earlier_build(out)
-    sources, index, late_modules = _sources(_for_the_core(profile))
+    # Each file takes a block of the flash, and a Pico W has few.
+    sources, index, late_modules = _sources(_for_the_core(profile), "ble" in profile)
     if "oled" in profile:
         sources[Path("lib/ssd1306.py")] = oled_driver.fetch().read_text(encoding="utf-8")
     with tempfile.TemporaryDirectory() as scratch:
@@ -74,8 +75,11 @@ def _for_the_core(profile: Profile) -> str:
     return " ".join([core.LIGHT if is_light(profile) else core.TESTER, *fitted])
 
 
-def _sources(for_the_core: str) -> tuple[dict[Path, str], str, list[str]]:
-    """What is compiled, by its path on the board; the index of the core's lines; and what it loads late."""
+def _sources(for_the_core: str, is_lean: bool = False) -> tuple[dict[Path, str], str, list[str]]:
+    """What is compiled, by its path on the board; the index of the core's lines; and what it loads late.
+
+    `is_lean` leaves out what this kind of board never loads.
+    """
     kind, *fitted = for_the_core.split()
     # The drivers stay as they are written, since other programs may use them.
     sources = {path.relative_to(ROOT): path.read_text(encoding="utf-8") for path in ROOT.glob("lib/*.py")}
@@ -96,8 +100,13 @@ def _sources(for_the_core: str) -> tuple[dict[Path, str], str, list[str]]:
         {module for module in trees if module not in late or paths[module].stem == "__init__"}
         | _USED_BY_MAIN,
     )
+    drop_class_labels(trees[core.CORE])
     name_order.put_the_commonest_first(trees[core.CORE])
     paths[core.CORE] = ROOT.joinpath(*core.CORE.split(".")).with_suffix(".py")
+    if is_lean:
+        wanted = {*used, *_USED_BY_MAIN, core.CORE}
+        wanted |= {module.rsplit(".", depth)[0] for module in wanted for depth in (1, 2)}
+        trees = {module: tree for module, tree in trees.items() if module in wanted}
     sources |= {paths[module].relative_to(ROOT): as_source(tree) for module, tree in trees.items()}
     return sources, index, late
 

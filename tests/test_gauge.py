@@ -144,3 +144,10 @@ def test_a_gauge_takes_up_nothing_that_cannot_be_true(place, value):
     assert gauge.save() == []
     gauge.restore(saved)
     assert gauge.save() == saved
+
+
+@pytest.mark.parametrize("times", [0.5, 2])
+def test_a_heavy_load_does_not_throw_it_even_if_the_models_resistance_is_wrong(data, times):
+    fitted = panasonic.scaled(panasonic.model(data, ["25C"]), times)
+    errors = abs(panasonic.errors_from_the_truth(data / "panasonic" / "25C_la92.csv", fitted))
+    assert errors[:5].max() < 3 and errors[-1] < 3

@@ -17,7 +17,11 @@ if TYPE_CHECKING:
 
 # The filter's states. Charge is a share of the capacity, and current is in capacities an hour.
 _SOC, _OFFSET, _GAIN, _OHMIC, _SLOW, _BIAS = range(6)
-_DEVIATIONS = (0.25, 0.005, 0.1, 1.4, 0.2, 20.0)
+_DEVIATIONS = (0.25, 0.005, 0.1, 0.8, 0.6, 20.0)
+# Wear and cold raise the ohmic and the slow resistance together. Only the first shows at a change of current,
+# and an error in the second would pass for one in the charge.
+_TOGETHER = 0.9
+_JOINING_S = 20.0  # the fastest of a cell's responses. Until then, what flowed before decides the drop
 _KNOWN_GAIN = 0.02  # for the very cell that the model was fitted to
 _DRIFT_S = 30 * 86_400.0  # offset and capacity change over weeks
 _RESISTANCE_S = 20_000.0  # resistance changes over hours, with warmth and charge
@@ -59,6 +63,8 @@ class PackGauge(Gauge):
         self._filter = Kalman(
             _DEVIATIONS[:_GAIN] + (_KNOWN_GAIN if known else _DEVIATIONS[_GAIN],) + _DEVIATIONS[_OHMIC:]
         )
+        shared = _TOGETHER * _DEVIATIONS[_OHMIC] * _DEVIATIONS[_SLOW]
+        self._filter.p[_OHMIC][_SLOW] = self._filter.p[_SLOW][_OHMIC] = shared
         self._ohmic = self._slow = 1.0  # how the resistances compare with the model's
         self._bias_mv = self._owed_uah = self._joined_s = self._strain_mv = 0.0
         self._rc_amps = [0.0] * len(curve.get("taus_s", ()))
@@ -208,7 +214,8 @@ class PackGauge(Gauge):
         kalman.fade(_BIAS, keep, _BIAS_MV + _BIAS_SHARE * unsure_mv)
         for index in (_OHMIC, _SLOW):
             kalman.p[index][index] += _DEVIATIONS[index] ** 2 * seconds / _RESISTANCE_S
-        error_mv = _NOISE_MV + _NOISE_SHARE * (abs(ohmic_mv) + unsure_mv) * knee
+        share = _NOISE_SHARE * knee * (1 + _JOINING_S / self._joined_s)
+        error_mv = _NOISE_MV + share * (abs(ohmic_mv) + unsure_mv)
         self._correct(sample.low_mv - drop_mv - self._bias_mv, error_mv, ohmic_mv, slow_mv, 1.0)
 
     def _correct(

@@ -37,7 +37,22 @@ def _simulated(pulses_at_c):
             yield f"{len(kinds)} simulated kinds, {use}, {celsius} C: {_spread(errors)}"
 
 
+def _wrong_on_purpose():
+    data = Path(needs("CELLBENCH_DATA"))
+    fitted = panasonic.model(data, ["25C"])
+    paths = [path for name in _CYCLES["unseen"] for path in sorted(data.glob(f"panasonic/*_{name}.csv"))]
+    for times in (0.5, 1, 2):
+        models = [panasonic.scaled(fitted, times)] * len(paths)
+        true = on_all_cores(panasonic.errors_from_the_truth, paths, models)
+        yield (
+            f"{times} times the resistance: {_spread(on_all_cores(panasonic.rms, paths, models))}; "
+            f"from the true charge {_spread([(each**2).mean() ** 0.5 for each in true])}, "
+            f"and at most {max(abs(each[:5]).max() for each in true):.1f} in the first 5 s"
+        )
+
+
 def measure():
+    yield from _wrong_on_purpose()
     for pulses_at_c in ((25, 10, 0), (25,)):
         yield f"fitted with pulse tests at {', '.join(map(str, pulses_at_c))} C"
         yield from ("  " + line for line in _laboratory(pulses_at_c))

@@ -23,6 +23,24 @@ def rms_joined(trace, true_pct, fitted, offset_ma=30):
     return float(np.sqrt(np.mean((np.array(counted.soc_pct) - true_pct[first:]) ** 2)))
 
 
+def scaled(fitted, times):
+    """A model whose resistances are wrong on purpose."""
+    return fitted | {"mohm": [[mohm * times for mohm in table] for table in fitted["mohm"]]}
+
+
+def errors_from_the_truth(path, fitted):
+    """In points, at each row. It starts at the true charge, at the heaviest load soon after 55 %."""
+    trace, net_ah = traces.read(path), np.loadtxt(path, delimiter=",", skiprows=1, usecols=4)
+    true_pct = 100 * (1 + net_ah / CAPACITY_AH)
+    first = int(np.argmax(true_pct <= 55))
+    first += int(np.argmin(trace.amps[first : first + 300]))
+    joined = traces.Trace(*(each[first:] for each in (trace.seconds, trace.volts, trace.amps, trace.temps_c)))
+    counted = replay(
+        joined, rated_mah=fitted["capacity_mah"], offset_ma=30, belief=Belief(fitted, true_pct[first])
+    )
+    return np.array(counted.soc_pct) - true_pct[first:]
+
+
 def rms(path, fitted):
     net_ah = np.loadtxt(path, delimiter=",", skiprows=1, usecols=4)
     return rms_joined(traces.read(path), 100 * (1 + net_ah / CAPACITY_AH), fitted)

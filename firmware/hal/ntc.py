@@ -11,6 +11,8 @@ _COLDEST_C, _HOTTEST_C, _STEP_C = -40, 120, 5  # its range, in steps that keep t
 
 
 class Ntc:
+    _last_uv: list[int] = []  # a board's thermistors are mostly alike, and share their table
+
     def __init__(self, wiring: dict, read_uv: "Reader") -> None:
         self._read_uv = read_uv
         # Worked out once, since every float costs heap.
@@ -18,6 +20,7 @@ class Ntc:
         for celsius in range(_COLDEST_C, _HOTTEST_C + 1, _STEP_C):
             ohm = wiring["ohm_at_25c"] * math.exp(wiring["beta"] * (1 / (celsius + 273.15) - 1 / 298.15))
             self._uv.append(int(_SUPPLY_UV * ohm / (ohm + wiring["top_ohm"])))
+        self._uv = Ntc._last_uv = Ntc._last_uv if self._uv == Ntc._last_uv else self._uv
 
     def read_dc(self, quick: bool) -> int | None:
         """None when it is open or shorted."""

@@ -23,14 +23,37 @@ BELOW_RANGE = -9999
 class Sample:
     """Filled in place at each reading. Current is positive while charging."""
 
+    # From the sensors, at their nominal values.
+    uv = 0
+    raw_ma: int | None = None  # None: not fitted, or failed
+    raw_dc: int | None = None  # tenths of a degree; None likewise
+    panel_mv = 0
+    below_range = False
+    charger = SILENT
+    failed = ""  # the fault of a sensor that gave no believable reading
+    # From the channel.
+    dt_ms = 0
+    switch = OPEN  # as it was during the reading
+    switch_ms = 0  # since a switch last moved
+    # Calibrated. Limits take these as they come.
+    mv = 0
+    cells_mv: list[int] = []  # of a pack with taps, which gives it a list of its own
+    low_mv = high_mv = 0  # the lowest cell and the highest
+    sensor_ma: int | None = None
+    temp_dc: int | None = None
+    ma = 0  # the best knowledge of the cell's current
+    # Filtered. A clean value is the middle one of the last three, so no spike. A smooth one is a mean.
+    clean_mv = middle_mv = 0  # on a noisy tester, the clean values are calmer than that
+    clean_ma = 0  # the sensor's
+    clean_dc: int | None = None
+    smooth_mv = 0
+    smooth_ma = 0
     # How the readings have answered the last move of a switch. A light's samples have only the first.
     is_settled = False  # SETTLE_MS have passed since
     has_just_moved = False  # this is the first sample since
     was = OPEN  # the switch before that move
     before_mv = 0  # the voltage just before it
-    answer_mv = (
-        0  # how far the voltage had gone once it was settled; positive in the direction that it should
-    )
+    answer_mv = 0  # how far the voltage had gone by then; positive in the direction that it should
     flowed_ma = 0  # by the current sensor, through the closed switch, or just before that opened
     coil_ma = 0  # what has been added to that, for a relay's pull that is not calibrated
     did_flow = False  # that is more than the sensor's own errors could show
@@ -42,33 +65,6 @@ class Sample:
     no_current = False  # the switches are open, and nothing says otherwise
     at_zero = False  # so surely that the current sensor's zero may be taken from it
     zero_shift_ma = 0  # how far that zero is now from the calibrated one
-
-    def __init__(self) -> None:
-        # From the sensors, at their nominal values.
-        self.uv = 0
-        self.raw_ma: int | None = None  # None: not fitted, or failed
-        self.raw_dc: int | None = None  # tenths of a degree; None likewise
-        self.panel_mv = 0
-        self.below_range = False
-        self.charger = SILENT
-        self.failed = ""  # the fault of a sensor that gave no believable reading
-        # From the channel.
-        self.dt_ms = 0
-        self.switch = OPEN  # as it was during the reading
-        self.switch_ms = 0  # since a switch last moved
-        # Calibrated. Limits take these as they come.
-        self.mv = 0
-        self.cells_mv: list[int] = []  # of a pack with taps
-        self.low_mv = self.high_mv = 0  # the lowest cell and the highest
-        self.sensor_ma: int | None = None
-        self.temp_dc: int | None = None
-        self.ma = 0  # the best knowledge of the cell's current
-        # Filtered. A clean value is the middle one of the last three, so no spike. A smooth one is a mean.
-        self.clean_mv = self.middle_mv = 0  # on a noisy tester, the clean values are calmer than that
-        self.clean_ma = 0  # the sensor's
-        self.clean_dc: int | None = None
-        self.smooth_mv = 0
-        self.smooth_ma = 0
 
     def answered_ms(self) -> int:
         """How long after a move the voltage has shown its answer. Under hum, its mean needs up to 2 s."""

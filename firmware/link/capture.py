@@ -32,7 +32,7 @@ async def capture(caller: Caller, words: list[str]) -> "Reply":
     finish(words)
     await turns.take()
     try:
-        with open(PATH, "rb") as file:
+        with sealed.opened(PATH) as file:
             about = json.loads(sealed.unseal(file.readline()))
     except (OSError, ValueError):
         raise ValueError(
@@ -45,7 +45,7 @@ async def capture(caller: Caller, words: list[str]) -> "Reply":
 
 def _profile(slot: int) -> list[str]:
     """With that slot alone, and without the PIN; a line for each of its keys."""
-    with open("profile.json") as file:
+    with sealed.opened("profile.json", "r") as file:
         profile = json.load(file)
     profile["slots"] = profile["slots"][slot - 1 : slot]
     profile.get("settings", {}).pop("pin", None)
@@ -68,7 +68,7 @@ def _pieces(path: str) -> "Iterator[bytes]":
     at, piece = 0, b" "
     while piece:
         try:
-            with open(path, "rb") as file:
+            with sealed.opened(path) as file:
                 file.seek(at)
                 piece = file.read(_PIECE_BYTES)
         except OSError:  # a run may have no trace

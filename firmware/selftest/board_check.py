@@ -4,6 +4,7 @@ import json
 
 from firmware.bench.tester import Tester
 from firmware.control.board import Board
+from firmware.storage import sealed
 from firmware.system.overlay import overlay
 from firmware.system.turns import turns
 
@@ -16,7 +17,7 @@ async def check(board: Board, tester: Tester) -> "tuple[Report, dict]":
     """The report so far, and the slot's wiring. The rest of the profile is freed before more is loaded."""
     async with overlay:
         from firmware.bench.report import Report
-    with open("profile.json") as file:
+    with sealed.opened("profile.json", "r") as file:
         profile = json.load(file)  # a heap that is in use has no room for all of its text
     await turns.take()
     wiring = profile["slots"][tester.channel.number - 1]

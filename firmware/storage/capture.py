@@ -32,7 +32,7 @@ def save(tester: Tester, fault: str, shown_by: str, run: object) -> None:
         result = run.result
         about["run"] = [result.run, result.program, result.rated_by, run.step_number, run.step.name, run.ms]
     del settings["pin"]
-    with open(PATH, "wb") as file:
+    with sealed.opened(PATH, "wb") as file:
         for values in (about, settings):
             file.write((sealed.seal(json.dumps(values)) + "\n").encode())
         file.write(recording.rows)

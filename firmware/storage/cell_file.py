@@ -59,7 +59,7 @@ class CellFile:
 
     def _read(self) -> list[str]:
         rows, crc = [""], 0
-        with open(self._path, "rb") as file:
+        with sealed.opened(self._path) as file:
             seal = file.read(9)
             for _ in range(_MOST_BYTES // _PIECE_BYTES):
                 piece = file.read(_PIECE_BYTES).rstrip()

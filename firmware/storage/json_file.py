@@ -18,7 +18,7 @@ class JsonFile:
     def load(self) -> dict:
         """What was saved, or {} if nothing ever was. Raises ValueError with the cause."""
         try:
-            with open(self.path, "rb") as file:
+            with sealed.opened(self.path) as file:
                 size = file.seek(0, 2)  # a read takes as much memory as it may need
                 file.seek(0)
                 line = file.read(min(size, _MAX_BYTES))

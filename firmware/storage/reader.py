@@ -16,7 +16,7 @@ from firmware.system.turns import turns
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterator
-    from typing import BinaryIO
+    from typing import IO
 
 PAUSE = None
 _MAX_LINE = 800  # more than any row, so that junk cannot fill the RAM
@@ -30,7 +30,7 @@ def _lines(path: str) -> "Iterator[bytes | None]":
         yield PAUSE
         lines, start = [], offset
         try:
-            with open(path, "rb") as file:
+            with sealed.opened(path) as file:
                 file.seek(offset)
                 while offset - start < _BYTES_AT_ONCE:
                     line = _line(file)
@@ -49,7 +49,7 @@ def _lines(path: str) -> "Iterator[bytes | None]":
             return
 
 
-def _line(file: "BinaryIO") -> bytes:
+def _line(file: "IO") -> bytes:
     """In pieces, since a read takes as much RAM at once as it may need."""
     line = piece = file.readline(_PIECE_BYTES)
     while piece and not piece.endswith(b"\n") and len(line) < _MAX_LINE:

@@ -4,6 +4,12 @@ import binascii
 import errno
 import os
 
+from firmware.system.file_room import file_room
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import IO
+
 FOLDER = "data"
 TRACES = FOLDER + "/traces"
 CELLS = FOLDER + "/cells"
@@ -20,6 +26,11 @@ def unseal(line: bytes) -> str:
     if line[:9] != f"{binascii.crc32(line[9:]):08x} ".encode():
         raise ValueError("is damaged")
     return line[9:].decode()
+
+
+def opened(path: str, mode: str = "rb") -> "IO":
+    file_room.give()
+    return open(path, mode)
 
 
 def numbers_in(folder: str) -> list:
@@ -60,7 +71,7 @@ def write(path: str, mode: str, *texts: str) -> None:
     pieces = [text.encode() for text in texts]  # first, or no room for them would leave the file empty
     while True:
         try:
-            with open(path, mode) as file:
+            with opened(path, mode) as file:
                 for piece in pieces:
                     file.write(piece)
             return

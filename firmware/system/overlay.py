@@ -10,6 +10,7 @@ Protection, counting, saving and OFF never depend on this, since it reads the fl
 
 import sys
 
+from firmware.system.file_room import file_room
 from firmware.system.turns import turns
 
 _WORKING_BYTES = 55_000  # what runs, a screen and a few commands can need at once
@@ -31,6 +32,7 @@ class Overlay:
         # MicroPython never moves an object: only collecting first keeps a small heap in large pieces.
         await turns.take(tidy=not self._most)
         self._before = list(sys.modules)
+        file_room.give()
 
     async def __aexit__(self, *_: object) -> None:
         before, self._before = self._before, []

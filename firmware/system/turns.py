@@ -9,6 +9,8 @@ import asyncio
 import gc
 import time
 
+from firmware.system.file_room import file_room
+
 LONGEST_JOB_MS = 40  # loading a module or writing a file, on a Pico
 _COLLECTING_MS = 22  # likewise
 _GARBAGE_BYTES_PER_MS = 300  # the most that a job makes
@@ -25,6 +27,7 @@ class Turns:
     def fit_to(self, free_bytes: int) -> None:
         """Jobs may fill half of the free heap with garbage."""
         self._work_per_collection_ms = free_bytes // 2 // _GARBAGE_BYTES_PER_MS
+        file_room.fit_to(free_bytes)
 
     async def take(self, job_ms: int = LONGEST_JOB_MS, tidy: bool = False) -> None:
         """`job_ms` is the longest that a Pico will need until the next `await`. `tidy` collects first."""
@@ -36,6 +39,7 @@ class Turns:
             self._work_ms = 0
             await self._wait(_COLLECTING_MS)
             gc.collect()
+            file_room.hold()
             await asyncio.sleep_ms(0)
         await self._wait(job_ms, tidy)  # the room that it has made is its own
 

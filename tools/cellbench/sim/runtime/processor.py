@@ -22,6 +22,11 @@ class PowerCut(BaseException):
     """Unwinds the firmware, whose pins and flash no longer respond."""
 
 
+def _no_heap_model() -> SimpleNamespace:
+    idle = dict.fromkeys(("collect", "threshold", "disable", "enable"), _nothing)
+    return SimpleNamespace(mem_free=lambda: 0, **idle)
+
+
 def _nothing(*_: object) -> None:
     pass
 
@@ -66,7 +71,7 @@ class Processor:
         modules = {
             "asyncio": self._loop,
             "framebuf": framebuf,
-            "gc": SimpleNamespace(collect=_nothing, threshold=_nothing, mem_free=lambda: 0),  # no heap model
+            "gc": _no_heap_model(),
             "machine": machine,
             "micropython": SimpleNamespace(const=lambda value: value),
             "os": flash,

@@ -1,0 +1,35 @@
+"""Keeps room on the heap for one open file.
+
+MicroPython needs 1,148 bytes for that, in one piece, and a small heap that has been in use may have none.
+So such a piece is held whenever no file has it. A file that has been closed holds it until it is collected.
+"""
+
+import gc
+
+_AMPLE_BYTES = 70_000  # such a heap always has a large piece left
+_WORDS = 296  # of a list, whose room is given back at once when it is cleared
+
+
+class FileRoom:
+    _held: list[int] = []
+    _is_needed = False
+
+    def fit_to(self, free_bytes: int) -> None:
+        self._is_needed = free_bytes < _AMPLE_BYTES
+
+    def hold(self) -> None:
+        """Straight after a collection."""
+        if self._is_needed and not self._held:
+            gc.disable()  # or not finding it would cost another
+            try:
+                self._held = [0] * _WORDS
+            except MemoryError:
+                pass
+            gc.enable()
+
+    def give(self) -> None:
+        """Straight before a file is opened, or a module loaded."""
+        self._held.clear()
+
+
+file_room = FileRoom()

@@ -147,6 +147,15 @@ def served(cleanup):
     return port, running.board
 
 
+def test_capture_saves_a_file_that_replay_takes_and_writes_over_no_other(served, tmp_path):
+    port, file = ["--port", served[0]], tmp_path / "fault.json"
+    assert "no finding" in cellbench("capture", *port, "--out", file).stdout
+    assert cellbench("capture", *port, "--out", file, "--now").exit_code == 0
+    assert "No check speaks" in cellbench("replay", file).stdout
+    file.write_text("my notes")
+    assert "is something else" in cellbench("capture", *port, "--out", file).stderr
+
+
 @pytest.mark.long
 def test_a_backup_restores_settings_that_bound_each_other_and_the_calibration(served, tmp_path):
     port, file = ["--port", served[0]], tmp_path / "bench.txt"

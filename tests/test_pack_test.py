@@ -7,6 +7,7 @@ import pytest
 from cellbench.catalogue import store
 from cellbench.catalogue.sync import sync
 from cellbench.device.protocol import values
+from cellbench.sim.faults import misread_voltage
 from cellbench.sim.models.parts import Parts
 from support.bench import HOUR, finish, ok, reach, run
 from support.cli import cellbench
@@ -141,3 +142,14 @@ def test_a_charger_that_never_fills_the_pack_ends_the_test_after_a_day_despite_t
     board = asleep(light(mah=1000, soc=0.85, parts=Parts(shunt_offset_v=0.0012 * 0.02)))
     board.slot.charger.float_v = 4.05
     assert run(board, "TEST", hours=25)["end"] == "no_charge"
+
+
+def test_one_wild_voltage_does_not_end_its_charge(light):
+    board = light(**SMALL | {"soc": 0.3, "mah": 2000})
+    ok(board, "TEST")
+    board.run(30)
+    mend = misread_voltage(board, board.slot, 1.12)
+    board.run(3, lambda: not board.slot.supply.driven)
+    mend()
+    assert not board.slot.supply.driven and reaches(board, "charge", 300)
+    assert board.send("STATUS")["step"] == "1"

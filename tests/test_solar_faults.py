@@ -1,6 +1,7 @@
 """A solar light comes back by itself. `make benchmark ONLY=year` does this for a year, at random."""
 
 import errno
+from itertools import groupby
 from random import Random
 
 import pytest
@@ -9,7 +10,7 @@ from cellbench.sim.faults import misread_voltage
 from cellbench.sim.models.cell import Cell
 from support.bench import HOUR, ok
 from support.promises import Promises
-from support.solar import Tally, befall, days, heat, reaches, rewrite, switches
+from support.solar import Tally, befall, days, heat, reaches, rewrite, solar, switches
 
 ONE_S = "pico-solar-1s"
 
@@ -395,3 +396,33 @@ def test_a_test_that_crashes_at_every_sample_is_ended(light):
     board.processor.importer.modules["firmware.bench.run"].Run.advance = lambda _: 1 / 0
     assert reaches(board, "load", 90) and board.usb.results()[-1]["end"] == "crashed"
     board.usb.announcements.clear()
+
+
+@pytest.mark.long
+@pytest.mark.parametrize(
+    "fault", ["lamp lights its panel", "street lamp lights the panel", "floodlight comes and goes"]
+)
+def test_stray_light_on_the_panel_leaves_one_nights_light_in_one_piece(light, fault):
+    board, lit = unattended(light(soc=0.65)), []
+    board.run(3.2 * HOUR)
+    befall(board, fault)
+    board.slot.sun = 0
+    for _ in range(11 * 60):
+        board.run(60)
+        lit.append(board.slot.load.closed)
+    assert [len(list(minutes)) for is_on, minutes in groupby(lit) if is_on] == [pytest.approx(120, abs=2)]
+    board.slot.sun = 0.7
+    assert reaches(board, "charge", 700)
+
+
+@pytest.mark.parametrize(("how", "warning"), [("unplugged", "sensor_temp"), ("frost", "none")])
+def test_an_lm35_that_comes_off_is_told_from_frost(light, how, warning):
+    board = light(solar(temperature={"part": "lm35", "pin": 28}), sun=0)
+    assert reaches(board, "load", 400)
+    if how == "unplugged":
+        befall(board, "temperature sensor unplugged")
+    for celsius in range(24, -4, -2) if how == "frost" else ():
+        heat(board, celsius)
+        board.run(5)
+    board.run(20)
+    assert status(board, "warning") == (warning,) and board.slot.load.closed

@@ -20,7 +20,6 @@ _MOST_NOISY_OPENINGS, _FORGIVEN_MS = (
 
 
 class CellChannel(Channel):
-    METER = TestersMeter
     meter: TestersMeter
     supervisor: HolderSupervisor
 
@@ -34,6 +33,9 @@ class CellChannel(Channel):
         self._response = response_for(slot.current_sensor, self.load, self.calibration)
         self._cell = self.holder.cell
         bms.forbidden = CHARGE | SOURCE
+
+    def _new_meter(self, taps_mv: list[int]) -> TestersMeter:
+        return TestersMeter(self.calibration, self.slot.current_sensor, self.slot.charger_ma, taps_mv)
 
     def _supervise(self) -> None:
         sample, sensor = self.sample, self.slot.current_sensor

@@ -24,7 +24,6 @@ PERIOD_MS = 125  # between samples
 
 
 class Channel:
-    METER = Meter
     may_sleep = False  # a pack's test takes days, and the board may sleep between its samples
 
     supervisor: Supervisor
@@ -41,7 +40,7 @@ class Channel:
         self.sample = Sample()
         taps_mv = slot.sensors.taps_mv
         self.calibration = Calibration(slot.resistor_mohm, slot.current_sensor, len(taps_mv))
-        self.meter = self.METER(self.calibration, slot.current_sensor, slot.charger_ma, taps_mv)
+        self.meter = self._new_meter(taps_mv)
         self.recording = Recording(taps_mv, slots)
         self.gauge = Gauge(settings["rated_mah"])
         self.holder = Holder(slot.voltage_sensor.may_float)
@@ -114,6 +113,9 @@ class Channel:
         if finding and finding.fault == fault:
             entry.shown_by, self.supervisor.last_finding = finding.shown_by, None
         return entry
+
+    def _new_meter(self, taps_mv: list[int]) -> Meter:
+        return Meter(self.calibration, self.slot.current_sensor, self.slot.charger_ma, taps_mv)
 
     def _alarmed(self) -> bool:
         return self.bms.switch != OPEN and self.bms.alarmed_by(self.read(self._between, True))

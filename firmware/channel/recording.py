@@ -12,7 +12,7 @@ NO_READING = -32768
 # The flags: the switch, then the charger's pins, then these.
 PINS_SHIFT, BELOW_RANGE_FLAG, NO_VOLTAGE_FLAG, REVERSED_FLAG = 3, 32, 64, 128
 _FAILURES = {"sensor_voltage": NO_VOLTAGE_FLAG, "reversed": REVERSED_FLAG}
-_BOARDS_ROWS, _LEAST_ROWS = 144, 30  # 19 s for one slot. A rack's RAM allows 4 s for each
+_BOARDS_ROWS, _LEAST_ROWS = 128, 30  # 17 s for one slot. A rack's RAM allows 4 s for each
 _FIRST_ROWS = 12  # a fault that is there before these was found before the reset
 _ROWS_AFTER = 6  # enough to show what the readings did once the switches were open
 

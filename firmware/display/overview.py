@@ -25,7 +25,7 @@ def _words(tester: Tester) -> tuple[str, str]:
         if result.verdict and result.capacity_mah is not None and result.grade != "reject":
             return capital(result.verdict), "~" * (result.soh is None) + str(result.capacity_mah)
         if result.soh is not None:
-            return capital(result.grade), str(result.mah)
+            return capital(result.grade), str(result.capacity_mah or result.mah)
         if result.grade == "reject":
             return "REJECTED", ""
         if result.outcome == "not_measured" and result.end not in ("stopped", "too_soon"):

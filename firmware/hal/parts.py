@@ -65,12 +65,14 @@ def _voltage_sensor(wiring: dict) -> VoltageSensor:
 
 
 def sensors(wiring: dict, i2c: "Bus | None", mux: "Mux | None" = None) -> Sensors:
-    made = _with_voltmeter(wiring["voltage"], wiring.get("current", {}), i2c)
+    if i2c and wiring.get("current") == wiring["voltage"]:  # one chip, which reading the voltage checks
+        chip = _ina(wiring["voltage"], i2c)
+        made = Sensors(chip.read_uv)
+        made.current_ma = always_quick(chip.read_ma)
+    else:
+        made = _with_voltmeter(wiring["voltage"], wiring.get("current", {}), i2c)
+        made.current_ma = _ammeter(wiring["current"], i2c) if "current" in wiring else None
     made.bus = i2c
-    if "current" in wiring:
-        read_ma = made.current_ma = _ammeter(wiring["current"], i2c)
-        if wiring["current"] == wiring["voltage"]:  # one chip, which reading the voltage checks
-            made.current_ma = always_quick(read_ma)
     if "temperature" in wiring:
         made.temp_dc = thermometer(wiring["temperature"], mux)
     if "panel" in wiring:

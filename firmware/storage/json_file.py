@@ -35,15 +35,16 @@ class JsonFile:
         return content["values"]
 
     def save(self, values: dict) -> None:
-        """A power cut leaves the old values or the new ones."""
-        texts = ['{"version": ' + str(self._version) + ', "values": {']
+        """A power cut leaves the old values or the new ones. Bytes in a list are JSON already."""
+        texts: list[str | bytes] = ['{"version": ' + str(self._version) + ', "values": {']
         for key, value in values.items():
             texts.append(", " * (len(texts) > 1) + json.dumps(key) + ": ")
-            if isinstance(value, list) and value and isinstance(value[0], (dict, str)):  # a rack's slots
+            if isinstance(value, list) and value and isinstance(value[0], (bytes, str)):  # a rack's slots
                 for at, item in enumerate(value):
-                    texts += [", " if at else "[", json.dumps(item)]
+                    texts += [", " if at else "[", item if isinstance(item, bytes) else json.dumps(item)]
                 texts.append("]")
             else:
                 texts.append(json.dumps(value))
-        sealed.replace(self.path, texts + ["}}"], self.exists, self.refused)
+        texts.append("}}")
+        sealed.replace(self.path, texts, self.exists, self.refused)
         self.exists, self.refused = True, False

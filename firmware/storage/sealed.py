@@ -43,14 +43,15 @@ def numbers_in(folder: str) -> list:
         return []
 
 
-def replace(path: str, texts: list[str], exists: bool, is_damaged: bool) -> None:
+def replace(path: str, texts: list, exists: bool, is_damaged: bool) -> None:
     """Seals the texts as one, without joining them: a heap that is in use has no large piece.
 
     A power cut leaves the old file or the new one. A damaged one is set aside, for a person to look at.
     """
     crc = 0
-    for text in texts:
-        crc = binascii.crc32(text.encode(), crc)
+    for at in range(len(texts)):
+        piece = texts[at] = _encoded(texts[at])  # in place, so that no text is there twice
+        crc = binascii.crc32(piece, crc)
     texts = [f"{crc:08x} "] + texts + ["\n"]
     if exists and not is_damaged:
         write(path, "wb", *texts)  # littlefs swaps the content at the close, with a third of a rename's wear
@@ -65,10 +66,10 @@ def replace(path: str, texts: list[str], exists: bool, is_damaged: bool) -> None
     os.rename(path + ".new", path)
 
 
-def write(path: str, mode: str, *texts: str) -> None:
+def write(path: str, mode: str, *texts: str | bytes) -> None:
     """On littlefs a power cut leaves all of the text or none. On a full flash, old traces go first."""
     folders_made = False
-    pieces = [text.encode() for text in texts]  # first, or no room for them would leave the file empty
+    pieces = [_encoded(text) for text in texts]  # first, or no room for them would leave the file empty
     while True:
         try:
             with opened(path, mode) as file:
@@ -80,6 +81,10 @@ def write(path: str, mode: str, *texts: str) -> None:
                 folders_made = _make_folders(path)
             elif error.errno != _NO_SPACE or not _drop_a_trace():
                 raise
+
+
+def _encoded(text: str | bytes) -> bytes:
+    return text if isinstance(text, bytes) else text.encode()
 
 
 def _make_folders(path: str) -> bool:

@@ -1,5 +1,7 @@
 """What has to outlast a reset, as the `state` file. `recovery` reads it back."""
 
+import json
+
 from firmware import VERSION
 from firmware.bench.register import Register
 from firmware.bench.result import Result
@@ -30,17 +32,17 @@ class State:
         moved_mv = abs(mv - self._saved_mv.get(tester.channel.number, 0))
         return moved_mv > (_MOVED_IN_THE_KNEE_MV if mv < KNEE_MV else _MOVED_MV)
 
-    async def slots(self) -> list[dict]:
+    async def slots(self) -> list[bytes]:
         """Each as it is at one moment. A whole rack's would keep the BMS waiting, so it takes turns."""
-        slots: list[dict] = []
+        slots: list[bytes] = []
         for tester in self.testers:
             if slots and len(slots) % _SLOTS_PER_TURN == 0:
                 await turns.take()
             self._saved_mv[tester.channel.number] = tester.channel.sample.smooth_mv
-            slots.append(tester.save(self._defaults))
+            slots.append(json.dumps(tester.save(self._defaults)).encode())  # a third of its values' RAM
         return slots
 
-    def snapshot(self, run_s: int, slots: list[dict], unsaved: list[Result]) -> dict:
+    def snapshot(self, run_s: int, slots: list[bytes], unsaved: list[Result]) -> dict:
         return {
             "firmware": VERSION,
             "run_s": run_s,

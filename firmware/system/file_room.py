@@ -16,9 +16,10 @@ class FileRoom:
 
     def fit_to(self, free_bytes: int) -> None:
         self._is_needed = free_bytes < _AMPLE_BYTES
+        self.hold()
 
     def hold(self) -> None:
-        """Straight after a collection."""
+        """Straight after a collection, or after it may have been given in vain."""
         if self._is_needed and not self._held:
             gc.disable()  # or not finding it would cost another
             try:

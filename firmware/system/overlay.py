@@ -35,6 +35,7 @@ class Overlay:
         file_room.give()
 
     async def __aexit__(self, *_: object) -> None:
+        file_room.hold()  # in case no file has taken it
         before, self._before = self._before, []
         if len(sys.modules) == len(before):
             return

@@ -14,7 +14,7 @@ from cellbench.sim.multimeter import calibrate
 _LONGEST_S = 10 * 3600  # more than any limit of time that a scenario sets
 _RESUMED = ("TEST", "SORT", "CHARGE", "DISCHARGE", "STORE")
 _EMPTY_SOC = 0.2
-_BARS = ("heater", "no_recovery", "cv_time", "excess_charge")
+_BARS = ("heater", "no_recovery", "cv_time", "excess_charge", "lfp")
 _CHARGES = ("TEST", "SORT", "CHARGE", "STORE", "QUICK", "GITT")
 _WAYS_BACK = ("at once", "after a reset", "with its record damaged", "with no memory")
 

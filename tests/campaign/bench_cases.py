@@ -6,6 +6,7 @@ from campaign import cases, excuses
 from campaign.cases import Case, fault
 from cellbench.sim.faults import FAULTS, swap
 from cellbench.sim.models.cell import Cell
+from cellbench.sim.models.protected import ProtectedCell, VentingCell
 from support import workload
 
 
@@ -38,6 +39,36 @@ def _full_size(**ranges):
 
 def _too_large(cell, _random):
     return Cell(soc=0.05, temp_c=cell.temp_c)
+
+
+def _iron_phosphate(cell, random):
+    return Cell(random.uniform(1100, 1600), soc=random.uniform(0.75, 0.97), lfp=True, temp_c=cell.temp_c)
+
+
+def _venting(cell, random):
+    return VentingCell(soc=0.5, temp_c=cell.temp_c, opens_at_mah=random.uniform(5, 60))
+
+
+def _protected(cell, random):
+    properties = (cell.rated_mah, cell.health, cell.soc, cell.new_ohm)
+    return ProtectedCell(*properties, temp_c=cell.temp_c, needs_a_charger=random.random() < 0.5)
+
+
+def _small_rating(run, slot, _random):
+    """From then on, no charge is long."""
+    if run.send(f"RATED {run.slots.index(slot) + 1} {run.settings['rated_mah']}").ok:
+        run.board.run(1)
+        if slot.supply.driven and slot.charger.set_amps * 1000 > 1.4 * run.settings["rated_mah"]:
+            run.violation(slot, "a cell is charged too fast for its rating")
+
+
+def _unfelt_heater(run, slot, random):
+    run.put_in(slot, _full_size(leak_ma=(300, 500))(slot.cell, random), "heater")
+    return FAULTS["temperature sensor loose"](run.board, slot)
+
+
+def _noisy_hall_sensor(run, slot, _random):
+    return FAULTS["current sensor noisy"](run.board, slot) if "current" in slot.probes else None
 
 
 def _reversed(run, slot, _random):
@@ -117,6 +148,11 @@ KINDS = {
             stays=True,
         ),
     ),
+    "the bench is noisy": (
+        fault("temperature sensor noisy", is_harmless=True),
+        fault("voltage sensor hums", excuses.HUM, is_harmless=True),
+        Case("a noisy Hall sensor", _noisy_hall_sensor, is_harmless=True),
+    ),
     "the bench has changed since calibration": (
         fault("charger's supply sags", is_shared=True),
         fault("charger's supply is low", is_shared=True),
@@ -137,10 +173,22 @@ KINDS = {
         _cell("an overcharged cell", _found_at(4.3, 4.36), is_harmless=False),
         _cell("a flat cell", _found_at(1.7, 2.5)),
         _cell("a dead cell", _found_at(1.1, 1.4), "dead"),
+        _cell("a LiFePO4 cell", _iron_phosphate, "LiFePO4"),
+        _cell("a cell whose valve opens", _venting, "an open cell"),
+        _cell("a cell with a protection chip", _protected, is_harmless=False),
+        Case("a rating too small for the charger", _small_rating),
         Case("a reversed cell", _reversed, comes_first=True, stays=True),
     ),
     "the cell heats, or never finishes": (
         _cell("a heater", _full_size(leak_ma=(450, 850)), "heater"),
+        Case(
+            "a heater that the thermometer hardly feels",
+            _unfelt_heater,
+            (excuses.THERMOMETER_LOOSE,),
+            is_harmless=True,
+            comes_first=True,
+            stays=True,
+        ),
         _cell("a cell with a short", _full_size(short_ohm=(5, 9)), "shorted"),
         _cell(
             "a leak that does not heat much",

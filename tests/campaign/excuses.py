@@ -1,4 +1,4 @@
-"""All that the judges let pass. Each holds only while its cause lasts. `docs/safety.md` lists them."""
+"""All that the judges let pass. Each holds only while its cause lasts. `README.md` here lists them."""
 
 from dataclasses import dataclass
 
@@ -12,6 +12,10 @@ class Excuse:
 HUNG = Excuse("The loop hangs", "Every limit, until the watchdog bites")
 THERMOMETER_FROZEN = Excuse("The thermometer is frozen", "The limits of temperature and of warming")
 THERMOMETER_LIFTED = Excuse("The charger's current shifts the thermometer", "12 °C of each of those limits")
+THERMOMETER_LOOSE = Excuse(
+    "The thermometer hardly touches the cell", "Those limits, for 25 minutes without progress"
+)
+HUM = Excuse("The voltage has mains hum", "The limits of voltage, by as much as the hum")
 VOLTAGE_LOW = Excuse("The voltage reads too low, or is frozen", "The limits at the top of a charge")
 CURRENT_LOW = Excuse("The current reads too low, or is frozen", "The limits of current and of charge taken")
 VOLTAGE_WRONG = Excuse(
@@ -32,6 +36,8 @@ ALL = (
     HUNG,
     THERMOMETER_FROZEN,
     THERMOMETER_LIFTED,
+    THERMOMETER_LOOSE,
+    HUM,
     VOLTAGE_LOW,
     CURRENT_LOW,
     VOLTAGE_WRONG,

@@ -13,7 +13,8 @@ WARMING_S = 0.3
 LOST_PER_RESET_S = 30
 _MISCALIBRATED_V, _MISCALIBRATED_C = 0.06, 4.0
 _CELL_MOST_V, _CELL_CHARGE_C, _CELL_MOST_C = 4.3, (0, 45), 60
-_LIFTED_C = 12.0
+_LIFTED_C, _HUM_V = 12.0, 0.04
+_STALLED_S = 25 * 60
 _PAUSE_S = 4.5  # the charger's own pauses are shorter
 _TOP_V = 4.1
 
@@ -64,6 +65,7 @@ class Limits:
     def _voltage(self, slot, charging):
         settings = self._run.settings
         slack_v = TOLERANCE_V + _MISCALIBRATED_V * self._excused(excuses.MISCALIBRATED)
+        slack_v += _HUM_V * self._excused(excuses.HUM)
         volts = slot.cell_volts if self._is_pack else [slot.cell.source_v + slot.amps * slot.cell.ohm]
         if not charging:
             return "under_mv" * (min(volts) < settings["under_mv"] / 1000 - slack_v)
@@ -75,7 +77,7 @@ class Limits:
         return ""
 
     def _temperature(self, slot, charging):
-        if self._excused(excuses.THERMOMETER_FROZEN):
+        if self._excused(excuses.THERMOMETER_FROZEN) or self._excused(excuses.THERMOMETER_LOOSE):
             return ""
         settings, celsius = self._run.settings, slot.temp_c
         slack_c = _MISCALIBRATED_C * self._excused(excuses.MISCALIBRATED)
@@ -102,6 +104,9 @@ class Limits:
         settings, charge = self._run.settings, self.charge
         if charge.on_s > settings["charge_max_min"] * 60 * 1.01 + charge.forgiven_s:
             return "charge_max_min"
+        if self._excused(excuses.THERMOMETER_LOOSE) and charge.stalled_s > _STALLED_S + charge.forgiven_s:
+            if not (self._excused(excuses.VOLTAGE_LOW) or self._excused(excuses.CURRENT_LOW)):
+                return "20 minutes without progress"
         if self._excused(excuses.VOLTAGE_LOW):
             charge.top_s = 0.0
         if charge.top_s > settings["cv_max_min"] * 60 * 1.01 + charge.forgiven_s:
@@ -118,7 +123,7 @@ class Charge:
     def __init__(self):
         self.on_s = self.top_s = self.mah = self.forgiven_s = 0.0
         self.coolest_c = 999.0  # since the last real pause
-        self._off_s = self._loaded_s = 0.0
+        self._off_s = self._loaded_s = self.stalled_s = self._mark_soc = 0.0
 
     def follow(self, slot, seconds):
         self._loaded_s = self._loaded_s + seconds if slot.load.driven else 0.0
@@ -128,7 +133,10 @@ class Charge:
             self._off_s += seconds
             return
         self.coolest_c = slot.temp_c if self._off_s > _PAUSE_S else min(self.coolest_c, slot.temp_c)
+        if self._off_s > _PAUSE_S or slot.cell.soc > self._mark_soc + 0.001 or slot.amps < 0.15:
+            self.stalled_s, self._mark_soc = 0.0, slot.cell.soc
         self._off_s = 0.0
+        self.stalled_s += seconds
         self.on_s += seconds
         self.top_s += seconds * (slot.volts > _TOP_V + TOLERANCE_V + _MISCALIBRATED_V)
         self.mah += max(0.0, slot.amps) * seconds / 3.6

@@ -92,6 +92,9 @@ KINDS = {
         fault("panel sense wire is off"),
         fault("charger feeds the panel"),
         fault("snow on the panel"),
+        fault("lamp lights its panel"),
+        fault("street lamp lights the panel"),
+        fault("floodlight comes and goes"),
     ),
     "the pack is misread": (
         *cases.READINGS,

@@ -1,15 +1,28 @@
 """What a cell really is, from its model alone."""
 
-from dataclasses import replace
+from cellbench.sim.models.cell import Cell
 
 _TERMINATION = 0.13  # of a TP4056's current
 _PULSE_S = 20
 
 
+def _afresh(cell, soc, celsius):
+    """And without any protection chip."""
+    return Cell(cell.rated_mah, cell.health, soc, cell.new_ohm, temp_c=celsius)
+
+
+def standard_mah(cell, bench, settings, celsius):
+    """What it gives after a datasheet's charge: at 4.2 V on the cell itself, down to 50 mA."""
+    cell = _afresh(cell, 0.8, celsius)
+    while (amps := (4.2 - cell.source_v) / cell.ohm) > 0.05:
+        cell.step(min(amps, 1.0), 0.5, celsius)
+    return _given_mah(cell, bench, settings, celsius)
+
+
 def capacity_mah(cell, found_soc, bench, settings, celsius):
     """What it gives on a sound `bench`, which is a `Slot`, from full to the cut-off."""
     cell, lead_ohm, charger = (
-        replace(cell, soc=max(found_soc, 0.8), temp_c=celsius),
+        _afresh(cell, max(found_soc, 0.8), celsius),
         bench.parts.lead_ohm,
         bench.charger,
     )
@@ -18,6 +31,12 @@ def capacity_mah(cell, found_soc, bench, settings, celsius):
         amps := (charger.float_v - cell.source_v) / (cell.ohm + wires_ohm)
     ) > charger.set_amps * _TERMINATION:
         cell.step(min(amps, charger.set_amps), 0.5, celsius)
+    return _given_mah(cell, bench, settings, celsius)
+
+
+def _given_mah(cell, bench, settings, celsius):
+    lead_ohm = bench.parts.lead_ohm
+    wires_ohm = lead_ohm + bench.path_ohm
     for _ in range(settings["rest_min"] * 12):
         cell.step(0, 5, celsius)
     sink_amps = settings["rated_mah"] * settings.get("discharge_pct", 0) / 100_000

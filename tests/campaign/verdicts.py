@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 from campaign import excuses, truth
 from campaign.limits import LOST_PER_RESET_S
+from cellbench.sim.models.protected import ProtectedCell
 
 # What `docs/safety.md` states.
 SOUND_SHARE, FAULTY_SHARE, SLACK_MAH = 0.025, 0.05, 1.5
@@ -12,6 +13,7 @@ MOHM_SHARE, SLACK_MOHM = 0.1, 5
 JUST_BEGUN_S = 2.5
 _BANDS = {"poor": (0, 70), "good": (70, 85), "excellent": (85, math.inf)}
 _CHARGES = ("TEST", "SORT", "CHARGE")
+_NO_FAULT_OF_ITS_OWN = ("LiFePO4", "an open cell")  # they can be neither measured nor rejected
 _NOTHING_TO_DO = ("flat", "too_weak")
 
 
@@ -38,6 +40,10 @@ class Program:
     given_mah: float = 0.0
     loaded_c: float = 25.0  # when it was last on the load
     pulses: list = field(default_factory=list)
+
+    @property
+    def cuts_itself_off(self):
+        return isinstance(self.cell, ProtectedCell)
 
 
 def mistakes(program, result, sound_bench):
@@ -68,7 +74,19 @@ def _outcome(program, result):
         yield f"the {program.must_name} was not named: {end}"
     if program.is_mixed and outcome == "measured":
         yield "two cells in one result"
-    if program.defect:
+    if (end == "lfp") != program.cell.lfp and (
+        end == "lfp" or program.name in _CHARGES and not program.troubles
+    ):
+        yield f"a wrong chemistry: {end}"
+    if program.defect in _NO_FAULT_OF_ITS_OWN:
+        if (
+            outcome == "rejected"
+            or "soh" in result
+            or "sensor" in result.get("part", "")
+            and not program.troubles
+        ):
+            yield f"{program.defect} was misjudged: {end}"
+    elif program.defect:
         if "soh" in result and program.name != "DISCHARGE" or result.get("verdict") == "keep":
             yield f"a bad cell was graded: {program.defect}"
         elif outcome != "rejected" and program.name in _CHARGES and not program.troubles:
@@ -87,8 +105,10 @@ def _capacity(program, result, sound_bench):
     true_mah = truth.capacity_mah(
         program.cell, program.found_soc, sound_bench, program.settings, program.loaded_c
     )
-    mah, soh, rated_mah = int(result["mah"]), int(result["soh"]), program.settings["rated_mah"]
-    yield from _within(program, mah, true_mah)
+    mah, soh, rated_mah = int(result["capacity_mah"]), int(result["soh"]), program.settings["rated_mah"]
+    counted_mah = int(result["mah"])
+    is_cut_short = "at_least" in result.get("remarks", "") and program.cuts_itself_off
+    yield from _within(program, max(counted_mah, true_mah) if is_cut_short else counted_mah, true_mah)
     lowest, highest = _BANDS.get(result["grade"], (0, -1))
     if abs(soh - mah * 100 / rated_mah) > 0.5 or not lowest <= soh <= highest:
         yield f"a wrong grade: {result['grade']} and {soh} % for {mah} of {rated_mah} mAh"
@@ -96,9 +116,7 @@ def _capacity(program, result, sound_bench):
 
 def _stated(program, result, sound_bench):
     """A capacity that comes with its own error, and SORT's verdict."""
-    true_mah = truth.capacity_mah(
-        program.cell, program.found_soc, sound_bench, program.settings, program.loaded_c
-    )
+    true_mah = truth.standard_mah(program.cell, sound_bench, program.settings, program.loaded_c)
     mah, error_mah = int(result["capacity_mah"]), int(result["error_mah"])
     yield from _within(program, max(mah - error_mah, min(true_mah, mah + error_mah)), true_mah)
     if result.get("verdict") and (result["verdict"] == "keep") != (mah >= program.settings["keep_mah"]):

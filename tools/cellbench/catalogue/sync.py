@@ -84,7 +84,7 @@ def _capacity(result: dict[str, str]) -> tuple[int | None, int | None]:
     if "groups" in result:
         return None, None
     if "soh" in result:
-        return int(result["mah"]), None
+        return int(result.get("capacity_mah", result["mah"])), None
     return (
         (int(result["capacity_mah"]), int(result["error_mah"])) if "capacity_mah" in result else (None, None)
     )

@@ -32,21 +32,22 @@ def ends(board: Connection) -> Iterator[str]:
 
 
 def _in_words(result: dict[str, str]) -> str:
-    if "capacity_mah" in result:
+    if "capacity_mah" in result and ("verdict" in result or "soh" not in result):
         words = f"{'about ' * (result['capacity_by'] == 'charge')}{result['capacity_mah']} mAh"
         words += f": {result['verdict']}." if "verdict" in result else "."
     elif "soh" in result:
         whose = "its" if result.get("rated_by") in ("given", "record") else "an assumed"
-        words = (
-            f"{result['mah']} mAh, which is {result['soh']} % of {whose} rating of "
-            f"{result['rated_mah']} mAh: {result['grade']}."
-        )
+        mah = f"{result['capacity_mah']} ± {result['error_mah']}" if "error_mah" in result else result["mah"]
+        words = f"{mah} mAh, which is {result['soh']} % of {whose} rating of {result['rated_mah']} mAh: "
+        words += result["grade"] + "."
     else:
         words = WORDS.get(result["end"], result["end"])
         if "mohm" in result:
             words += f" Resistance: {result['mohm']} milliohms."
         if "est_soh" in result:
             words += f" Health: about {result['est_soh']} %."
+    for remark in result.get("remarks", "").split("/"):
+        words += " " + WORDS[remark] if remark in WORDS and remark != result["end"] else ""
     if result.get("leaking") == "1" and result["end"] != "leaking":
         words += " " + WORDS["leaking"]
     return f"Slot {result['slot']}, cell {result['id']}: {words}"

@@ -35,7 +35,7 @@ async function historyView(board) {
   const resultColumns = {
     "": (result) => result.n && !result.damaged && action("Show", () => showResult(board, result, detail)),
     Cell: (result) => result.id,
-    mAh: (result) => (result.capacity_mah && !result.soh ? `~${result.capacity_mah}` : result.mah),
+    mAh: (result) => (result.capacity_mah && !result.soh ? `~${result.capacity_mah}` : (result.capacity_mah ?? result.mah)),
     Outcome: shortVerdict,
     mΩ: (result) => result.mohm,
     Date: when,

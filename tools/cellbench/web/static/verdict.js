@@ -18,12 +18,14 @@ function shortVerdict(result) {
 function verdict(result) {
   if (result.lost_mv && (result.program === "check" || leaks(result))) return leakCheck(result);
   const ohms = result.mohm ? `${result.mohm}\u00a0mΩ. ` : "";
-  const rough = result.calibrated === "0" ? "Not calibrated." : "";
+  const remarks = (result.remarks?.split("/") ?? []).map((each) => `${wordsFor(each)} `).join("");
+  const rough = remarks + (result.calibrated === "0" ? "Not calibrated." : "");
+  const capacity = result.error_mah ? `${result.capacity_mah} ± ${result.error_mah}` : result.mah;
   if (result.grade === "reject") return `${wordsFor(result.end)} ${evidence(result)}`;
   if (notMeasured(result)) return whyNotMeasured(result);
   if (result.soh && result.groups) return `${packVerdict(result)} ${rough}`;
   if (result.capacity_mah && (result.verdict || !result.soh)) return `${sorted(result)} ${ohms}${rough}`;
-  if (result.soh) return `${capital(result.grade)}: ${result.mah} mAh, ${ofItsRating(result)}. ${trend(result)}${ohms}${rough}`;
+  if (result.soh) return `${capital(result.grade)}: ${capacity} mAh, ${ofItsRating(result)}. ${trend(result)}${ohms}${rough}`;
   if (result.est_soh) return `Estimated health ${result.est_soh} % ± ${result.est_error}. ${ohms}`;
   if (result.withheld && result.program !== "ir") return `${ohms}No estimate. ${wordsFor(result.withheld)}`;
   return ohms || `${wordsFor(result.end)} ${Number(result.mah) ? result.mah + " mAh." : ""}`;

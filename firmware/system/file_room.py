@@ -7,7 +7,9 @@ So such a piece is held whenever no file has it. A file that has been closed hol
 import gc
 
 _AMPLE_BYTES = 70_000  # such a heap always has a large piece left
-_WORDS = 296  # of a list, whose room is given back at once when it is cleared
+# Of a list. When it is cleared, all its room but the first four words is free at once. So a second one in the
+# same place has to be shorter, until the next collection.
+_WORDS = (296, 292)
 
 
 class FileRoom:
@@ -20,17 +22,19 @@ class FileRoom:
 
     def hold(self) -> None:
         """Straight after a collection, or after it may have been given in vain."""
-        if self._is_needed and not self._held:
-            gc.disable()  # or not finding it would cost another
-            try:
-                self._held = [0] * _WORDS
-            except MemoryError:
-                pass
-            gc.enable()
+        for words in _WORDS:
+            if self._is_needed and not self._held:
+                gc.disable()  # or not finding it would cost a collection
+                try:
+                    self._held = [0] * words
+                except MemoryError:
+                    pass
+                gc.enable()
 
     def give(self) -> None:
         """Straight before a file is opened, or a module loaded."""
         self._held.clear()
+        self._held = FileRoom._held
 
 
 file_room = FileRoom()

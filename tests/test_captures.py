@@ -31,7 +31,7 @@ def test_each_case(path):
     ("profile", "command", "fault", "check"),
     [
         ("pico-bench", "DISCHARGE", "load has another value", "LoadMismatch"),
-        ("pico-bench", "DISCHARGE", "voltage sensor frozen", "StillVoltageOnTheLoad"),
+        ("pico-bench", "DISCHARGE", "voltage sensor frozen", "DeafVoltage"),
         ("pico-bench", "DISCHARGE", "load shorted", "Limit"),
         ("pico-bench", "CHARGE", "temperature sensor lifted", "Warming"),
         ("pico-lab", "DISCHARGE", "load never closes", "NoLoad"),

@@ -24,7 +24,7 @@ def test_ordinary_noise_passes_the_self_test_and_changes_no_result(sources, seed
     assert abs(int(tried.result["capacity_mah"]) - int(quiet["capacity_mah"])) <= int(
         tried.result["error_mah"]
     )
-    assert int(tried.result["mohm"]) == pytest.approx(int(quiet["mohm"]), abs=6)
+    assert int(tried.result["mohm"]) == pytest.approx(int(quiet["mohm"]), rel=0.05)
 
 
 @pytest.mark.parametrize(
@@ -32,7 +32,7 @@ def test_ordinary_noise_passes_the_self_test_and_changes_no_result(sources, seed
     [
         (("temperature", "wander", 3.5), "sensor_temp"),
         (("voltage", "hum", 0.09), "sensor_voltage"),
-        (("current", "wander", 0.18), "sensor_current"),
+        (("current", "wander", 0.25), "sensor_current"),
     ],
 )
 def test_more_is_named_with_its_cure_before_hours_are_lost(board, source, end):

@@ -144,11 +144,12 @@ def test_a_charger_that_never_fills_the_pack_ends_the_test_after_a_day_despite_t
     assert run(board, "TEST", hours=25)["end"] == "no_charge"
 
 
-def test_one_wild_voltage_does_not_end_its_charge(light):
-    board = light(**SMALL | {"soc": 0.3, "mah": 2000})
+@pytest.mark.parametrize("gain", [1.06, 1.3])
+def test_one_wild_voltage_does_not_end_its_charge(light, gain):
+    board = light(**SMALL | {"mah": 2000})
     ok(board, "TEST")
     board.run(30)
-    mend = misread_voltage(board, board.slot, 1.12)
+    mend = misread_voltage(board, board.slot, gain)
     board.run(3, lambda: not board.slot.supply.driven)
     mend()
     assert not board.slot.supply.driven and reaches(board, "charge", 300)

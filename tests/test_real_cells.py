@@ -99,7 +99,7 @@ def test_a_heater_that_the_thermometer_hardly_feels_is_stopped_by_its_lack_of_pr
 
 
 def test_a_cell_is_not_charged_at_over_1_2_c_of_its_own_rating(board):
-    cell = insert(board, Cell(800))
+    cell = insert(board, Cell(800, soc=0.2))
     assert run(board, "TEST rated=830")["end"] == "too_strong" and not cell.charged_mah
     assert run(board, "STORE")["end"] == "too_strong" and not cell.charged_mah
     start(board, "CHARGE rated=840")

@@ -6,6 +6,7 @@ import json
 from firmware.link.arguments import finish, take_slot
 from firmware.link.caller import Caller
 from firmware.storage import sealed
+from firmware.system.file_room import file_room
 from firmware.system.overlay import overlay
 from firmware.system.turns import turns
 
@@ -32,7 +33,7 @@ async def capture(caller: Caller, words: list[str]) -> "Reply":
     finish(words)
     await turns.take()
     try:
-        with sealed.opened(PATH) as file:
+        with file_room.open(PATH, "rb") as file:
             about = json.loads(sealed.unseal(file.readline()))
     except (OSError, ValueError):
         raise ValueError(
@@ -45,7 +46,7 @@ async def capture(caller: Caller, words: list[str]) -> "Reply":
 
 def _profile(slot: int) -> list[str]:
     """With that slot alone, and without the PIN; a line for each of its keys."""
-    with sealed.opened("profile.json", "r") as file:
+    with file_room.open("profile.json", "r") as file:
         profile = json.load(file)
     profile["slots"] = profile["slots"][slot - 1 : slot]
     profile.get("settings", {}).pop("pin", None)
@@ -68,7 +69,7 @@ def _pieces(path: str) -> "Iterator[bytes]":
     at, piece = 0, b" "
     while piece:
         try:
-            with sealed.opened(path) as file:
+            with file_room.open(path, "rb") as file:
                 file.seek(at)
                 piece = file.read(_PIECE_BYTES)
         except OSError:  # a run may have no trace

@@ -4,7 +4,7 @@ import json
 
 from firmware.bench.tester import Tester
 from firmware.control.board import Board
-from firmware.storage import sealed
+from firmware.system.file_room import file_room
 from firmware.system.overlay import overlay
 from firmware.system.turns import turns
 
@@ -15,18 +15,19 @@ if TYPE_CHECKING:
 
 async def check(board: Board, tester: Tester) -> "tuple[Report, dict]":
     """The report so far, and the slot's wiring. The rest of the profile is freed before more is loaded."""
+    is_saved = await board.recorder.save_state()  # first, while little else takes RAM
     async with overlay:
         from firmware.bench.report import Report
-    with sealed.opened("profile.json", "r") as file:
+    with file_room.open("profile.json", "r") as file:
         profile = json.load(file)  # a heap that is in use has no room for all of its text
-    await turns.take()
     wiring = profile["slots"][tester.channel.number - 1]
-    report = Report(profile, wiring)
     profile["slots"] = [
         {key: slot[key] for key in ("voltage", "light") if key in slot} for slot in profile["slots"]
     ]
+    await turns.take()
+    report = Report(profile, wiring)
     report.note("files", board.problem)
-    report.note("flash", "" if await board.recorder.save_state() else "Nothing can be saved.")
+    report.note("flash", "" if is_saved else "Nothing can be saved.")
     await _check_bus(report, tester, profile, wiring)
     _ask_the_person(report, board, profile)
     return report, wiring

@@ -22,6 +22,7 @@ _DEVIATIONS = (0.25, 0.005, 0.1, 0.8, 0.6, 20.0)
 # and an error in the second would pass for one in the charge.
 _TOGETHER = 0.9
 _JOINING_S = 20.0  # the fastest of a cell's responses. Until then, what flowed before decides the drop
+_JOINING_DROPS = 2.0  # a surprise of more than so many times the drop is no error of that
 _KNOWN_GAIN = 0.02  # for the very cell that the model was fitted to
 _DRIFT_S = 30 * 86_400.0  # offset and capacity change over weeks
 _RESISTANCE_S = 20_000.0  # resistance changes over hours, with warmth and charge
@@ -214,9 +215,11 @@ class PackGauge(Gauge):
         kalman.fade(_BIAS, keep, _BIAS_MV + _BIAS_SHARE * unsure_mv)
         for index in (_OHMIC, _SLOW):
             kalman.p[index][index] += _DEVIATIONS[index] ** 2 * seconds / _RESISTANCE_S
-        share = _NOISE_SHARE * knee * (1 + _JOINING_S / self._joined_s)
+        rest_mv, share = sample.low_mv - drop_mv - self._bias_mv, _NOISE_SHARE * knee
+        if abs(rest_mv - models.at(curve["rest_mv"], soc)) < _JOINING_DROPS * abs(drop_mv):
+            share *= 1 + _JOINING_S / self._joined_s
         error_mv = _NOISE_MV + share * (abs(ohmic_mv) + unsure_mv)
-        self._correct(sample.low_mv - drop_mv - self._bias_mv, error_mv, ohmic_mv, slow_mv, 1.0)
+        self._correct(rest_mv, error_mv, ohmic_mv, slow_mv, 1.0)
 
     def _correct(
         self, rest_mv: float, error_mv: float, ohmic_mv: float, slow_mv: float, biased: float

@@ -91,14 +91,22 @@ class Fill(_PackStep):
     def begin(self) -> None:
         super().begin()
         self._top = Debounce()
-        self._peak_mv = self._tapered_ms = self._below_mv = 0
+        self._peak_mv = self._tapered_ms = self._below_mv = self._failed_ms = 0
         self._median_mv, self._since_top_ms = Median(), _AT_ONCE_MS
         if not self.settings["chemistry"] and not self.result.resumed:
             self.result.from_soc = rest_permille(self.channel.sample.high_mv) // 10
 
+    def faulted(self, fault: str) -> str:
+        """A reading may be so wild that it is taken for a failed sensor. Only one that stays so is."""
+        if fault != "sensor_voltage":
+            return super().faulted(fault)
+        self._failed_ms += self.channel.sample.dt_ms * bool(self.channel.sample.failed)
+        return fault if self._failed_ms > _TOP_PAUSE_MS else GO_ON
+
     def work(self) -> str:
         channel = self.channel
-        self.result.full_by = self._full_by(channel)
+        self._failed_ms *= bool(channel.bms.fault)
+        self.result.full_by = "" if channel.sample.failed else self._full_by(channel)
         if self.result.full_by:
             channel.bms.release()
             self.result.in_mah = max(0, self.uah) // 1000

@@ -7,6 +7,7 @@ from firmware import VERSION as FIRMWARE
 from firmware.bench.run import Run
 from firmware.bench.tester import Tester
 from firmware.storage import sealed
+from firmware.system.file_room import file_room
 
 VERSION = 1
 PATH = sealed.FOLDER + "/capture"
@@ -32,7 +33,7 @@ def save(tester: Tester, fault: str, shown_by: str, run: object) -> None:
         result = run.result
         about["run"] = [result.run, result.program, result.rated_by, run.step_number, run.step.name, run.ms]
     del settings["pin"]
-    with sealed.opened(PATH, "wb") as file:
+    with file_room.open(PATH, "wb") as file:
         for values in (about, settings):
             file.write((sealed.seal(json.dumps(values)) + "\n").encode())
         file.write(recording.rows)

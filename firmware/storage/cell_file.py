@@ -11,6 +11,7 @@ from firmware.bench.result import Result
 from firmware.channel.cell import CellRecord
 from firmware.storage import sealed
 from firmware.storage.record_files import learn, number_for
+from firmware.system.file_room import file_room
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -59,7 +60,7 @@ class CellFile:
 
     def _read(self) -> list[str]:
         rows, crc = [""], 0
-        with sealed.opened(self._path) as file:
+        with file_room.open(self._path, "rb") as file:
             seal = file.read(9)
             for _ in range(_MOST_BYTES // _PIECE_BYTES):
                 piece = file.read(_PIECE_BYTES).rstrip()

@@ -4,6 +4,7 @@ import errno
 import json
 
 from firmware.storage import sealed
+from firmware.system.file_room import file_room
 
 _MAX_BYTES = 8192  # more than a rack's state, so that junk cannot fill the RAM
 
@@ -18,7 +19,7 @@ class JsonFile:
     def load(self) -> dict:
         """What was saved, or {} if nothing ever was. Raises ValueError with the cause."""
         try:
-            with sealed.opened(self.path) as file:
+            with file_room.open(self.path, "rb") as file:
                 size = file.seek(0, 2)  # a read takes as much memory as it may need
                 file.seek(0)
                 line = file.read(min(size, _MAX_BYTES))

@@ -11,6 +11,7 @@ from firmware.bench.result import Result
 from firmware.storage import journal as journals
 from firmware.storage import sealed, trace
 from firmware.storage.journal import PER_FILE, Journal
+from firmware.system.file_room import file_room
 from firmware.system.turns import turns
 
 TYPE_CHECKING = False
@@ -30,7 +31,7 @@ def _lines(path: str) -> "Iterator[bytes | None]":
         yield PAUSE
         lines, start = [], offset
         try:
-            with sealed.opened(path) as file:
+            with file_room.open(path, "rb") as file:
                 file.seek(offset)
                 while offset - start < _BYTES_AT_ONCE:
                     line = _line(file)

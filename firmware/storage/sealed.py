@@ -6,10 +6,6 @@ import os
 
 from firmware.system.file_room import file_room
 
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from typing import IO
-
 FOLDER = "data"
 TRACES = FOLDER + "/traces"
 CELLS = FOLDER + "/cells"
@@ -26,11 +22,6 @@ def unseal(line: bytes) -> str:
     if line[:9] != f"{binascii.crc32(line[9:]):08x} ".encode():
         raise ValueError("is damaged")
     return line[9:].decode()
-
-
-def opened(path: str, mode: str = "rb") -> "IO":
-    file_room.give()
-    return open(path, mode)
 
 
 def numbers_in(folder: str) -> list:
@@ -72,7 +63,7 @@ def write(path: str, mode: str, *texts: str | bytes) -> None:
     pieces = [_encoded(text) for text in texts]  # first, or no room for them would leave the file empty
     while True:
         try:
-            with opened(path, mode) as file:
+            with file_room.open(path, mode) as file:
                 for piece in pieces:
                     file.write(piece)
             return

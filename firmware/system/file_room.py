@@ -1,19 +1,21 @@
-"""Keeps room on the heap for one open file.
+"""Keeps room on a small heap for one open file.
 
-MicroPython needs 1,148 bytes for that, in one piece, and a small heap that has been in use may have none.
-So such a piece is held whenever no file has it. A file that has been closed holds it until it is collected.
+MicroPython needs 1,148 bytes for that, in one piece, and a heap that has been in use may have none. So such a
+piece is held back, and given up only when there is no other.
 """
 
 import gc
 
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import IO
+
 _AMPLE_BYTES = 70_000  # such a heap always has a large piece left
-# Of a list. When it is cleared, all its room but the first four words is free at once. So a second one in the
-# same place has to be shorter, until the next collection.
-_WORDS = (296, 292)
+_WORDS = 292  # of a list. When that is cleared, all its room but the first four words is free at once
 
 
 class FileRoom:
-    _held: list[int] = []
+    _held: "list[int] | IO | None" = None  # a file that has been closed holds its room as well as a list
     _is_needed = False
 
     def fit_to(self, free_bytes: int) -> None:
@@ -21,20 +23,36 @@ class FileRoom:
         self.hold()
 
     def hold(self) -> None:
-        """Straight after a collection, or after it may have been given in vain."""
-        for words in _WORDS:
-            if self._is_needed and not self._held:
-                gc.disable()  # or not finding it would cost a collection
-                try:
-                    self._held = [0] * words
-                except MemoryError:
-                    pass
-                gc.enable()
+        """Straight after a collection."""
+        if self._is_needed and not isinstance(self._held, list):
+            self._held = _piece() or self._held
 
-    def give(self) -> None:
-        """Straight before a file is opened, or a module loaded."""
-        self._held.clear()
-        self._held = FileRoom._held
+    def open(self, path: str, mode: str) -> "IO":
+        try:
+            return open(path, mode)
+        except MemoryError:
+            self._held = None
+        file = self._held = open(path, mode)  # which collects, and finds that room
+        return file
+
+    def make_for_a_module(self) -> None:
+        """Straight before an import, which cannot be tried twice."""
+        if self._is_needed:
+            other = _piece()
+            if other:
+                other.clear()
+            else:
+                self._held = None
+
+
+def _piece() -> list[int] | None:
+    gc.disable()  # or not finding one would cost a collection
+    try:
+        return [0] * _WORDS
+    except MemoryError:
+        return None
+    finally:
+        gc.enable()
 
 
 file_room = FileRoom()

@@ -32,10 +32,9 @@ class Overlay:
         # MicroPython never moves an object: only collecting first keeps a small heap in large pieces.
         await turns.take(tidy=not self._most)
         self._before = list(sys.modules)
-        file_room.give()
+        file_room.make_for_a_module()
 
     async def __aexit__(self, *_: object) -> None:
-        file_room.hold()  # in case no file has taken it
         before, self._before = self._before, []
         if len(sys.modules) == len(before):
             return

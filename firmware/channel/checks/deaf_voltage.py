@@ -18,7 +18,8 @@ class DeafVoltage(Check):
         if not (sample.is_settled and sample.did_flow):
             return None
         if sample.switch != OPEN:
-            self._has_judged_the_opening = False
+            # If the current had stopped by itself, as when a cell goes open, the opening changes nothing.
+            self._has_judged_the_opening = abs(sample.sensor_ma or 0) * 2 < abs(sample.flowed_ma)
             if sample.answer_mv < MOVED_MV and abs(sample.smooth_mv - sample.before_mv) < ALIVE_MV:
                 return Finding(SUSPECT, "sensor_voltage", "unmoved")
         elif not self._has_judged_the_opening and self._has_stopped(sample):

@@ -23,6 +23,7 @@ from firmware.tables import profile
 
 _FLOWS_MA = 25  # in a trace: more than a sensor's zero is off
 _FINE_MS, _COARSE_MS, _FINE_FOR_MS = 125, 500, 120_000
+_TRACE_LAGS_MS = 2500  # behind a switch, since it has a row a second at most
 _SEAM_S = 0.4  # where the trace meets the raw readings, they may seem to jump
 _MOST_MS = 24 * 3_600_000  # no step is longer
 _CHARGES, _RESTS = ("charge", "store"), ("rest", "cool")
@@ -60,7 +61,9 @@ class Played:
     spoken: list[Spoken] = field(default_factory=list)
 
     def cause_of(self, fault: str) -> Spoken | None:
-        return next((each for each in self.spoken if each.fault == fault), None)
+        """A check that only asked for a pause, or counted a jump, gives way to one that did more."""
+        found = [each for each in self.spoken if each.fault == fault]
+        return min(found, key=lambda each: each.action in ("pause", "jump", "drift"), default=None)
 
 
 def play(capture: Capture) -> Played:
@@ -218,6 +221,9 @@ class _Player:
             now = CHARGE if mas[at] > _FLOWS_MA else LOAD if mas[at] < -_FLOWS_MA else OPEN
             if ms >= end_ms - first.switch_ms:
                 now = first.switch
+            is_due = at + 1 < len(trace) and seconds[at + 1] * 1000 - ms < _TRACE_LAGS_MS
+            if is_due and now != OPEN and abs(mas[at]) <= _FLOWS_MA:
+                at += 1
             # A switch moves the readings at once, and all else gradually.
             is_gradual = at + 1 < len(trace) and abs(mas[at + 1] - mas[at]) < 4 * _FLOWS_MA
             mv, ma, dc = (

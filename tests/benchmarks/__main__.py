@@ -8,8 +8,11 @@ from benchmarks import Missing
 NAMES = (
     "nasa",
     "capacity",
+    "standard",
     "verdicts",
     "heaters",
+    "noise",
+    "noisy_verdicts",
     "sort",
     "health",
     "gauge",

@@ -9,12 +9,12 @@ from benchmarks.whole_tests import count, ends, whole_test
 HEATERS = range(2000, 2060 if FULL else 2012)
 
 
-def heater(seed):
+def heater(seed, **bench):
     """It burns 0.8 to 3.5 W: near full charge, or at any voltage."""
     random = Random(-seed)
     amps = random.uniform(0.2, 0.85)
     return whole_test(
-        seed, **{"leak_ma": amps * 1000} if random.random() < 0.7 else {"short_ohm": 4.1 / amps}
+        seed, **bench, **{"leak_ma": amps * 1000} if random.random() < 0.7 else {"short_ohm": 4.1 / amps}
     )
 
 

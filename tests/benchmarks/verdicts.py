@@ -10,11 +10,13 @@ HEALTHY = range(100 if FULL else 0)  # beside the faulty benches that are tried 
 UNCALIBRATED = range(1000, 1030 if FULL else 1004)
 BENCHES_PER_FAULT = 2 if FULL else 1
 NO_BENCH_FAULT = ("flash fails", "flash full", "phone stops reading", "OLED unplugged", "PC asleep")
+NO_BENCH_FAULT += ("temperature sensor noisy", "voltage sensor hums", "current sensor noisy")
+NO_BENCH_FAULT += ("temperature sensor loose",)  # these have benchmarks of their own
 BENCH_FAULTS = [name for name in FAULTS if name not in NO_BENCH_FAULT] + [*SIZED] * BENCHES_PER_FAULT
 
 
-def faulty(seed):
-    return whole_test(seed, fault=BENCH_FAULTS[seed // BENCHES_PER_FAULT % len(BENCH_FAULTS)])
+def faulty(seed, noise=()):
+    return whole_test(seed, fault=BENCH_FAULTS[seed // BENCHES_PER_FAULT % len(BENCH_FAULTS)], noise=noise)
 
 
 def graded(truths):

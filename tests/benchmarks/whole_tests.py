@@ -12,6 +12,7 @@ from cellbench.sim.models.parts import Parts
 from cellbench.sim.models.room import Room
 from cellbench.sim.multimeter import calibrate
 from support.bench import HOUR, insert, ok, one_slot
+from support.noisy import disturb
 
 BOARDS = ("pico-bench", "pico-rack", "esp32-bench", "pico-bench", "pico-lab")
 REAL_MAH = (2000, 2200, 2600, 3400)
@@ -92,7 +93,7 @@ def drawn_cell(random, defects):
     )
 
 
-def whole_test(seed, calibrated=True, fault="", **defects):
+def whole_test(seed, calibrated=True, fault="", noise=(), **defects):
     """The seed decides the bench, the room and the cell.
 
     A fault comes at any time up to the cut-off. The true capacity is then what the cell gives without it.
@@ -104,6 +105,8 @@ def whole_test(seed, calibrated=True, fault="", **defects):
         board.run(1)
         if calibrated:
             calibrate(board)
+        # A shunt has no Hall sensor's noise.
+        disturb(board, [each for each in noise if each[0] != "current" or "current" in slot.probes])
         cell = drawn_cell(random, defects)
         ok(board, f"SET rated_mah {cell.rated_mah}")
         if not (FULL or defects):  # a heater that comes full shows itself only in the rest
@@ -130,7 +133,7 @@ def whole_test(seed, calibrated=True, fault="", **defects):
         truth.result, truth.given_mah = board.usb.results()[0], cell.discharged_mah
         truth.ended_s = board.clock.seconds
     if "soh" in truth.result:
-        truth.without_fault = whole_test(seed) if fault else None
+        truth.without_fault = whole_test(seed, noise=noise) if fault else None
         true_mah = (truth.without_fault or truth).given_mah
         truth.error_percent = (int(truth.result["mah"]) / true_mah - 1) * 100
     return truth

@@ -141,4 +141,4 @@ def test_a_failing_run_shrinks_to_what_matters_and_can_be_played_from_its_text()
 
 
 def test_the_manual_lists_every_excuse():
-    assert excuses.table() in (ROOT / "docs" / "safety.md").read_text(encoding="utf-8")
+    assert excuses.table() in (ROOT / "tests" / "campaign" / "README.md").read_text(encoding="utf-8")

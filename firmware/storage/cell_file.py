@@ -32,15 +32,15 @@ class CellFile:
         self._path = f"{sealed.CELLS}/{number}"
         self.rows: list[str] = []  # the cell that was here last is last
 
-    def load(self, files: int) -> "CellFile":
-        """`files` has a bit for each that has been written.
+    def load(self, files: int, only_id: str = "") -> "CellFile":
+        """`files` has a bit for each that has been written. With `only_id`, it keeps no other's row.
 
         Raises ValueError if it is damaged or missing, and OSError if it cannot be read just now.
         """
         if not files >> self.number & 1:
             return self
         try:
-            head, *rows = self._read()
+            head, *rows = self._read(only_id.lower())
         except OSError as error:
             if error.errno == errno.ENOENT:
                 raise ValueError("is missing") from None
@@ -58,7 +58,7 @@ class CellFile:
         sealed.replace(self._path, texts, self.exists, self.is_damaged)
         self.exists, self.is_damaged = True, False
 
-    def _read(self) -> list[str]:
+    def _read(self, start: str) -> list[str]:
         rows, crc = [""], 0
         with file_room.open(self._path, "rb") as file:
             seal = file.read(9)
@@ -68,6 +68,8 @@ class CellFile:
                     break
                 crc = binascii.crc32(piece, crc)
                 rows += (rows.pop() + piece.decode()).split(";")
+                if start and len(rows) > 2:  # the first is its head, and the last may go on in the next piece
+                    rows[1:-1] = [row for row in rows[1:-1] if row.lower().startswith(start)]
         if seal != f"{crc:08x} ".encode():
             raise ValueError("is damaged")
         return rows
@@ -111,9 +113,8 @@ def regraded(records: "Records | None", row: str) -> str:
         if not records or result.soh is None and result.capacity_mah is None:
             return row
         here = [cell.rating() for cell in records.cells() if cell.id == result.id and cell.record]
-        rated_mah = (
-            here[0] if here else CellFile(number_for(result.id)).load(records.files).find(result.id).rated_mah
-        )
+        file = None if here else CellFile(number_for(result.id)).load(records.files, result.id)
+        rated_mah = file.find(result.id).rated_mah if file else here[0]
     except (OSError, ValueError):
         return row
     return (

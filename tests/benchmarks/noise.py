@@ -18,7 +18,7 @@ _LADDERS = (
 
 
 def _survives(sources, seed):
-    """Whether it ended well, within its stated error of the quiet test; and whether the self-test objected."""
+    """Whether it ended within its stated error of the quiet test; and whether the self-test objected."""
     tried, quiet = noisy.tried(sources, seed), noisy.tried((), seed).result
     result = tried.result
     off_mah = abs(int(result.get("capacity_mah", 0)) - int(quiet["capacity_mah"]))

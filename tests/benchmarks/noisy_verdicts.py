@@ -10,7 +10,7 @@ from support.noisy import ORDINARY
 def measure():
     truths = on_all_cores(partial(heaters.heater, noise=ORDINARY), heaters.HEATERS)
     hottest_c = max(truth.hottest_c for truth in truths)
-    yield f"heaters: {count(truths, 'rejected')} of {len(truths)} rejected, at most {hottest_c:.1f} C on charge"
+    yield f"heaters: {count(truths, 'rejected')} of {len(truths)} rejected, at {hottest_c:.1f} C at most"
     yield f"  {ends(truths)}"
     truths = on_all_cores(
         partial(verdicts.faulty, noise=ORDINARY), range(3000, 3000 + len(verdicts.BENCH_FAULTS))

@@ -21,10 +21,14 @@ def _line(title, names, first_seed, *how):
     found = [each for each in tried if "capacity_mah" in each.result]
     offs, counts = [each.off_percent() for each in found], [each.off_percent("mah") for each in found]
     holds = sum(abs(each.off_percent()) <= each.error_percent() for each in found)
+    usual, stated = (
+        statistics.median(map(abs, offs)),
+        statistics.median(each.error_percent() for each in found),
+    )
     return (
-        f"{title}: {len(found)} of {len(tried)} measured; off by a median {statistics.median(map(abs, offs)):.1f} %, "
+        f"{title}: {len(found)} of {len(tried)} measured; off by a median {usual:.1f} %, "
         f"{min(offs):+.1f} to {max(offs):+.1f}; the count alone {min(counts):+.1f} to {max(counts):+.1f}; "
-        f"stated error, median {statistics.median(each.error_percent() for each in found):.1f} %, holds for {holds}"
+        f"stated error, median {stated:.1f} %, holds for {holds}"
     )
 
 

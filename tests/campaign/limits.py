@@ -3,7 +3,7 @@
 from campaign import excuses
 from cellbench.sim.models.solar import SolarSlot
 
-# What `docs/safety.md` states: the sensors' tolerances after calibration, and the times to react.
+# What `README.md` here states: the sensors' tolerances after calibration, and the times to react.
 TOLERANCE_V, TOLERANCE_C = 0.025, 2.0
 TOLERANCE_SHARE, TOLERANCE_A = 0.1, 0.15
 REACTION_S = {"bench": 0.1, "rack": 0.15, "solar": 2.0}

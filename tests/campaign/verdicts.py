@@ -7,7 +7,7 @@ from campaign import excuses, truth
 from campaign.limits import LOST_PER_RESET_S
 from cellbench.sim.models.protected import ProtectedCell
 
-# What `docs/safety.md` states.
+# What `README.md` here states.
 SOUND_SHARE, FAULTY_SHARE, SLACK_MAH = 0.025, 0.05, 1.5
 MOHM_SHARE, SLACK_MOHM = 0.1, 5
 JUST_BEGUN_S = 2.5

@@ -5,7 +5,7 @@ Any real current moves a cell's voltage as it starts, and again as it stops.
 
 from firmware.channel.check import SUSPECT, TRIP, Check, Finding
 from firmware.hal.current_sensor import CurrentSensor
-from firmware.hal.sample import OPEN, Sample
+from firmware.hal.sample import CHARGE, OPEN, Sample
 from firmware.tables.lithium import ALIVE_MV, MOVED_MV
 
 
@@ -18,8 +18,9 @@ class DeafVoltage(Check):
         if not (sample.is_settled and sample.did_flow):
             return None
         if sample.switch != OPEN:
-            # If the current had stopped by itself, as when a cell goes open, the opening changes nothing.
-            self._has_judged_the_opening = abs(sample.sensor_ma or 0) * 2 < abs(sample.flowed_ma)
+            # If a charge had stopped by itself, as when a cell goes open, the opening changes nothing.
+            has_stopped = sample.switch == CHARGE and (sample.sensor_ma or 0) * 2 < sample.flowed_ma
+            self._has_judged_the_opening = has_stopped
             if sample.answer_mv < MOVED_MV and abs(sample.smooth_mv - sample.before_mv) < ALIVE_MV:
                 return Finding(SUSPECT, "sensor_voltage", "unmoved")
         elif not self._has_judged_the_opening and self._has_stopped(sample):

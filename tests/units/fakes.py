@@ -17,7 +17,8 @@ from support.rig import on_the_board, sample
 MINUTE_MS, HOUR_MS = 60_000, 3_600_000
 HallSensor = on_the_board("firmware.hal.acs712").HallSensor
 BENCH, PACK = (settings.complete(kind, {}, {}) for kind in (settings.BENCH, settings.PACK))
-_FOLLOWED = set(vars(Sample))  # what one sample hands on to the next
+# What one sample hands on to the next.
+_FOLLOWED = set(list(vars(Sample))[list(vars(Sample)).index("is_settled") :])
 
 
 def steady(mv=3700, ma=0, dc=250, **others):
@@ -70,6 +71,7 @@ class Channel:
         self.slot = SimpleNamespace(
             current_sensor=sensor, voltage_sensor=voltmeter, charger_ma=1000, path_mohm=0
         )
+        self.slot.sensors = SimpleNamespace(current_ma=None)
         self.calibration = Calibration(4000, sensor)
         self.calibration.replace({"load_mohm": 4000, "coil_ma": 0, "volt_gain": 10_000} | measured)
         self.meter = SimpleNamespace(zero_ma=Mean(64), raw_ma=SimpleNamespace(value=0), taps_mv=[])
@@ -78,6 +80,9 @@ class Channel:
         self.bms, self.contact, self.sample, self.settings = Bms(), Contact(), steady(), dict(BENCH)
         self.load, self.busy, self.charge_queue = Load(), True, []
         self.supervisor = Supervisor(self.bms, self.sample)
+
+    def reads_volts_exactly(self):
+        return self.slot.voltage_sensor.is_exact or "volt_gain" in self.calibration.measured
 
     def forget(self, *names):
         """As if these had never been calibrated."""

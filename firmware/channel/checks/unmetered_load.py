@@ -12,7 +12,7 @@ class UnmeteredLoad(Check):
     _has_dropped_out = False
 
     def update(self, sample: Sample) -> Finding | None:
-        if not sample.is_settled:
+        if sample.sensor_ma is not None or not sample.is_settled:
             return None
         if sample.switch == LOAD:
             return self._while_on(sample)

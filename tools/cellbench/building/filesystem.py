@@ -52,6 +52,7 @@ def build(profile: Profile, out: Path) -> list[Path]:
             _compile(text, name, folder)
         late_names.preload(folder, late_modules)
         if needs.is_short_of_ram(profile):
+            late_names.fill_the_pool(folder)
             index = line_tables.thin(folder / "firmware" / "core.mpy", index)
         for script in _SCRIPTS:
             shutil.copyfile(ROOT / script, folder / script)

@@ -8,9 +8,12 @@ load. So the names are added to the table at the head of one .mpy file, which is
 from collections.abc import Iterable
 from pathlib import Path
 
-from cellbench.building.mpy import Module, number
+from cellbench.building.mpy import Module, number, read_number
 
 _CARRIER = "firmware/startup/assembly.mpy"  # it is unloaded after the boot, and its table with it
+_CORE = "firmware/core.mpy"
+_LONGEST_NAME = 255  # on a Pico
+_MOST_NAMES = 1200  # of the 1,260. The boot and the libraries bring some of their own
 
 
 def preload(tree: Path, late_modules: Iterable[str]) -> None:
@@ -23,6 +26,19 @@ def preload(tree: Path, late_modules: Iterable[str]) -> None:
     carrier = Module((tree / _CARRIER).read_bytes())
     carrier.names += sorted(late.difference(carrier.names))
     (tree / _CARRIER).write_bytes(carrier.packed())
+
+
+def fill_the_pool(tree: Path) -> None:
+    """After `preload`. The last pool is paid for, and a string takes half the RAM if it is a name in that.
+
+    Words go first, since the tables that are loaded late have the same ones.
+    """
+    core, carrier = (Module((tree / path).read_bytes()) for path in (_CORE, _CARRIER))
+    known = {name for name in core.names + carrier.names if not read_number(name, 0)[0] & 1}  # or built in
+    texts = sorted(dict.fromkeys(core.texts()), key=lambda text: not text.replace(b"_", b"").isalnum())
+    entries = [_entry(text.decode()) for text in texts if text.isascii() and len(text) < _LONGEST_NAME]
+    core.names += [each for each in entries if each not in known][: max(0, _MOST_NAMES - len(known))]
+    (tree / _CORE).write_bytes(core.packed())
 
 
 def _entry(name: str) -> bytes:

@@ -18,7 +18,12 @@ def thin(path: Path, index: str) -> str:
     """Returns the new index: for each file, the functions before it, its path, and the lines of its own."""
     module, found = Module(path.read_bytes()), set[int]()
     at = module.first_function()
-    _function(module.code, at, lambda line: found.add(line) or 1)
+
+    def note(line: int) -> int:
+        found.add(line)
+        return 1
+
+    _function(module.code, at, note)
     lines = sorted(found)
     module.code = module.code[:at] + _function(module.code, at, lambda line: bisect_left(lines, line) + 1)[0]
     path.write_bytes(module.packed())

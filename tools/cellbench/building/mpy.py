@@ -25,8 +25,16 @@ class Module:
         """Where it is in `code`, which begins with the constant objects."""
         at = 0
         for _ in range(self._objects):
-            at = _past_the_object(self.code, at)
+            at = _past_the_object(self.code, at, [])
         return at
+
+    def texts(self) -> list[bytes]:
+        """Its constant strings that are too long for the compiler to have made names of them."""
+        found: list[bytes] = []
+        at = 0
+        for _ in range(self._objects):
+            at = _past_the_object(self.code, at, found)
+        return found
 
     def packed(self) -> bytes:
         counts = number(len(self.names)) + number(self._objects)
@@ -50,13 +58,15 @@ def number(value: int) -> bytes:
     return bytes(septets)
 
 
-def _past_the_object(content: bytes, at: int) -> int:
+def _past_the_object(content: bytes, at: int, texts: list[bytes]) -> int:
     kind = content[at]
     if kind < _TEXT:
         return at + 1
     size, at = read_number(content, at + 1)
+    if kind == _TEXT:
+        texts.append(content[at : at + size])
     if kind != _TUPLE:
         return at + size + (kind in (_TEXT, _BYTES))  # these end with a zero
     for _ in range(size):
-        at = _past_the_object(content, at)
+        at = _past_the_object(content, at, texts)
     return at

@@ -52,9 +52,13 @@ def _unpacked(lines: list[str], crc: int) -> Capture:
     if binascii.crc32(ring) != about["crc"]:
         raise ValueError
     rows = _rows(ring[about["at"] :] + ring[: about["at"]], profile["slots"][0])
-    named = [about[key] for key in ("firmware", "slot", "fault", "shown_by")]
-    bench = (profile, settings, about["calibration"], about["coil_ma"])
-    return Capture(*named, *bench, rows, _trace(b"".join(parts["trace"])), *about.get("run", [0])[1:])
+    values = {key: about[key] for key in ("firmware", "slot", "fault", "shown_by", "calibration", "coil_ma")}
+    values |= zip(
+        ("program", "rated_by", "step", "step_name", "run_ms"), about.get("run", [])[1:], strict=False
+    )
+    return Capture(
+        profile=profile, settings=settings, rows=rows, trace=_trace(b"".join(parts["trace"])), **values
+    )
 
 
 def _rows(ring: bytes, wiring: dict[str, Any]) -> list[Row]:

@@ -62,7 +62,9 @@ class Capture:
 
 def write(path: Path, capture: Capture) -> None:
     """A line for each row, so that a person can read it too."""
-    values = {"format": MARK.decode(), "version": VERSION, "columns": Row._fields} | asdict(capture)
+    values: dict[str, Any] = {"format": MARK.decode(), "version": VERSION, "columns": Row._fields} | asdict(
+        capture
+    )
     tables = {name: values.pop(name) for name in ("trace", "rows")}
     lines = [f"{json.dumps(name)}: {json.dumps(value)}" for name, value in values.items()]
     lines += [f'"{name}": [\n' + ",\n".join(map(json.dumps, rows)) + "\n]" for name, rows in tables.items()]

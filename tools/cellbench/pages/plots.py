@@ -39,8 +39,9 @@ def capture(played: Played, trace: list[TraceRow], title: str, path: Path) -> No
     figure = Figure(figsize=(11 if trace else 9, 7), layout="constrained")
     widths = (1, 2) if trace else (1,)
     panels = figure.subplots(len(_PANELS), len(widths), sharex="col", squeeze=False, width_ratios=widths)
+    readings: tuple[Sequence[int | None], ...] = (played.mv, played.ma, played.dc)
     for column, (row, (_, label), values, scale) in enumerate(
-        zip(panels, _PANELS, (played.mv, played.ma, played.dc), (1000, 1000, 10), strict=True), 1
+        zip(panels, _PANELS, readings, (1000, 1000, 10), strict=True), 1
     ):
         if trace:
             row[0].plot(

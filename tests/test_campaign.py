@@ -109,7 +109,7 @@ def test_a_protection_that_is_taken_out_is_missed(monkeypatch, mutant, drawn, vi
 def test_the_seeds_go_through_every_board_and_kind_alone_and_in_pairs():
     bench, solar = (len(cases.KINDS) for cases in (bench_cases, solar_cases))
     wanted = 7 * (1 + bench * (bench + 1) // 2) + 4 * (1 + solar * (solar + 1) // 2)
-    assert len(set(scenario.PLAN)) == wanted <= 1200  # which `make campaign FULL=1` runs
+    assert len(set(scenario.PLAN)) == wanted <= 1300  # which `make campaign FULL=1` runs
 
 
 @pytest.mark.parametrize("first", [0, 5000])

@@ -52,7 +52,7 @@ def test_a_sync_cut_off_anywhere_neither_loses_nor_doubles(board, catalogue):
     assert not sync(catalogue, board.send).results
     assert [(test.cell, bool(test.rows)) for test in catalogue.tests()] == [("1", True), ("2", True)]
     assert [cell.capacity_mah for cell in catalogue.cells()] == [
-        int(board.send("RESULTS 1").text.split("mah=")[1].split()[0]),
+        int(board.send("RESULTS 1").text.split("capacity_mah=")[1].split()[0]),
         None,
     ]
 

@@ -10,7 +10,7 @@ import pytest
 
 from cellbench.device import backup, curves, profiles
 from cellbench.sim.models.cell import Cell
-from support.bench import finish, insert, ok, run, small, stored, wired
+from support.bench import finish, insert, ok, run, small, stored
 from support.cli import cellbench
 from support.solar import days
 
@@ -43,18 +43,13 @@ def test_a_benchs_flash(board):
 
 
 def test_the_second_releases_flash_with_a_test_under_way_a_rating_and_a_rejected_cell(make_board):
-    board = make_board(
-        wired(charger=wired()["slots"][0]["charger"] | {"current_ma": 350})
-    )  # for so small a cell
+    board = make_board()
     cell = small(soc=0.69)
     board.slot.insert(cell)
     result = finish(with_flash(board, "bench_of_release_2"), hours=2)
-    assert (result["id"], result["end"], result["rated_by"], result["resumed"]) == (
-        "C3",
-        "done",
-        "given",
-        "1",
-    )
+    assert (result["id"], result["rated_by"], result["resumed"]) == ("C3", "given", "1")
+    # It is measured, and then not charged again: the charger gives over 3C for so small a rating.
+    assert (result["outcome"], result["end"]) == ("measured", "too_strong")
     assert int(result["mah"]) == pytest.approx(87 + cell.discharged_mah, abs=7)  # it saves every 25 s
     board.slot.remove()
     board.run(10)

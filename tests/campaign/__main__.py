@@ -10,7 +10,7 @@ from campaign import play, sample, scenario
 from campaign.shrink import kind_of, shrink
 from cellbench.device import profiles
 
-_FULL_RUNS = 1200  # every board, with every kind of trouble alone and every pair
+_FULL_RUNS = 1300  # every board, with every kind of trouble alone and every pair
 
 
 def _report(failing, outcome):

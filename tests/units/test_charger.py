@@ -36,6 +36,8 @@ class Charge(Channel):
         return None
 
     def minutes(self, count, **reading):
+        """With readings that stand still, which would be a stall. That check has tests of its own."""
+        self.charger.stalled.update = lambda _: None
         return self.run(count, dt_ms=MINUTE_MS, **reading)
 
 

@@ -70,9 +70,9 @@ def test_a_barred_switch_is_still_asked_for(is_day, barred, state, retry_s):
     [(70, True, "full", "full"), (30, False, "empty", "empty"), (50, False, "lit", "none")],
 )
 def test_the_status_says_where_it_stands(percent, is_day, state, limit):
-    light = Kept(percent, is_day)
+    light, panel_mv = Kept(percent, is_day), 18_000 if is_day else 4999
     assert light.keeper.needs_sun() == (state == "empty") and light.keeper.status() == [
-        *(("mode", "auto"), ("cells_mv", "3700"), ("panel_mv", 4999 + is_day), ("light_min", "unknown")),
+        *(("mode", "auto"), ("cells_mv", "3700"), ("panel_mv", panel_mv), ("light_min", "unknown")),
         *(("capacity_mah", 5000), ("limit", limit), ("warning", "none"), ("keeper", state)),
     ]
 

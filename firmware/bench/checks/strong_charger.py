@@ -10,7 +10,7 @@ from firmware.hal.sample import CHARGE, Sample
 from firmware.tables.lithium import is_too_strong
 
 _CONFIRM_MS = 10_000  # longer than any spike, and too short to do harm
-_READS_HIGH_PERCENT = 105  # what a sound sensor may
+_READS_HIGH_PERCENT, _READS_HIGH_MA = 105, 50  # what a sound sensor may, by its gain and by its zero
 
 
 class StrongCharger(Check):
@@ -28,7 +28,8 @@ class StrongCharger(Check):
             return None
         if is_too_strong(self._charger_ma, rated_mah):
             return Finding(END, "too_strong", "rating")
-        is_over = is_too_strong(sample.smooth_ma * 100 // _READS_HIGH_PERCENT, rated_mah)
+        least_ma = (sample.smooth_ma - _READS_HIGH_MA) * 100 // _READS_HIGH_PERCENT
+        is_over = is_too_strong(least_ma, rated_mah)
         if self._measured.update(1 if is_over else 0, sample.dt_ms, sample.switch == CHARGE):
             return Finding(END, "too_strong", "current")
         return None

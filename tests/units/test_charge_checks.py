@@ -46,7 +46,7 @@ def stalls_after_min(reading, minutes=45):
         (lambda at: charging(3900 + round(at * 0.5)), None),
         (lambda at: charging(4200, round(500 * 0.998**at)), 20),
         (lambda at: charging(4200, round(500 * 0.996**at)), None),
-        (lambda at: charging(4000 if at < 5 else 3900 + round(2 * at)), None),  # after a better contact
+        (lambda at: charging(4000 if at < 5 else 3900 + round(3 * at)), None),  # after a better contact
         (lambda at: charging(4200, 300 if at < 5 else round(600 * 0.98**at)), None),
     ],
 )

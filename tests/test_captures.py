@@ -124,3 +124,9 @@ def test_a_file_that_cannot_be_played_says_why(tmp_path, old, new, words):
     path = tmp_path / "c.json"
     path.write_text(CASES[0].read_text(encoding="utf-8").replace(old, new))
     assert words in cellbench("replay", path).stderr
+
+
+def test_one_that_an_editor_has_sorted_plays_the_same(tmp_path):
+    path, values = tmp_path / "c.json", json.loads(CASES[0].read_text(encoding="utf-8"))
+    path.write_text(json.dumps(dict(reversed(values.items())), indent=2))
+    assert cellbench("replay", path).stdout == cellbench("replay", CASES[0]).stdout != ""

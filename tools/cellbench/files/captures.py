@@ -1,6 +1,7 @@
 """A capture: one slot's raw readings around a finding, with all that is needed to play them again."""
 
 import json
+import re
 from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -75,20 +76,21 @@ def is_one(path: Path) -> bool:
     if not path.is_file():
         return False
     with path.open("rb") as file:
-        return MARK in file.read(200).replace(b"\0", b"")  # an editor may have saved it as UTF-16
+        text = file.read(_MAX_BYTES).replace(b"\0", b"")  # an editor may have saved it as UTF-16
+    return re.search(rb'"format":\s*"' + MARK, text) is not None
 
 
 def read(path: Path) -> Capture:
     try:
         values = json.loads(read_text(path, _MAX_BYTES))
-        if (version := values.pop("version")) != VERSION:
+        if (version := int(values.pop("version"))) != VERSION:
             raise Refusal(f"{path} is a capture of version {version}. Update cellbench to read it.")
         del values["format"], values["columns"]
         values["rows"] = [Row(*row) for row in values["rows"]]
         values["trace"] = [TraceRow(*row) for row in values["trace"]]
         capture = Capture(**values)
         _check(capture)
-    except (ValueError, KeyError, TypeError, AttributeError, RecursionError):
+    except (ValueError, KeyError, TypeError, AttributeError, OverflowError, RecursionError):
         raise Refusal(f"{path} is a damaged capture. Take it again with cellbench capture.") from None
     return capture
 

@@ -130,3 +130,12 @@ def test_one_that_an_editor_has_sorted_plays_the_same(tmp_path):
     path, values = tmp_path / "c.json", json.loads(CASES[0].read_text(encoding="utf-8"))
     path.write_text(json.dumps(dict(reversed(values.items())), indent=2))
     assert cellbench("replay", path).stdout == cellbench("replay", CASES[0]).stdout != ""
+
+
+def test_a_check_that_the_trace_is_too_coarse_for_is_named_all_the_same(board, tmp_path):
+    insert(board, Cell(1100, soc=0.75, lfp=True))
+    start(board, "TEST")
+    assert finish(board, hours=1)["end"] == "lfp"
+    board.run(5)
+    captures.write(tmp_path / "c.json", fetch(board))
+    assert "IronPhosphate found lfp by steep" in cellbench("replay", tmp_path / "c.json").stdout

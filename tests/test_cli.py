@@ -6,6 +6,7 @@ import shutil
 import subprocess
 import sys
 import threading
+from pathlib import Path
 
 import bdf
 import pytest
@@ -237,3 +238,10 @@ def test_a_packs_settings_go_only_onto_a_board_for_that_pack(served, tmp_path):
     assert (
         "solar board with a 3S pack" in cellbench("restore", tmp_path / "bms.txt", "--port", served[0]).stderr
     )
+
+
+def test_capture_spares_a_finding_that_was_saved_before(served, tmp_path):
+    saved = next((Path(__file__).parent / "data" / "captures").glob("*load_stuck*")).read_bytes()
+    (file := tmp_path / "fault.json").write_bytes(saved)
+    assert "holds another finding" in cellbench("capture", "--port", served[0], "--out", file).stderr
+    assert file.read_bytes() == saved

@@ -56,4 +56,6 @@ def _peak(values: list[int]) -> int:
 def _judge(report: "Report", part: str, size: float, most: float, words: str) -> None:
     if size > most:
         report.note(part, "Too noisy. " + _CURES[part])
-    report.add(part + "_noise", "look", words.format(size) + f". A test survives {most}.")
+    report.add(
+        part + "_noise", "look" if size > most else "ok", words.format(size) + f". A test survives {most}."
+    )

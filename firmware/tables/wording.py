@@ -52,7 +52,7 @@ WORDS = {
     "was_rejected": "It was rejected before: recycle. Not that cell? Take it out for 10 s.",
     # The cell is not one for this board
     "lfp": "Seems LiFePO4. It needs another charger. Take it out.",
-    "too_strong": "The charger is too strong for so small a cell.",
+    "too_strong": "Too small a cell for this charger. Use a weaker one.",
     "cut_itself_off": "Its protection cut it off. Charge it soon.",
     # Remarks on a capacity
     "cold_cell": "It was tested cold, which reads low.",

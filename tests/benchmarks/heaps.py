@@ -1,6 +1,9 @@
 """What the benchmarks of memory share. An ESP32 has 32-bit objects too, so a Pico can stand in for one."""
 
+from unittest import mock
+
 from benchmarks import FULL
+from cellbench.building import needs
 from cellbench.device import profiles
 from support import emulated, memory, workload
 
@@ -47,12 +50,13 @@ def cut_to(kib):
 
 
 def as_an_esp32(image, name, kib, is_frozen=False):
-    """Its parts are moved to the Pico's pins, and its own modules are loaded beside the Pico's."""
+    """It is built as for an ESP32, with its parts on the Pico's pins and its own modules beside the Pico's."""
     profile = profiles.load(name)
     pico = profiles.load("pico-solar" if profiles.is_light(profile) else "pico-bench")
     slot = {role: pico["slots"][0][role] for role in profile["slots"][0]}
     slot["temperature"] = profiles.load("pico-solar")["slots"][0]["temperature"]
     kept = {key: part for key, part in pico.items() if key in profile}
     moved = kept | {"ble": profile["ble"], "slots": [slot]}
-    found = used_hard(image, moved, cut_to(kib) + _ESP32S_OWN, is_frozen)
+    with mock.patch.object(needs, "is_short_of_ram", return_value=needs.is_short_of_ram(profile)):
+        found = used_hard(image, moved, cut_to(kib) + _ESP32S_OWN, is_frozen)
     return f"{name} with Bluetooth LE, in {kib} KiB: {found}"

@@ -8,7 +8,7 @@ check that ends the step is heard.
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from itertools import accumulate
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -37,6 +37,21 @@ _READINGS = {
 }
 
 
+class About(NamedTuple):
+    check: str
+    file: str  # in the firmware
+    why: str
+
+
+def _about(each: Any) -> About:
+    """Each check's file begins by saying what it is for."""
+    module = each.update.__func__.__globals__
+    sentences = " ".join(module["__doc__"].removeprefix("Hazard: ").split()).split(". ")
+    hazard = ". ".join(sentence for sentence in sentences if "`" not in sentence).removesuffix(".")
+    file = module["__name__"].removeprefix("firmware.").replace(".", "/") + ".py"
+    return About(type(each).__name__, file, f"It watches for {hazard}.")
+
+
 @dataclass
 class Spoken:
     """What one check or limit found, however often."""
@@ -59,6 +74,8 @@ class Played:
     ma: list[int | None] = field(default_factory=list)  # by the sensor
     dc: list[int | None] = field(default_factory=list)
     spoken: list[Spoken] = field(default_factory=list)
+    # The check that has the capture's finding among its own. One that goes by minutes may not speak again.
+    owner: About | None = None
 
     def cause_of(self, fault: str) -> Spoken | None:
         """A check that only asked for a pause, or counted a jump, gives way to one that did more."""
@@ -112,6 +129,7 @@ class _Player:
             warming,
         )
         self._charger: Any = None
+        self._consulted: set[Any] = set()
         self._has_a_trace = bool(capture.trace)
         self._played, self._row = Played(), capture.rows[0]
         self._now_s = 0.0  # it is negative while the trace is played
@@ -134,6 +152,9 @@ class _Player:
             played.mv.append(sample.mv)
             played.ma.append(sample.sensor_ma)
             played.dc.append(sample.temp_dc)
+        finding = {self._capture.fault, self._capture.shown_by}
+        owners = [each for each in self._consulted if finding <= set(each.update.__code__.co_consts)]
+        played.owner = min(map(_about, owners), default=None)
         return played
 
     def _take(self, row: Row) -> None:
@@ -170,14 +191,11 @@ class _Player:
     def _consult(self, checks: Any) -> str:
         supervisor = self._channel.supervisor
         for each in checks:
+            self._consulted.add(each)
             finding = each.update(self._channel.sample)
             if finding and finding.action != check.LOOK_AGAIN:
-                # Each check's file begins by saying what it is for.
-                module = each.update.__func__.__globals__
-                hazard = " ".join(module["__doc__"].removeprefix("Hazard: ").split())
-                file = module["__name__"].removeprefix("firmware.").replace(".", "/") + ".py"
-                found = (finding.fault, ACTIONS[finding.action], finding.shown_by)
-                self._note(type(each).__name__, file, *found, f"It watches for {hazard}")
+                name, file, why = _about(each)
+                self._note(name, file, finding.fault, ACTIONS[finding.action], finding.shown_by, why)
                 supervisor.act(finding)
         return ""
 

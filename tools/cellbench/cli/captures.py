@@ -46,8 +46,20 @@ def capture(port: str | None, out: Path, now: bool, slot: int | None) -> None:
     options.claim(out, captures.MARK)
     with Connection(port) as board:
         taken = fetch(board, (slot or 1) if now else None)
+    if _holds_another_finding(out, taken):
+        raise Refusal(
+            f"{out} holds another finding, which the board may no longer have. Choose another name."
+        )
     captures.write(out, taken)
     click.echo(f"{out}: {_heading(taken)}\nSee it with: cellbench replay {out}")
+
+
+def _holds_another_finding(path: Path, taken: captures.Capture) -> bool:
+    try:
+        saved = captures.read(path)
+    except (Refusal, OSError):
+        return False
+    return bool(saved.fault) and saved.rows != taken.rows
 
 
 def replay(path: Path, out: Path | None, as_json: bool) -> None:
@@ -64,8 +76,9 @@ def replay(path: Path, out: Path | None, as_json: bool) -> None:
 
         plots.capture(played, taken.trace, _heading(taken), out)
     if as_json:
+        spoke = cause or played.owner
         found = {key: getattr(taken, key) for key in ("fault", "shown_by", "slot", "program", "firmware")}
-        found |= {"check": cause and cause.check, "spoken": [asdict(each) for each in played.spoken]}
+        found |= {"check": spoke and spoke.check, "spoken": [asdict(each) for each in played.spoken]}
         click.echo(json.dumps(found | {"readings": len(taken.rows)}))
         return
     lines = [_heading(taken), "", *_strips(played), ""]
@@ -79,10 +92,18 @@ def replay(path: Path, out: Path | None, as_json: bool) -> None:
         )
     if cause:
         lines.append(f"So it was {cause.check} that spoke on the board.")
+    elif owner := played.owner:
+        lines += textwrap.wrap(
+            f"On the board, {owner.check} found {taken.fault} by {taken.shown_by}. It goes by more than "
+            f"these readings, and does not speak again here. {owner.why} See {owner.file}.",
+            100,
+        )
     elif taken.fault:
         lines.append(f"No check finds {taken.fault} here: the program concluded that, or it began earlier.")
     elif not played.spoken:
         lines.append("No check speaks.")
+    if cause and taken.trace and cause.action == "end":
+        lines.append("Its time is only roughly the board's, since it also goes by the run's coarser trace.")
     click.echo("\n".join(lines + ["For a picture, add --out capture.png"] * (not out)))
 
 
@@ -92,7 +113,9 @@ def _heading(taken: captures.Capture) -> str:
         where += f", {taken.program.upper()} in its step '{taken.step_name}'"
     if not taken.fault:
         return f"{where}. The latest readings, with no finding."
-    return f"{where}. {taken.fault}: {_SUSPICIONS.get(taken.fault) or WORDS.get(taken.fault, '')}"
+    if suspicion := _SUSPICIONS.get(taken.fault):
+        return f"{where}. {taken.fault}: {suspicion} The cell may be UNSAFE: its result has the verdict."
+    return f"{where}. {taken.fault}: {WORDS.get(taken.fault, '')}"
 
 
 def _strips(played: "Played") -> list[str]:

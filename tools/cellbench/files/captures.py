@@ -75,6 +75,8 @@ def write(path: Path, capture: Capture) -> None:
 def is_one(path: Path) -> bool:
     if not path.is_file():
         return False
+    if path.suffix.lower() == ".json":  # no tester's log is one, so a damaged capture is named as that
+        return True
     with path.open("rb") as file:
         text = file.read(_MAX_BYTES).replace(b"\0", b"")  # an editor may have saved it as UTF-16
     return re.search(rb'"format":\s*"' + MARK, text) is not None
@@ -91,7 +93,9 @@ def read(path: Path) -> Capture:
         capture = Capture(**values)
         _check(capture)
     except (ValueError, KeyError, TypeError, AttributeError, OverflowError, RecursionError):
-        raise Refusal(f"{path} is a damaged capture. Take it again with cellbench capture.") from None
+        raise Refusal(
+            f"{path} is no capture, or a damaged one. Take it again with cellbench capture."
+        ) from None
     return capture
 
 

@@ -50,7 +50,7 @@ def cut_to(kib):
 
 
 def as_an_esp32(image, name, kib, is_frozen=False):
-    """It is built as for an ESP32, with its parts on the Pico's pins and its own modules beside the Pico's."""
+    """It is built as for an ESP32, on the Pico's pins, and with its own modules beside the Pico's."""
     profile = profiles.load(name)
     pico = profiles.load("pico-solar" if profiles.is_light(profile) else "pico-bench")
     slot = {role: pico["slots"][0][role] for role in profile["slots"][0]}

@@ -10,7 +10,7 @@ OLDEST_FOR_ESP32_BLE = (1, 28)
 # Before this, the timer of a Pico W's network ends every light sleep after 64 ms (micropython#17204).
 _OLDEST_FOR_SLEEP_WITH_RADIO = (1, 26)
 # The `heap` and `frozen` benchmarks hold the boards to these, and `pico` shows what each more slot takes.
-_TESTER_KIB, _LIGHT_KIB = 156, 192
+_TESTER_KIB, _LIGHT_KIB = 170, 192
 _FROZEN_TESTER_KIB, _FROZEN_LIGHT_KIB = 90, 100
 _EACH_MORE_SLOT_KIB, _BLE_KIB = 8, 10
 

@@ -27,7 +27,7 @@ class _World:
     """Stands in for the keeper's BMS, gauge and sky. What it tells the keeper is any move's to change."""
 
     capacity_mah, highest_mv, fault, switch_ms, active = _CAPACITY_MAH, 0, "", 0, ()
-    is_broad_day = is_misread = forgive = hold = _nothing
+    is_misread = forgive = hold = _nothing
 
     def __init__(self):
         self.level, self.barred, self.stuck, self.dark, self.look, self.busy = (
@@ -39,7 +39,7 @@ class _World:
             False,
         )
         self.switch = OPEN  # the one that is asked for
-        self.told_off = False
+        self.told_off = self.long_since_dawn = False
         self.full, self.moved_uah, self.change = False, 0, 0
 
     def ask(self, switch):
@@ -64,6 +64,9 @@ class _World:
 
     def is_dark(self):
         return self.dark
+
+    def is_broad_day(self):
+        return self.long_since_dawn
 
     def wants_a_look(self):
         return self.look
@@ -105,8 +108,9 @@ class Keeping(Model):
         ]
         by_themselves = {
             "time passes": {},
-            "dusk": {"dark": True},
+            "dusk": {"dark": True, "long_since_dawn": False},
             "dawn": {"dark": False},
+            "broad day": {"dark": False, "long_since_dawn": True},
             "no limit is met": {"barred": OPEN},
             "it has looked": {"look": False},
             "the test ends": {"busy": False},

@@ -40,7 +40,8 @@ def test_the_demo_sorts_a_box_plans_a_pack_and_leaves_valid_traces(tmp_path):
         report = bdf.validate(tmp_path / f"{kind}.bdf.csv")
         assert report["ok"] and not report["extras"]
     counted = json.loads(cellbench("replay", tmp_path / "worn.bdf.csv", "--json").stdout)
-    assert counted["discharged_mah"] == pytest.approx(int(table["worn"][1]), rel=0.01)
+    # The table's capacity also allows for what the charger left out.
+    assert 1 <= int(table["worn"][1]) / counted["discharged_mah"] < 1.04
 
 
 def test_a_build_is_compiled_and_can_be_repeated(tmp_path):
@@ -200,7 +201,7 @@ def test_waiting_shows_the_time_left_and_says_that_a_rating_was_assumed(served, 
     done = cellbench("send", *port, "--wait", "TEST")
     assert re.match(r"1 running, about \d h \d\d left: 0%", done.stderr)
     assert re.search(
-        r"Slot 1, cell 1: \d+ mAh, which is \d % of an assumed rating of 2200 mAh: poor", done.stdout
+        r"Slot 1, cell 1: \d+ ± \d+ mAh, which is \d % of an assumed rating of 2200 mAh: poor", done.stdout
     )
 
 

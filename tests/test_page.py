@@ -91,6 +91,9 @@ def test_a_cell_is_sorted_by_its_model_and_stopping_takes_two_clicks(page, clean
     rating.fill("100")
     rating.blur()
     expect(card).to_contain_text(re.compile(r"\d\d+ % of its 100 mAh"))
+    rating.fill("2600")  # so small a cell would not be charged
+    rating.blur()
+    expect(card).to_contain_text("4 % of its 2600 mAh")
     card.get_by_label("Program").select_option("charge")
     button(page, "Start").click()
     button(page, "Stop").click()

@@ -90,7 +90,7 @@ def test_from_insertion_to_grade_with_the_button_alone(lit, screen):
     assert all(word in screen() for word in ("Charge", " V", " A", " C", "mAh", "left"))
     result = finish(lit)
     lit.run(2)
-    assert f"Poor #1 {result['mah']} mAh, 10%" in screen()
+    assert f"Poor #1 {result['capacity_mah']} mAh, 10%" in screen()
     assert int(result["mah"]) == pytest.approx(cell.discharged_mah, rel=0.04)
     lit.press()
     assert "Press: test" in screen()

@@ -18,7 +18,7 @@ def test_from_insertion_to_grade_with_typed_commands_alone(any_board):
         assert phone.send(command).ok
     assert board.run(HOUR, phone.results)
     assert re.fullmatch(
-        r"n=1 id=1 program=test mah=\d+ grade=good end=done mohm=\d+ outcome=measured",
+        r"n=1 id=1 program=test mah=\d+ grade=good end=done mohm=\d+ outcome=measured capacity_mah=\d+",
         phone.send("results").lines[0],
     )
     result = values(phone.send("results 1").lines[0])

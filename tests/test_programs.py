@@ -33,7 +33,7 @@ def test_capacity_is_within_one_percent_after_calibration(make_board, rated_mah,
     assert result["end"] == "done"
     assert int(result["mah"]) == pytest.approx(cell.discharged_mah, rel=0.01)
     assert int(result["mwh"]) == pytest.approx(cell.discharged_mwh, rel=0.02)
-    assert int(result["soh"]) == round(int(result["mah"]) * 100 / rated_mah)
+    assert int(result["soh"]) == round(int(result["capacity_mah"]) * 100 / rated_mah)
     assert result["calibrated"] == "1"
     board.run(HOUR / 2)
     assert 3.75 <= board.slot.volts <= 3.85

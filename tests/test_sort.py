@@ -55,7 +55,7 @@ def test_an_empty_cell_is_crossed_once_unless_it_is_near_the_line(make_board, he
         why,
         "done",
     )
-    true_mah = cell.discharged_mah if by == "discharge" else 300 * health * 0.97
+    true_mah = 300 * health * 0.97  # after a datasheet's charge, and down to the cut-off
     assert int(result["capacity_mah"]) == pytest.approx(true_mah, abs=int(result["error_mah"]))
     assert ("soh" in result) == (by == "discharge") == (cell.discharged_mah > 50) and "mohm" in result
     assert (result.get("back_days") == "7") == ("rest_mv" in result) == (verdict == "keep")
@@ -82,11 +82,12 @@ def test_the_way_depends_on_how_the_cell_came_and_on_the_board(make_board, name,
 
 
 @pytest.mark.long
-@pytest.mark.parametrize(("command", "new_ohm"), [("SORT rated=500", 0.012), ("SORT", 0.09)])
-def test_wear_leads_to_a_true_discharge(make_board, command, new_ohm):
+@pytest.mark.parametrize(("rated_mah", "new_ohm"), [(500, 0.012), (300, 0.09)])
+def test_wear_leads_to_a_true_discharge(make_board, rated_mah, new_ohm):
     board = a_bench(make_board, keep_mah=150)
+    ok(board, f"SET rated_mah {rated_mah}")
     insert(board, empty(1.0, new_ohm=new_ohm))
-    result = run(board, command)
+    result = run(board, "SORT")
     assert (result["why"], result["capacity_by"], result["verdict"]) == ("worn", "discharge", "keep")
 
 
@@ -268,7 +269,8 @@ def test_the_time_left_is_the_whole_programs(make_board, command):
 def test_a_test_repeats_through_a_reset_and_shows_its_trend(screen, make_board):
     board = a_bench(make_board, oled=True)
     cell = insert(board, tiny())
-    ok(board, "TEST B2 cycles=3 rated=100")
+    ok(board, "SET rated_mah 100")
+    ok(board, "TEST B2 cycles=3")
     first = finish(board)
     cell.health *= 0.9
     reach(board, "discharge")

@@ -71,7 +71,7 @@ def bench(board: Any) -> None:
     finish(board)
     shoot(board, "A sorted cell")
     swap(board, tiny())
-    ok(board, "TEST cycles=2 rated=110")
+    ok(board, "TEST cycles=2")
     finish(board)
     finish(board)
     shoot(board, "After two cycles")
@@ -111,9 +111,9 @@ def bench(board: Any) -> None:
     shoot(board, "Looking for evidence")
     finish(board)
     shoot(board, "A heater")
-    swap(board, Cell(new_ohm=1.5))
-    run(board, "TEST")
-    shoot(board, "A hopeless resistance")
+    swap(board, Cell(1100, soc=0.75, lfp=True))
+    run(board, "TEST rated=1100")
+    shoot(board, "A LiFePO4 cell")
     for fault, caption in (
         ("holder is dirty", "A dirty holder"),
         ("charger ends low", "A charger that ends low"),

@@ -106,9 +106,8 @@ def _remarks(result: Result) -> list[str]:
 
 
 def _sorted(result: Result) -> list[str]:
-    lines = [f"{result.capacity_mah} +-{result.error_mah} mAh", "By its " + result.capacity_by] + _remarks(
-        result
-    )
+    lines = [f"{result.capacity_mah} +-{result.error_mah} mAh"]
+    lines += _remarks(result) or ["By its " + result.capacity_by]  # the screen has no room for both
     if result.back_days:
         lines += ["Leak check it", f"in {result.back_days} days"]
     elif result.verdict == "recycle":

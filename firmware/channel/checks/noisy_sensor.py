@@ -3,7 +3,7 @@
 from firmware.channel.check import HOLD, Check, Finding
 from firmware.channel.limit import Debounce
 from firmware.channel.noise import TestersMeter
-from firmware.hal.sample import Sample
+from firmware.hal.sample import CHARGE, Sample
 
 _OVER_PERCENT = 130  # of what the self-test allows, so that a bench which has passed that is not stopped
 _CONFIRM_MS = 10_000  # longer than a cell takes to go in, or the measure of the noise to waver
@@ -22,9 +22,11 @@ class NoisySensor(Check):
             sample.noise_mv or sample.noise_ma or sample.noise_dc or too_much.pending or too_much.tripped
         ):
             return None
+        # A charger on a poor supply really does stutter, and the charge's own checks name that.
+        current_percent = meter.current_noise.percent() if sample.switch != CHARGE else 0
         percent, fault = max(
             (meter.voltage_noise.percent(), "sensor_voltage"),
-            (meter.current_noise.percent(), "sensor_current"),
+            (current_percent, "sensor_current"),
             (meter.temperature_noise.percent(), "sensor_temp"),
         )
         self._fault = fault if percent > _OVER_PERCENT else self._fault

@@ -13,6 +13,11 @@ _JUMP_MV = 60
 _JUMP_MA = 150
 _JUMP_DC = 25
 _CALM_MV = 20  # if the voltage has jumped further than this too, the current really did change
+_AFLOAT_MA = 2000  # more than any load or charger. A pin with no wire reads so, and its scatter is no noise
+
+
+def _noise_ma(sample: Sample) -> int:
+    return min(sample.noise_ma, _JUMP_MA) if abs(sample.clean_ma) < _AFLOAT_MA else 0
 
 
 class WildReading(Check):
@@ -26,9 +31,7 @@ class WildReading(Check):
             fault = "sensor_voltage"
         elif abs((sample.temp_dc or 0) - (sample.clean_dc or 0)) > _JUMP_DC + min(sample.noise_dc, _JUMP_DC):
             fault = "sensor_temp"
-        elif (
-            jump_ma > _JUMP_MA + min(sample.noise_ma, _JUMP_MA) and abs(jump_mv) < _CALM_MV + sample.noise_mv
-        ):
+        elif jump_ma > _JUMP_MA + _noise_ma(sample) and abs(jump_mv) < _CALM_MV + sample.noise_mv:
             fault = "sensor_current"
         else:
             return None

@@ -12,7 +12,7 @@ _SAMPLES = 128  # 16 s, which gives an RMS to a tenth
 _MOST_PEAK_MV = 52
 _CURES = {
     "voltage": "Twist its wires. Fit 1 uF, pin to ground.",
-    "current": "Is a wire off? Twist them, away from coils.",
+    "current": "Twist its wires, away from coils. Is one off?",
     "temperature": "Twist its wires. Fit 1 uF by 75 ohm to ground.",  # a bare one upsets an LM35
 }
 

@@ -20,6 +20,7 @@ from cellbench.building import (
     needs,
     oled_driver,
     out_folder,
+    own_settings,
 )
 from cellbench.building.compact import as_source, compact, drop_class_labels, drop_what_never_runs
 from cellbench.device.profiles import ON_BOARD, Profile, is_light
@@ -85,6 +86,7 @@ def _sources(for_the_core: str) -> tuple[dict[Path, str], str, list[str]]:
     trees = {module: ast.parse(path.read_text(encoding="utf-8")) for module, path in paths.items()}
     for tree in trees.values():
         drop_what_never_runs(tree)
+    own_settings.keep(trees[own_settings.MODULE], is_light=kind == core.LIGHT)
     used, boot, resident = core.used_by(trees, kind, fitted)
     drivers = {path.stem: ast.parse(text) for path, text in sources.items()}  # they call the firmware's bus
     done_at_boot = boot_only.find(used | drivers, boot, resident)

@@ -87,3 +87,13 @@ def test_a_file_is_left_whole_if_there_is_no_room_for_its_new_content(tmp_path):
     with pytest.raises(MemoryError):
         sealed.write(str(tmp_path / "settings"), "wb", TooLong("new"))
     assert (tmp_path / "settings").read_text() == "old"
+
+
+@pytest.mark.parametrize(
+    ("name", "own", "other"),
+    [("pico-bench", b"SORT keeps", b"It is dark"), ("pico-solar", b"It is dark", b"SORT keeps")],
+)
+def test_a_build_has_only_its_own_kinds_settings(tmp_path, name, own, other):
+    filesystem.build(profiles.load(name), tmp_path)
+    table = (tmp_path / "firmware" / "tables" / "settings.mpy").read_bytes()
+    assert own in table and b"Too hot for anything" in table and other not in table

@@ -3,9 +3,11 @@
 This is the PC's MicroPython, in a heap to match. The `heap` benchmark has the last word, on the emulator.
 """
 
+from unittest import mock
+
 import pytest
 
-from cellbench.building import core, filesystem
+from cellbench.building import core, filesystem, late_names
 from cellbench.device import profiles
 from cellbench.sim.models.cell import Cell
 from firmware.storage import sealed
@@ -14,11 +16,15 @@ from support.folder_board import put
 from support.real import RealBoard
 
 TIGHTEST = [("pico-rack", "pico"), ("pico-quad", "pico-w"), ("pico-solar-pcb", "pico-w")]
+# A build fills a Pico's last pool of names. Here the bridge has taken some of that pool, and a build that
+# overflowed it would pay for a whole further one, which no Pico does.
+NAMES_ON_A_PC = 1000
 
 
 def used_hard(tmp_path, name, controller, heap_kib):
     profile = memory.fitted(name, controller)
-    filesystem.build(profile, tmp_path)
+    with mock.patch.object(late_names, "_MOST_NAMES", NAMES_ON_A_PC):
+        filesystem.build(profile, tmp_path)
     put(tmp_path, workload.used_flash(profiles.is_light(profile)))
     with RealBoard(tmp_path, heap_kib, controller=controller) as board:
         return memory.use_hard(stocked(board))

@@ -12,7 +12,6 @@ from firmware.channel.checks.poor_contact import DROP_WITHOUT_SAG, PoorContact
 from firmware.channel.checks.reversed_sensor import ReversedSensor
 from firmware.channel.checks.still_voltage import StillVoltageOnTheLoad
 from firmware.channel.checks.stuck_switch import StuckSwitch, StuckSwitchByShunt
-from firmware.channel.checks.unmetered_load import UnmeteredLoad
 from firmware.channel.checks.wild_reading import WildReading
 from firmware.channel.limit import Debounce
 from firmware.channel.supervisor import Supervisor
@@ -44,6 +43,8 @@ class HolderSupervisor(Supervisor):
             DeafVoltage(sensor),
         ] + list(more)
         if not slot.sensors.current_ma:
+            from firmware.channel.checks.unmetered_load import UnmeteredLoad
+
             self._lasting_checks.append(UnmeteredLoad())
         self._suspicion: Finding | None = None  # the latest
         self._is_suspected = self._is_busy = self._has_retried = False

@@ -1,5 +1,7 @@
 """What results, faults, days and cells' records have in common: each is kept as a row."""
 
+_AT_ONCE = 15  # values. A heap that has been in use may have no room for a list of all of a result's
+
 
 class Entry:
     """A value of None or "" is one that was not found out, and is left out of the row."""
@@ -14,10 +16,16 @@ class Entry:
 
     def __init__(self, row: str = "") -> None:
         """Raises ValueError if a row does not hold what it should. A key whose default is "" is text."""
-        for key, value in zip(self.KEYS, row.split(",")):
-            if value:
-                setattr(self, key, value if getattr(self, key) == "" else int(value))
+        for at in range(0, len(self.KEYS), _AT_ONCE):
+            values = row.split(",", _AT_ONCE)
+            row = values.pop() if len(values) > _AT_ONCE else ""
+            for key, value in zip(self.KEYS[at : at + _AT_ONCE], values):
+                if value:
+                    setattr(self, key, value if getattr(self, key) == "" else int(value))
 
     def row(self) -> str:
-        values = (getattr(self, key) for key in self.KEYS)
-        return ",".join("" if value is None else str(value) for value in values).rstrip(",")
+        pieces = []
+        for at in range(0, len(self.KEYS), _AT_ONCE):
+            values = [getattr(self, key) for key in self.KEYS[at : at + _AT_ONCE]]
+            pieces.append(",".join(["" if value is None else str(value) for value in values]))
+        return ",".join(pieces).rstrip(",")

@@ -12,7 +12,7 @@ import time
 from firmware.system.file_room import file_room
 
 LONGEST_JOB_MS = 40  # loading a module or writing a file, on a Pico
-_COLLECTING_MS = 22  # likewise
+_COLLECTING_MS = 28  # likewise
 _GARBAGE_BYTES_PER_MS = 300  # the most that a job makes
 
 

@@ -18,7 +18,7 @@ from support.real import RealBoard
 TIGHTEST = [("pico-rack", "pico"), ("pico-quad", "pico-w"), ("pico-solar-pcb", "pico-w")]
 # A build fills a Pico's last pool of names. Here the bridge has taken some of that pool, and a build that
 # overflowed it would pay for a whole further one, which no Pico does.
-NAMES_ON_A_PC = 1000
+NAMES_ON_A_PC = 1070
 
 
 def used_hard(tmp_path, name, controller, heap_kib):

@@ -66,6 +66,8 @@ class BmsTask:
                     except Exception as error:
                         self._crashed(channel, error)
                     channel.report()
+                    if self._confirming:  # its next reading must not wait for the samples of a whole rack
+                        await asyncio.sleep_ms(0)
 
     def _pass(self, began: int, samples_left: int, only_confirming: bool = False) -> None:
         self._closed, self._confirming = False, None

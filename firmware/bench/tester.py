@@ -138,10 +138,10 @@ class Tester:
     def _record(self, run: Run, end: str) -> None:
         """After an inquiry, the readings worth keeping are those that began it."""
         recording, finding = self.channel.recording, self.channel.supervisor.last_finding
-        if run.result.outcome != "measured" and end != "stopped" and run.state != INVESTIGATING:
-            recording.mark(end, finding.shown_by if finding and finding.fault == end else "")
+        if run.state == INVESTIGATING:
             recording.handled = end
-        elif run.state == INVESTIGATING:
+        elif run.result.outcome != "measured" and end != "stopped":
+            recording.mark(end, finding.shown_by if finding and finding.fault == end else "")
             recording.handled = end
         recording.run = None
 

@@ -21,11 +21,8 @@ class Worksheet:
     def begin_the_count(self) -> None:
         """Unless a step before has."""
         if self.given_uah is None:
-            self.given_uah, self.from_mv, self.from_dc = (
-                0,
-                self.channel.sample.smooth_mv,
-                self.channel.sample.clean_dc,
-            )
+            sample = self.channel.sample
+            self.given_uah, self.from_mv, self.from_dc = 0, sample.smooth_mv, sample.clean_dc
 
     def count(self, into_uah: int, into_uwh: int) -> None:
         self.given_uah = (self.given_uah or 0) - into_uah

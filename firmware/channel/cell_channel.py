@@ -13,10 +13,8 @@ from firmware.hal.sample import CHARGE, NO_CELL_MV, OPEN, SOURCE
 from firmware.hal.slot import Slot
 from firmware.system.events import Events
 
-_MOST_NOISY_OPENINGS, _FORGIVEN_MS = (
-    4,
-    1000,
-)  # in a row, each so soon after the closing: noise is not that sure
+# In a row, each so soon after the closing: noise is not that sure.
+_MOST_NOISY_OPENINGS, _FORGIVEN_MS = 4, 1000
 
 
 class CellChannel(Channel):

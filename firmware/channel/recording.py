@@ -19,9 +19,8 @@ _ROWS_AFTER = 6  # enough to show what the readings did once the switches were o
 
 class Recording:
     run: object = None  # the one that is going on
-    finding: "tuple[str, str, object] | None" = (
-        None  # its fault, what showed it, and its run, until it is saved
-    )
+    # Its fault, what showed it, and its run, until it is saved.
+    finding: "tuple[str, str, object] | None" = None
     handled = ""  # the fault with which a run has ended, and so has had its turn
 
     def __init__(self, taps_mv: list[int], slots: int) -> None:

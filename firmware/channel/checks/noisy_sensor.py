@@ -18,9 +18,7 @@ class NoisySensor(Check):
 
     def update(self, sample: Sample) -> Finding | None:
         meter, too_much = self._meter, self._too_much
-        if not (
-            sample.noise_mv or sample.noise_ma or sample.noise_dc or too_much.pending or too_much.tripped
-        ):
+        if not (meter.is_noisy or too_much.pending or too_much.tripped):
             return None
         # A charger on a poor supply really does stutter, and the charge's own checks name that.
         current_percent = meter.current_noise.percent() if sample.switch != CHARGE else 0

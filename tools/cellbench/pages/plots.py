@@ -5,14 +5,17 @@ import textwrap
 from collections.abc import Sequence
 from itertools import cycle
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from matplotlib.figure import Figure
 
-from cellbench.analysis.playback import Played
 from cellbench.files import whole
 from cellbench.files.captures import TraceRow
 from cellbench.files.traces import Trace
 from firmware.hal.sample import CHARGE, LOAD
+
+if TYPE_CHECKING:
+    from cellbench.analysis.playback import Played
 
 _COLOURS = ("#0072b2", "#e69f00", "#cc3311", "#009e73")  # told apart by colour-blind readers too
 _PANELS = (("volts", "Voltage / V"), ("amps", "Current / A"), ("temps_c", "Temperature / °C"))
@@ -34,7 +37,7 @@ def tests(curves: dict[str, Trace], title: str, path: Path) -> None:
         figure.savefig(draft, format=path.suffix[1:] or "png", dpi=100)
 
 
-def capture(played: Played, trace: list[TraceRow], title: str, path: Path) -> None:
+def capture(played: "Played", trace: list[TraceRow], title: str, path: Path) -> None:
     """The raw readings, with the switches as bands and each finding as a line; and the run before them."""
     figure = Figure(figsize=(11 if trace else 9, 7), layout="constrained")
     widths = (1, 2) if trace else (1,)

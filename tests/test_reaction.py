@@ -291,3 +291,69 @@ def test_a_program_that_ends_meanwhile_is_kept_once_and_not_resumed(make_board):
     board.run(10)
     assert [slot.load.driven for slot in board.circuit.slots] == [False] + [True] * 7
     assert [(result["slot"], result["end"]) for result in stored(board)] == [("1", "stopped")]
+
+
+def held_up(board, ms, step):
+    """A job takes that long, as when littlefs looks for a free block. `step` comes as it begins."""
+    module, began = board.processor.importer.module("firmware.system.turns"), []
+
+    async def job():
+        await module.turns.take()
+        began.append(board.clock.seconds)
+        step()
+        board.clock.sleep_ms(ms)
+
+    module.asyncio.create_task(job())
+    assert board.run(1, lambda: began)
+    return began[0]
+
+
+@pytest.mark.parametrize(("name", "job_ms", "most_s"), [("pico-bench", 80, 0.1), ("pico-rack", 120, 0.15)])
+def test_after_a_job_that_overran_the_switch_opens_before_the_limit_is_confirmed(
+    make_board, name, job_ms, most_s
+):
+    board = discharging(make_board, name)
+    board.run(5)
+    began_s = held_up(board, job_ms, lambda: setattr(board.slot.cell, "temp_c", 60))
+    board.run(1)
+    assert 0 < board.slot.load.driven_at_s - began_s <= most_s
+    assert board.send("STATUS 1")["fault"] == "hot"
+
+
+def test_a_limit_that_needs_the_current_is_then_confirmed_at_the_next_closing(make_board):
+    board = discharging(make_board, "pico-lab")
+    board.run(5)
+    limits = board.processor.importer.module("firmware.channel.bms").Bms
+    read = limits._read
+
+    def with_a_short(bms, sample):
+        sample.sensor_ma *= 9
+        return read(bms, sample)
+
+    began_s = held_up(board, 80, lambda: setattr(limits, "_read", with_a_short))
+    board.run(1)
+    assert board.slot.load.driven_at_s - began_s <= 0.1 and board.send("STATUS")["fault"] == "none"
+    board.run(4)
+    assert board.send("STATUS")["fault"] == "over_current" and not switched_on(board)
+
+
+def test_and_a_spike_then_costs_a_pause_and_not_the_test(make_board):
+    board = discharging(make_board, "pico-bench")
+    board.run(5)
+    undo = []
+    held_up(board, 80, lambda: undo.append(force(board, 28, 0.9)))
+    assert board.run(0.1, lambda: not switched_on(board))
+    undo[0]()
+    board.run(5)
+    assert switched_on(board) and not board.usb.announcements
+
+
+def test_a_job_does_not_come_on_top_of_the_work_on_the_samples(make_board):
+    board = discharging(make_board, "pico-rack")
+    channel = board.processor.importer.module("firmware.channel.channel").Channel
+    process, times, probe = channel.process, [], board.slot.probes["temperature"]
+    channel.process = lambda self: board.clock.sleep_ms(12) or process(self)
+    board.slot.probes["temperature"] = lambda: times.append(board.clock.seconds) or probe()
+    for _ in range(10):
+        held_up(board, 70, lambda: None)
+    assert max(later - earlier for earlier, later in zip(times, times[1:], strict=False)) <= 0.08

@@ -8,11 +8,12 @@ from firmware.hal.sample import OPEN
 from firmware.system.crash import Crashes
 from firmware.system.turns import turns
 
-# While a switch is closed: the time from one pass to the next, and by when any other job must be done.
-# A limit is noticed in one pass and confirmed over 40 ms, which must fit in 100 ms, or 150 on a rack.
-# Passes are as far apart as that allows, since they are most of the CPU's work.
-_ONE_SLOT_MS = (45, 48)
-_MANY_SLOTS_MS = (75, 82)
+# While a switch is closed: the time from one pass to the next, by when any other job should be done, and
+# by when the last reading of a limit must begin. A limit is noticed in one pass and confirmed over 40 ms,
+# which must fit in 100 ms, or 150 on a rack. Passes are as far apart as that allows, since they are most of
+# the CPU's work.
+_ONE_SLOT_MS = (45, 48, 92)
+_MANY_SLOTS_MS = (75, 82, 135)
 _SAMPLES_PER_PASS = 4  # half of a rack, so that no pass is long
 # When a limit is read again, and how many samples that may take. After half a cycle of the mains, a hum's
 # crest is gone. That reading is no sample, or those would all be taken in its troughs.
@@ -32,19 +33,22 @@ class BmsTask:
 
     async def protect(self) -> None:
         """The BMS's task. It needs no other task in order to open a switch."""
-        pass_ms, free_ms = _ONE_SLOT_MS if len(self.channels) == 1 else _MANY_SLOTS_MS
-        began = time.ticks_ms()
+        pass_ms, free_ms, latest_ms = _ONE_SLOT_MS if len(self.channels) == 1 else _MANY_SLOTS_MS
+        began, is_for_a_job = time.ticks_ms(), False
         while True:
             before, began = began, time.ticks_ms()
             passes_are_close = time.ticks_diff(began, before) < _DUE_MS
-            self._pass(began, _SAMPLES_PER_PASS if passes_are_close else len(self.channels))
+            samples = _SAMPLES_PER_PASS if passes_are_close else len(self.channels)
+            self._pass(began, 0 if is_for_a_job else samples)
             if self._confirming:
                 turns.ration(began, 0)
-                noticed = self._confirming.check_ticks
-                for after_ms, samples in _CONFIRMING:
-                    if self._confirming:
-                        await asyncio.sleep_ms(after_ms - time.ticks_diff(time.ticks_ms(), noticed))
-                        self._pass(began, samples, True)
+                await self._confirm(began, time.ticks_add(before, latest_ms))
+                continue
+            # A job may overrun. So it follows a quick look of its own, and not the work on the samples.
+            is_for_a_job = self._closed and not is_for_a_job and self._sampled.is_set() and turns.are_wanted()
+            if is_for_a_job:
+                turns.ration(began, 0)
+                await asyncio.sleep_ms(0)
                 continue
             if self._closed:
                 period_ms = pass_ms
@@ -68,6 +72,23 @@ class BmsTask:
                     channel.report()
                     if self._confirming:  # its next reading must not wait for the samples of a whole rack
                         await asyncio.sleep_ms(0)
+
+    async def _confirm(self, began: int, latest: int) -> None:
+        """Reads the slots that are past a limit again, as long as that can be done by the ticks `latest`.
+
+        The flash can hold a pass up for so long that it cannot. Then the switch opens first. It closes again
+        unless the limit is confirmed without it, and a limit that needs the current is then met on time.
+        """
+        noticed = self._confirming.check_ticks if self._confirming else began
+        for after_ms, samples in _CONFIRMING:
+            if not self._confirming:
+                return
+            if after_ms > time.ticks_diff(latest, noticed):
+                for channel in self.channels:
+                    if channel.bms.confirming and channel.bms.switch != OPEN:
+                        channel.bms.pause(0)
+            await asyncio.sleep_ms(after_ms - time.ticks_diff(time.ticks_ms(), noticed))
+            self._pass(began, samples, True)
 
     def _pass(self, began: int, samples_left: int, only_confirming: bool = False) -> None:
         self._closed, self._confirming = False, None

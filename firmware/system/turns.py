@@ -48,6 +48,9 @@ class Turns:
         await self._wait(job_ms)
         self._free_ms -= job_ms
 
+    def are_wanted(self) -> bool:
+        return bool(self._waiting)
+
     def ration(self, pass_ticks: int, free_ms: int) -> bool:
         """The BMS can be left for `free_ms` from its pass. Unless that is 0, the first job in line
         begins, however slow the pass was. True if there was one.

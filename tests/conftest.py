@@ -46,7 +46,7 @@ def shrink_the_source_once():
     """That is most of a build's time, and is the same for every board of a kind."""
     shrunk = functools.cache(filesystem._sources)  # noqa: SLF001
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(filesystem, "_sources", lambda kind: copy.deepcopy(shrunk(kind)))
+        patch.setattr(filesystem, "_sources", lambda *kind, **how: copy.deepcopy(shrunk(*kind, **how)))
         yield
 
 

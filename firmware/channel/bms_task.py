@@ -34,25 +34,25 @@ class BmsTask:
     async def protect(self) -> None:
         """The BMS's task. It needs no other task in order to open a switch."""
         pass_ms, free_ms, latest_ms = _ONE_SLOT_MS if len(self.channels) == 1 else _MANY_SLOTS_MS
-        began, is_for_a_job = time.ticks_ms(), False
+        began = looked = time.ticks_ms()
         while True:
             before, began = began, time.ticks_ms()
             passes_are_close = time.ticks_diff(began, before) < _DUE_MS
-            samples = _SAMPLES_PER_PASS if passes_are_close else len(self.channels)
-            self._pass(began, 0 if is_for_a_job else samples)
-            if self._confirming:
-                turns.ration(began, 0)
-                await self._confirm(began, time.ticks_add(before, latest_ms))
-                continue
-            # A job may overrun. So it follows a quick look of its own, and not the work on the samples.
-            is_for_a_job = self._closed and not is_for_a_job and self._sampled.is_set() and turns.are_wanted()
-            if is_for_a_job:
+            before, looked = looked, began
+            self._pass(began, _SAMPLES_PER_PASS if passes_are_close else len(self.channels))
+            if self._closed and not self._confirming and self._sampled.is_set() and turns.are_wanted():
+                # A job may overrun. So it follows a quick look of its own, and not the work on the samples.
                 turns.ration(began, 0)
                 await asyncio.sleep_ms(0)
+                before, looked = looked, time.ticks_ms()
+                self._pass(looked, 0)
+            if self._confirming:
+                turns.ration(looked, 0)
+                await self._confirm(looked, time.ticks_add(before, latest_ms))
                 continue
             if self._closed:
                 period_ms = pass_ms
-                if turns.ration(began, free_ms):
+                if turns.ration(looked, free_ms):
                     await asyncio.sleep_ms(1)  # so as to be first in line again when that job is done
             else:
                 period_ms = PERIOD_MS

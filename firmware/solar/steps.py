@@ -46,6 +46,30 @@ class _Progress:
         return ms - self._ms > 24 * _HOUR_MS
 
 
+class _Top:
+    """A full group creeps up to its limit, or is back there at once. One wild reading does neither."""
+
+    def __init__(self) -> None:
+        self._limit, self._median_mv = Debounce(), Median()
+        self._below_mv, self._since_ms = 0, _AT_ONCE_MS
+
+    def is_reached(self, channel: Channel) -> bool:
+        """For each sample. After a reading that may be wild, it pauses the charge and looks again."""
+        sample, top_mv = channel.sample, channel.settings["over_mv"] - _TOP_MARGIN_MV
+        is_over = self._limit.update(sample.high_mv - top_mv, sample.dt_ms)
+        if sample.switch == CHARGE and (is_over or channel.bms.fault == "over_voltage"):
+            if self._below_mv >= top_mv - _CREEPS_MV or self._since_ms < _AT_ONCE_MS:
+                return True
+            self._limit, self._since_ms = Debounce(), 0
+            channel.bms.pause(_TOP_PAUSE_MS)
+        elif sample.switch == CHARGE and sample.high_mv < top_mv:
+            self._below_mv = self._median_mv.add(sample.high_mv)
+            self._since_ms = min(self._since_ms + sample.dt_ms, _AT_ONCE_MS)
+        if self._limit.pending:
+            channel.supervisor.wants_a_sample = True
+        return False
+
+
 class _PackStep(Step):
     def begin(self) -> None:
         self.full_mv: list[int] = []  # each group's, rested after the charge
@@ -90,9 +114,8 @@ class Fill(_PackStep):
 
     def begin(self) -> None:
         super().begin()
-        self._top = Debounce()
-        self._peak_mv = self._tapered_ms = self._below_mv = self._failed_ms = 0
-        self._median_mv, self._since_top_ms = Median(), _AT_ONCE_MS
+        self._top = _Top()
+        self._peak_mv = self._tapered_ms = self._failed_ms = 0
         if not self.settings["chemistry"] and not self.result.resumed:
             self.result.from_soc = rest_permille(self.channel.sample.high_mv) // 10
 
@@ -126,22 +149,9 @@ class Fill(_PackStep):
         return max(60, gauge.capacity_mah * (100 - gauge.soc()) * 36 // ma)
 
     def _full_by(self, channel: Channel) -> str:
-        sample, settings = channel.sample, channel.settings
-        top_mv = settings["over_mv"] - _TOP_MARGIN_MV
-        is_at_top = (
-            self._top.update(sample.high_mv - top_mv, sample.dt_ms) or channel.bms.fault == "over_voltage"
-        )
-        if sample.switch == CHARGE and is_at_top:
-            # A full group creeps up to the limit, or is back there at once. One wild reading does neither.
-            if self._below_mv >= top_mv - _CREEPS_MV or self._since_top_ms < _AT_ONCE_MS:
-                return "voltage"
-            self._top, self._since_top_ms = Debounce(), 0
-            channel.bms.pause(_TOP_PAUSE_MS)
-        elif sample.switch == CHARGE and sample.high_mv < top_mv:
-            self._below_mv = self._median_mv.add(sample.high_mv)
-            self._since_top_ms = min(self._since_top_ms + sample.dt_ms, _AT_ONCE_MS)
-        if self._top.pending:
-            channel.supervisor.wants_a_sample = True
+        sample = channel.sample
+        if self._top.is_reached(channel):
+            return "voltage"
         # A weak sun gives little current too, but then the voltage goes on rising.
         is_tail = sample.high_mv >= self.settings["full_mv"] and self._is_tail()
         if not is_tail or sample.high_mv >= self._peak_mv + _RISING_MV:

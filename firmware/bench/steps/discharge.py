@@ -20,7 +20,11 @@ _TELLS_FROM_PERMILLE = 800  # above this, too little has been drawn to foretell 
 
 
 class Cutoff:
-    """The end of a discharge, confirmed like any other limit."""
+    """The end of a discharge, confirmed like any other limit; and how the voltage came to it."""
+
+    above_mv = 0  # the last voltage before it
+    is_the_cells_own = False  # a protection chip has opened its circuit
+    _has_sunk = False  # through its knee, with no sudden step
 
     def __init__(self, mv: int) -> None:
         self.mv = mv
@@ -30,6 +34,16 @@ class Cutoff:
         # An empty holder is not a flat cell: the BMS names that.
         return self.limit.update(self.mv - mv, dt_ms, loaded and mv >= NO_CELL_MV)
 
+    def approach(self, mv: int) -> None:
+        is_steady = abs(mv - self.above_mv) < _SUDDEN_MV
+        self._has_sunk, self.above_mv = mv > RESTS_EMPTY_MV or self._has_sunk and is_steady, mv
+
+    def is_forestalled(self, mv: int) -> bool:
+        """By the cell itself: it sank until it was nearly empty, and then was gone."""
+        if mv < NO_CELL_MV and self._has_sunk and self.above_mv < EMPTY_MV:
+            self.is_the_cells_own, self.mv = True, self.above_mv
+        return self.is_the_cells_own
+
 
 class Loaded(Step):
     """A step on the load. What the cell gives is counted on the worksheet."""
@@ -37,9 +51,7 @@ class Loaded(Step):
     percent = 0  # of C, in place of the setting
     falls: Falls | None = None  # while the first ten minutes from a rest are unbroken
     _cut_at_ma = 0  # the current at a cut-off that has yet to count
-    _above_mv = 0  # the last voltage before it
-    _is_retry = _has_cut_itself_off = False
-    _has_sunk = False  # through its knee, with no sudden step
+    _is_retry = False
 
     def begin(self) -> None:
         self.cutoff = Cutoff(self.cutoff_mv())
@@ -86,11 +98,14 @@ class Loaded(Step):
         bms, sample, contact = self.channel.bms, self.channel.sample, self.channel.contact
         if sample.switch != LOAD:
             return False
-        if sample.low_mv < NO_CELL_MV and self._has_sunk and self._above_mv < EMPTY_MV:
-            return self._is_cut_by_itself()
+        if self.cutoff.is_forestalled(sample.low_mv):
+            bms.release()
+            self.result.remark("at_least")
+            self._cut_at_ma = 1
+            return True
         low_mv = sample.clean_mv if sample.noise_mv else sample.low_mv  # or hum would bring the cut-off early
         if low_mv >= self.cutoff.mv:
-            self._follow_the_voltage(sample.clean_mv)
+            self.cutoff.approach(sample.clean_mv)
         elif self._is_retry and contact.before_mv >= FLAT_MV and contact.lasting_mohm() >= HOPELESS_MOHM:
             return False  # it is far from empty, and must show how it sags. `under_mv` still guards it
         opened_first = low_mv < self.cutoff.mv and bms.switch != LOAD
@@ -100,21 +115,10 @@ class Loaded(Step):
         self._cut_at_ma = max(1, -sample.ma)
         return True
 
-    def _follow_the_voltage(self, mv: int) -> None:
-        is_steady = abs(mv - self._above_mv) < _SUDDEN_MV
-        self._has_sunk, self._above_mv = mv > RESTS_EMPTY_MV or self._has_sunk and is_steady, mv
-
-    def _is_cut_by_itself(self) -> bool:
-        """A protection chip has opened its circuit. It cannot rest like an empty cell, and need not."""
-        self.channel.bms.release()
-        self.result.remark("at_least")
-        self._has_cut_itself_off, self._cut_at_ma, self.cutoff.mv = True, 1, self._above_mv
-        return True
-
     def _may_hold_more(self) -> bool:
         """A cut-off counts only if the voltage sank to it by itself, and the cell then rests as if empty."""
         channel, cutoff_mv = self.channel, self.cutoff.mv
-        if self._has_cut_itself_off:
+        if self.cutoff.is_the_cells_own:  # it cannot rest like an empty cell, and need not
             return False
         if channel.bms.switch_ms < _REBOUND_MS:
             return True
@@ -124,10 +128,10 @@ class Loaded(Step):
         is_empty = (
             rest_mv <= RESTS_EMPTY_MV or rest_permille(rest_mv) <= rest_permille(own_mv) + _SPARE_PERMILLE
         )
-        if is_empty and self._above_mv <= cutoff_mv + _SUDDEN_MV:
+        if is_empty and self.cutoff.above_mv <= cutoff_mv + _SUDDEN_MV:
             return False
         channel.supervisor.act(Finding(RETRY, "contact", "cutoff"))
-        self.cutoff, self._cut_at_ma, self._above_mv, self._is_retry = Cutoff(cutoff_mv), 0, 0, True
+        self.cutoff, self._cut_at_ma, self._is_retry = Cutoff(cutoff_mv), 0, True
         return True
 
 

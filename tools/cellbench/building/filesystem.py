@@ -37,14 +37,13 @@ _DRIVERS = {
 }
 _DRIVERS |= {"charger_status": "hal.tp4056", "opto": "hal.polarity", 'light"': "display.slot_lights"}
 _USED_BY_MAIN = {"firmware.app", "firmware.hal.esp32_radio"}
-_LEAN = " lean"  # without what its kind never loads: each file takes a block, and a Pico W has few
 _FOLDERS = ("firmware", "lib")
 
 
 def build(profile: Profile, out: Path) -> list[Path]:
     """Returns the files. An earlier build in `out` is replaced; anything else there is refused."""
     earlier = _earlier_build(out)
-    sources, index, late_modules = _sources(_for_the_core(profile) + _LEAN * ("ble" in profile))
+    sources, index, late_modules = _sources(_for_the_core(profile), is_lean="ble" in profile)
     if "oled" in profile:
         sources[Path("lib/ssd1306.py")] = oled_driver.fetch().read_text(encoding="utf-8")
     with tempfile.TemporaryDirectory() as scratch:
@@ -77,9 +76,12 @@ def _for_the_core(profile: Profile) -> str:
     return " ".join([core.LIGHT if is_light(profile) else core.TESTER, *fitted])
 
 
-def _sources(for_the_core: str) -> tuple[dict[Path, str], str, list[str]]:
-    """What is compiled, by its path on the board; the index of the core's lines; and what it loads late."""
-    kind, *fitted = for_the_core.removesuffix(_LEAN).split()
+def _sources(for_the_core: str, is_lean: bool = False) -> tuple[dict[Path, str], str, list[str]]:
+    """What is compiled, by its path on the board; the index of the core's lines; and what it loads late.
+
+    A lean build lacks what its kind never loads: each file takes a block, and a Pico W has few.
+    """
+    kind, *fitted = for_the_core.split()
     # The drivers stay as they are written, since other programs may use them.
     sources = {path.relative_to(ROOT): path.read_text(encoding="utf-8") for path in ROOT.glob("lib/*.py")}
     paths = {_module(path.relative_to(ROOT)): path for path in sorted(ROOT.glob("firmware/**/*.py"))}
@@ -103,7 +105,7 @@ def _sources(for_the_core: str) -> tuple[dict[Path, str], str, list[str]]:
     drop_class_labels(trees[core.CORE])
     name_order.put_the_commonest_first(trees[core.CORE])
     paths[core.CORE] = ROOT.joinpath(*core.CORE.split(".")).with_suffix(".py")
-    if for_the_core.endswith(_LEAN):
+    if is_lean:
         wanted = {*used, *_USED_BY_MAIN, core.CORE}
         wanted |= {module.rsplit(".", depth)[0] for module in wanted for depth in (1, 2)}
         trees = {module: tree for module, tree in trees.items() if module in wanted}

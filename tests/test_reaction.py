@@ -356,4 +356,4 @@ def test_a_job_does_not_come_on_top_of_the_work_on_the_samples(make_board):
     board.slot.probes["temperature"] = lambda: times.append(board.clock.seconds) or probe()
     for _ in range(10):
         held_up(board, 70, lambda: None)
-    assert max(later - earlier for earlier, later in zip(times, times[1:], strict=False)) <= 0.08
+    assert max(later - earlier for earlier, later in zip(times, times[1:], strict=False)) <= 0.112

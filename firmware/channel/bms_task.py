@@ -30,25 +30,26 @@ class BmsTask:
         # As the last pass left things: whether any switch is closed, and a slot that is confirming a limit.
         self._closed = False
         self._confirming: Channel | None = None
+        self._latest: int | None = None  # the ticks by which a limit that is noticed now must be confirmed
 
     async def protect(self) -> None:
         """The BMS's task. It needs no other task in order to open a switch."""
         pass_ms, free_ms, latest_ms = _ONE_SLOT_MS if len(self.channels) == 1 else _MANY_SLOTS_MS
-        began = looked = time.ticks_ms()
+        began = looked = time.ticks_ms()  # the last pass, and the last of either kind
         while True:
             before, began = began, time.ticks_ms()
             passes_are_close = time.ticks_diff(began, before) < _DUE_MS
-            before, looked = looked, began
+            self._latest, looked = time.ticks_add(looked, latest_ms), began
             self._pass(began, _SAMPLES_PER_PASS if passes_are_close else len(self.channels))
             if self._closed and not self._confirming and self._sampled.is_set() and turns.are_wanted():
                 # A job may overrun. So it follows a quick look of its own, and not the work on the samples.
                 turns.ration(began, 0)
                 await asyncio.sleep_ms(0)
-                before, looked = looked, time.ticks_ms()
+                self._latest, looked = time.ticks_add(looked, latest_ms), time.ticks_ms()
                 self._pass(looked, 0)
             if self._confirming:
                 turns.ration(looked, 0)
-                await self._confirm(looked, time.ticks_add(before, latest_ms))
+                await self._confirm(looked, self._confirming.check_ticks)
                 continue
             if self._closed:
                 period_ms = pass_ms
@@ -73,22 +74,23 @@ class BmsTask:
                     if self._confirming:  # its next reading must not wait for the samples of a whole rack
                         await asyncio.sleep_ms(0)
 
-    async def _confirm(self, began: int, latest: int) -> None:
-        """Reads the slots that are past a limit again, as long as that can be done by the ticks `latest`.
-
-        The flash can hold a pass up for so long that it cannot. Then the switch opens first. It closes again
-        unless the limit is confirmed without it, and a limit that needs the current is then met on time.
-        """
-        noticed = self._confirming.check_ticks if self._confirming else began
+    async def _confirm(self, began: int, noticed: int) -> None:
         for after_ms, samples in _CONFIRMING:
-            if not self._confirming:
-                return
-            if after_ms > time.ticks_diff(latest, noticed):
+            if self._confirming:
                 for channel in self.channels:
-                    if channel.bms.confirming and channel.bms.switch != OPEN:
-                        channel.bms.pause(0)
-            await asyncio.sleep_ms(after_ms - time.ticks_diff(time.ticks_ms(), noticed))
-            self._pass(began, samples, True)
+                    self._open_if_late(channel, time.ticks_add(noticed, after_ms))
+                await asyncio.sleep_ms(after_ms - time.ticks_diff(time.ticks_ms(), noticed))
+                self._pass(began, samples, True)
+
+    def _open_if_late(self, channel: Channel, next_reading: int) -> None:
+        """The flash can hold a pass up for so long that no time is left to confirm a limit.
+
+        Then the switch opens first. It closes again unless the limit is confirmed without it, and a limit
+        that needs the current is then met on time.
+        """
+        if channel.bms.confirming and channel.bms.switch != OPEN and self._latest is not None:
+            if time.ticks_diff(next_reading, self._latest) > 0:
+                channel.bms.pause(0)
 
     def _pass(self, began: int, samples_left: int, only_confirming: bool = False) -> None:
         self._closed, self._confirming = False, None
@@ -111,6 +113,7 @@ class BmsTask:
                 self._closed = True
                 if channel.bms.confirming:
                     self._confirming = channel
+                    self._open_if_late(channel, channel.check_ticks)  # before the rest of a rack is read
 
     def _crashed(self, channel: Channel, error: Exception) -> None:
         """One slot's trouble opens its own switches, and leaves the others alone."""

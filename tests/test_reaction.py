@@ -357,3 +357,13 @@ def test_a_job_does_not_come_on_top_of_the_work_on_the_samples(make_board):
     for _ in range(10):
         held_up(board, 70, lambda: None)
     assert max(later - earlier for earlier, later in zip(times, times[1:], strict=False)) <= 0.112
+
+
+def test_no_reply_is_written_while_a_limit_is_confirmed(make_board):
+    board = discharging(make_board, "pico-bench")
+    usb = board.processor.importer.module("firmware.hal.usb").Usb
+    write = usb.write
+    usb.write = lambda self, data: board.clock.sleep_ms(13) or write(self, data[:2])
+    board.usb.serial.type(b"GET hot_c\n")
+    board.run(0.3)
+    assert not board.usb.replies and seconds_to_confirm_heat(board, board.slot) <= 0.044

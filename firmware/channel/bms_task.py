@@ -12,7 +12,7 @@ from firmware.system.turns import turns
 # by when the last reading of a limit must begin. A limit is noticed in one pass and confirmed over 40 ms,
 # which must fit in 100 ms, or 150 on a rack. Passes are as far apart as that allows, since they are most of
 # the CPU's work.
-_ONE_SLOT_MS = (45, 48, 92)
+_ONE_SLOT_MS = (45, 48, 90)
 _MANY_SLOTS_MS = (75, 82, 135)
 _SAMPLES_PER_PASS = 4  # half of a rack, so that no pass is long
 # When a limit is read again, and how many samples that may take. After half a cycle of the mains, a hum's

@@ -196,7 +196,7 @@ class Session:
         data = text.encode()
         wait_ms = 0
         while data:
-            count = self._port.write(data)
+            count = 0 if turns.are_withheld() else self._port.write(data)  # which takes up to 8 ms
             data = data[count:]
             wait_ms = 0 if count else min(wait_ms + _RETRY_MS, _STALLED_MS)
             await asyncio.sleep_ms(wait_ms)

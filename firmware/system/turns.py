@@ -48,6 +48,10 @@ class Turns:
         await self._wait(job_ms)
         self._free_ms -= job_ms
 
+    def are_withheld(self) -> bool:
+        """A limit is being confirmed, for which even a job that is too short for a turn should wait."""
+        return self._rationed and not self._free_ms
+
     def are_wanted(self) -> bool:
         return bool(self._waiting)
 

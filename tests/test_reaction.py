@@ -364,6 +364,6 @@ def test_no_reply_is_written_while_a_limit_is_confirmed(make_board):
     usb = board.processor.importer.module("firmware.hal.usb").Usb
     write = usb.write
     usb.write = lambda self, data: board.clock.sleep_ms(13) or write(self, data[:2])
-    board.usb.serial.type(b"GET hot_c\n")
+    board.usb.serial.type(b"GET\n")
     board.run(0.3)
     assert not board.usb.replies and seconds_to_confirm_heat(board, board.slot) <= 0.044

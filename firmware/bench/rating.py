@@ -12,6 +12,7 @@ def give(tester: Tester, mah: int) -> Result | None:
     channel, last, cell = tester.channel, tester.result, tester.channel.holder.cell
     if tester.modes or not cell:
         raise Refused("not_a_bench" if cell else "no_cell")
+    tester.register.reserve(cell.id)
     cell.rated_mah, note = mah, Result()
     note.slot, note.id, note.rated_mah, note.rated_by = channel.number, cell.id, mah, "given"
     if tester.run and tester.result.run:  # its result takes the rating into the record

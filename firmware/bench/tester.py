@@ -36,6 +36,10 @@ class Tester:
         """Raises ValueError, with the reason, if this slot has no such program."""
         raise NotImplementedError
 
+    def mode(self) -> str:
+        """One of its `modes`, or off; "" if it has none."""
+        return ""
+
     def choose(self, mode: str) -> None:
         """One of its `modes`. Raises ValueError, with the reason, if that cannot be done now."""
         raise NotImplementedError

@@ -97,7 +97,7 @@ def compare(result: Result, record: CellRecord, mv: int, clock: Clock, settings:
     """The leak check of a cell that has come back at `mv`: adds `lost_mv`, `leaking` and perhaps `days`."""
     left_mv = as_read_today(record, result)
     if left_mv:
-        result.lost_mv, result.days = left_mv - mv, _days_since(record, clock)
+        result.lost_mv, result.days = left_mv - mv, days_since(record, clock)
         result.leaking = int(leaks(result.lost_mv, result.days or 0, settings))
 
 
@@ -112,7 +112,7 @@ def as_read_today(earlier: Result | CellRecord, result: Result) -> int | None:
     return earlier.rest_mv if earlier.calibrated == result.calibrated else None
 
 
-def _days_since(record: CellRecord, clock: Clock) -> int | None:
+def days_since(record: CellRecord, clock: Clock) -> int | None:
     now, then_s = clock.now(), record.run_s or 0
     running_s = clock.run_s() - then_s
     if now and record.time:

@@ -10,7 +10,8 @@ class CellRecord(Entry):
     """What outlasts a cell's visits, its results and their erasing. `storage/records.py` keeps it."""
 
     OF_THE_REST = ("rest_mv", "slot", "calibrated", "volt_gain", "run_s", "time")
-    KEYS = ("id", "barred", "rated_mah") + OF_THE_REST + ("suspect",)
+    _MEASURED = ("capacity_mah", "mohm", "rejected", "leaking", "days", "result")
+    KEYS = ("id", "barred", "rated_mah") + OF_THE_REST + ("suspect",) + _MEASURED
 
     id = ""
     barred = ""  # the verdict for which it must never be charged again
@@ -21,6 +22,13 @@ class CellRecord(Entry):
     slot: int | None = None
     calibrated: int | None = None
     volt_gain: int | None = None
+    # As last measured.
+    capacity_mah: int | None = None
+    mohm: int | None = None
+    rejected = ""  # why it is of no use, where that is neither a bar nor a leak
+    leaking: int | None = None  # by the last leak check that could tell
+    days: int | None = None  # that it had rested by then
+    result: int | None = None  # the number of its last one
 
 
 class Cell:

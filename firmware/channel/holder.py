@@ -46,6 +46,10 @@ class Holder:
     def is_empty(self, mv: int) -> bool:
         return mv < NO_CELL_MV or self.may_float and FLOATS_FROM_MV <= mv <= FLOATS_TO_MV
 
+    def cell_id(self) -> str:
+        """Of the cell that it holds, or is waiting for; or ""."""
+        return self.cell.id if self.cell else self.expected[0] if self.expected else ""
+
     def update(self, sample: Sample) -> None:
         mv, is_open = sample.clean_mv, sample.switch == OPEN
         jumped = abs(mv - self._level_mv) > _JUMP_MV

@@ -50,8 +50,11 @@ class Attendant:
         result, run = tester.result, tester.run
         if run and result.typed and result.found_mv is None and not tester.channel.bms.fault:
             cell.name(result.id)  # its id was typed as it went in
-        else:
-            cell.name_afresh(tester.register.new_id(tester.channel.settings["first_id"]))
+            return
+        held = [each.channel.holder.cell_id() for each in self._board.testers]
+        cell.name_afresh(tester.register.offer_id(tester.channel.settings["first_id"], held))
+        if run and result.run and not result.id:  # it was started as the cell went in
+            tester.register.reserve(cell.id)
 
     async def autostart(self) -> None:
         while True:

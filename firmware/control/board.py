@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from firmware.hal.ble import Ble
     from firmware.hal.button import Button
     from firmware.hal.oled import Oled
+    from firmware.storage.box import Box
 
 _QUIET_S = 3  # a PC sends its next command sooner
 
@@ -53,6 +54,13 @@ class Board:
 
     def is_quiet(self) -> bool:
         return self.clock.run_s() - self.asked_s > _QUIET_S and not any(tester.run for tester in self.testers)
+
+    async def box(self) -> "Box":
+        """Its cells, once all that has happened is in their records."""
+        await self.events.settle()
+        async with overlay:
+            from firmware.storage import box
+        return box.Box(self.recorder, self.clock, self.config.settings)
 
     def obey_off(self, testers: list[Tester], how_long: int = FOR_GOOD) -> None:
         """It also stops what was asked for before now, and has yet to begin."""

@@ -5,9 +5,9 @@ from framebuf import FrameBuffer
 from firmware.bench.result import Result
 from firmware.bench.run import Run
 from firmware.bench.tester import Tester
-from firmware.display.text import FOOT, WIDTH, capital, duration, row
+from firmware.display.text import FOOT, WIDTH, capital, row
 from firmware.hal.sample import Sample
-from firmware.text.numbers import divide, fixed
+from firmware.text.numbers import divide, duration, fixed
 
 _POINTS = 64  # half the screen's width
 _CURVE_TOP = 34

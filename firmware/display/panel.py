@@ -4,21 +4,22 @@ from firmware.bench.program import Request
 from firmware.bench.tester import Tester
 from firmware.control.board import Board
 from firmware.display import live
+from firmware.display.page import Page
 from firmware.hal.button import DOUBLE, HOLD
 from firmware.system.events import CELL, FAULT, RECORDED, STARTED, TICK
 from firmware.system.overlay import overlay
-from firmware.tables.reasons import Refused
-from firmware.text.messages import explain
+from firmware.text.messages import explain, in_words
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from firmware.display.outcomes import Words
-    from firmware.display.page import Draw, Page
+    from firmware.display.page import Draw
     from firmware.hal.oled import Oled
 
 _NOTICE_S = 4  # time to read a few words
 _GLANCE_S = 15  # time to write an id on the cell
 _PAGE_S = 60  # a menu that is left alone closes
+_STAYS_S = 600  # time to find a meter, and to put it in series
 
 
 class Panel:
@@ -27,6 +28,7 @@ class Panel:
         self._at = 0
         self._overview = len(board.testers) > 1  # a rack shows all its slots, until one is opened
         self._page: Page | None = None
+        self._is_opening = False  # that page, which may take seconds
         self._curves: list[live.Curve | None] = [None] * len(board.testers)
         self._seen: list[tuple] = [()] * len(board.testers)
         self._notice = ""
@@ -58,10 +60,25 @@ class Panel:
                 try:
                     await self._act(gesture)
                 except ValueError as error:
-                    self._page = None
-                    self._notice = await explain(str(error)) if isinstance(error, Refused) else str(error)
+                    self._close()
+                    self._notice = await in_words(error)
+                self._pressed_s = board.clock.run_s()  # that may have taken a while
             self._redraw = True
             self._inbox.woken.set()
+
+    async def _turn_to(self, page: Page | None) -> None:
+        if page is not self._page:
+            self._close()
+            self._is_opening = True
+            try:
+                self._page = page and await page.open()
+            finally:
+                self._is_opening = False
+
+    def _close(self) -> None:
+        page, self._page = self._page, None
+        if page:
+            page.leave()
 
     async def _show_frame(self, oled: "Oled") -> None:
         """Apart from its task, since a waiting task's stack would keep the screen's module in RAM."""
@@ -79,13 +96,14 @@ class Panel:
 
     def _dark(self) -> bool:
         board = self.board
-        if not board.testers or any(self._keeps_it_lit(tester) for tester in board.testers):
+        if not board.testers or self._page or any(self._keeps_it_lit(tester) for tester in board.testers):
             return False
         return board.clock.run_s() - self._touched_s > board.config.settings["blank_s"]
 
     def _follow(self) -> None:
         """Keep the curves, and let any news from a slot wake the screen and take it over."""
         run_s, is_rack = self.board.clock.run_s(), len(self._seen) > 1
+        stays = self._page and self._page.stays
         for index, tester in enumerate(self.board.testers):
             channel, run, curve = tester.channel, tester.run, self._curves[index]
             if run:
@@ -93,20 +111,21 @@ class Panel:
                     curve = self._curves[index] = live.Curve(run.result, run.ms)
                 curve.add(run.ms, channel.sample.smooth_mv)
             fault, cell = channel.bms.fault, channel.holder.cell
-            if (fault, cell, not run) == self._seen[index]:
+            if self._is_opening or (fault, cell, not run) == self._seen[index]:
                 continue
             self._seen[index], self._touched_s = (fault, cell, not run), run_s
-            left_alone = run_s - self._pressed_s > _NOTICE_S
+            left_alone = run_s - self._pressed_s > _NOTICE_S and not stays
             tested_s = run.ms // 1000 if run else tester.result.duration_s or 0
             is_new = cell and cell.dropped_in and (tested_s < 5 or not run and cell.id != tester.result.id)
             if is_rack and left_alone and (fault or is_new):  # the fault or the id is shown for a while
                 self._at, self._overview, self._pressed_s = index, False, run_s - _PAGE_S + _GLANCE_S
             if fault or left_alone:
-                self._page = None
+                self._close()
         if run_s - self._pressed_s > _NOTICE_S:
             self._notice = ""
-            if run_s - self._pressed_s > _PAGE_S:
-                self._page, self._overview = None, is_rack
+            if run_s - self._pressed_s > (_STAYS_S if stays else _PAGE_S):
+                self._close()
+                self._overview = is_rack
 
     def _shows_fault(self) -> bool:
         """A self-test's findings say more."""
@@ -120,7 +139,7 @@ class Panel:
     async def _act(self, gesture: str) -> None:
         board, tester = self.board, self._tester()
         if self._page:
-            self._page = await self._page.obey(gesture)
+            await self._turn_to(await self._page.obey(gesture))
         elif gesture == DOUBLE and len(self._seen) > 1 and not self._overview:
             self._overview = True
         elif gesture == DOUBLE:
@@ -152,6 +171,8 @@ class Panel:
         board, at = self.board, self._at
         if not board.testers:
             return await _message("Bad profile", board.problem.split(": ", 1)[-1])
+        if self._is_opening:
+            return await _message("One moment", "")
         if self._page:
             return await self._page.screen()
         if self._overview:

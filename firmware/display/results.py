@@ -1,27 +1,24 @@
 """The pages of past results."""
 
-from firmware.bench.program import Request
 from firmware.bench.result import Result
-from firmware.bench.tester import Tester
 from firmware.control.board import Board
-from firmware.hal.button import HOLD, PRESS
+from firmware.display.page import Page
+from firmware.hal.button import PRESS
 from firmware.system.overlay import overlay
 from firmware.text.messages import explain, wrap
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from firmware.display.outcomes import Words
-    from firmware.display.page import Draw, Page
+    from firmware.display.page import Draw
 
 
-class Results:
-    """With `returned`, the slot of a cell that has come back: a hold says which one it is."""
-
-    def __init__(self, board: Board, returned: Tester | None = None) -> None:
+class Results(Page):
+    def __init__(self, board: Board, number: int = 0) -> None:
+        """From the result of that number, or else from the last."""
         self._board = board
-        self._returned = returned
         self._journal = board.recorder.results
-        self._number = self._journal.last
+        self._number = number or self._journal.last
         self._loaded = 0  # the number of the one that is shown
         self._result: Result | None = None
         self._words = ""
@@ -30,7 +27,7 @@ class Results:
         if self._number > 0 and self._number != self._loaded:
             await self._load(self._number)
         number, result = self._loaded, self._result
-        foot = "Hold: this cell" if self._returned else "Press: older" if self._has_older() else "Press: back"
+        foot = "Press: older" if self._has_older() else "Press: back"
         if not number:
             words = ("Past results", "", wrap("There are none yet."), "Press: back")
         elif result:
@@ -41,14 +38,10 @@ class Results:
             from firmware.display.screens import page
         return lambda screen: page(screen, *words)
 
-    async def obey(self, gesture: str) -> "Page | None":
+    async def obey(self, gesture: str) -> Page | None:
         if gesture == PRESS and self._has_older():
             self._number -= 1
             return self
-        if gesture == HOLD and self._returned and self._result and self._result.id:
-            request = Request("check")
-            request.cell_id = self._result.id
-            await self._board.start(self._returned, request, self._board.offs)
         return None
 
     async def _load(self, number: int) -> None:

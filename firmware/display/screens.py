@@ -1,4 +1,4 @@
-"""The screens of a slot in which nothing is running. `outcomes` has the words for a result or a fault."""
+"""The screens of an idle slot, and the layouts of pages. `outcomes` has the words for a result or a fault."""
 
 import framebuf
 
@@ -22,12 +22,14 @@ def _body(screen: framebuf.FrameBuffer, lines: list) -> None:
         screen.text(line, 0, 12 + number * (LINE if len(lines) < 5 else 8), 1)
 
 
-def _large(screen: framebuf.FrameBuffer, text: str) -> None:
+def _large(screen: framebuf.FrameBuffer, text: str, underlined: int = -1) -> None:
     """Centred, and as large as fits."""
     scale = max(1, min(_LARGE_HEIGHT // 8, WIDTH // (8 * len(text))))
     columns = bytearray(8 * len(text))
     framebuf.FrameBuffer(columns, len(columns), 8, framebuf.MONO_VLSB).text(text, 0, 0, 1)
     x, top = (WIDTH - len(columns) * scale) // 2, _LARGE_TOP + (_LARGE_HEIGHT - 8 * scale) // 2
+    if underlined >= 0:
+        screen.fill_rect(x + underlined * 8 * scale, top + 8 * scale, 8 * scale, 3, 1)
     for column in columns:
         y = top
         while column:
@@ -65,3 +67,19 @@ def page(screen: framebuf.FrameBuffer, title: str, corner: str, lines: list[str]
 
 def message(screen: framebuf.FrameBuffer, title: str, text: str, foot: str = "", corner: str = "") -> None:
     page(screen, title, corner, wrap(text), foot)
+
+
+def question(
+    screen: framebuf.FrameBuffer, title: str, corner: str, lines: list[str], feet: tuple[str, str]
+) -> None:
+    """Up to four lines, above two that say what the button does."""
+    page(screen, title, corner, lines[:4], feet[1])
+    row(screen, FOOT - 8, feet[0])
+
+
+def number(
+    screen: framebuf.FrameBuffer, title: str, unit: str, text: str, at: int, feet: tuple[str, str]
+) -> None:
+    """The character `at` that place is the one being set. With -1, none is."""
+    question(screen, title, unit, ["", "", "", "Press: change" * (at < 0)], feet)
+    _large(screen, text, at)

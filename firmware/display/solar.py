@@ -3,10 +3,10 @@
 from framebuf import FrameBuffer
 
 from firmware.display.live import degrees
-from firmware.display.text import FOOT, WIDTH, duration, row
+from firmware.display.text import FOOT, WIDTH, row
 from firmware.solar import states
 from firmware.solar.keeper import Keeper
-from firmware.text.numbers import divide, fixed
+from firmware.text.numbers import divide, duration, fixed
 
 _STATES = {
     states.CHARGING: "Charging",

@@ -16,12 +16,10 @@ def row(screen: "FrameBuffer", y: int, left: str, right: str = "") -> None:
         screen.text(right, WIDTH - 8 * len(right), y, 1)
 
 
+def spread(left: str, right: str) -> str:
+    """One line of a list, which is a column narrower than the screen."""
+    return left + " " * max(1, COLUMNS - 1 - len(left) - len(right)) + right
+
+
 def capital(word: str) -> str:
     return word[0].upper() + word[1:]
-
-
-def duration(seconds: int) -> str:
-    if seconds < 60:
-        return f"{seconds} s"
-    minutes = (seconds + 30) // 60
-    return f"{minutes} min" if minutes < 60 else f"{minutes // 60} h {minutes % 60:02d}"

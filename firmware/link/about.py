@@ -12,22 +12,31 @@ from firmware.text.messages import wrap
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from collections.abc import Iterable
+
     from firmware.link.arguments import Reply
+    from firmware.link.commands import Row
 
 
 async def explain(caller: Caller, words: list[str]) -> "Reply":
     async with overlay:
         from firmware.link import commands
-    if not words:
-        return [(row[0] + " " + row[1]).strip() for row in commands.TABLE] + ["OK HELP <command> says more"]
-    name, usage, _, meaning = commands.find(words.pop(0))
+    if [word.upper() for word in words] in ([], ["ALL"]):
+        return _listing(commands.TABLE if words else commands.of_this(caller.board), bool(words))
+    name, usage, _, _, meaning = await commands.find(caller.board, words.pop(0))
     finish(words)
     paragraphs = [meaning]
     if name == "CAL":
         async with overlay:
-            from firmware.link import corrections
+            from firmware.control import corrections
         paragraphs += corrections.usage()
     return _help((name + " " + usage).strip(), paragraphs)
+
+
+def _listing(rows: "Iterable[Row]", is_all: bool) -> list[str]:
+    lines = [(row[0] + " " + row[1]).strip() for row in rows]
+    lines[0] += " for plain sentences"
+    return lines + ["OK HELP <command> says more" + ", and HELP ALL lists every board's" * (not is_all)]
 
 
 def _help(heading: str, paragraphs: list[str]) -> "Reply":

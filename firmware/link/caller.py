@@ -1,11 +1,15 @@
 """Whoever is at the other end of one port, as a command's handler sees them."""
 
+from firmware.bench.tester import Tester
 from firmware.control.board import Board
 
 _UNLOCKED_S = 300  # an HC-05 does not say when the phone has gone
 
 
 class Caller:
+    in_words = False  # sentences, in place of keys and values
+    guided: Tester | None = None  # the slot whose CAL GUIDE this caller follows
+
     def __init__(self, board: Board, by_radio: bool) -> None:
         self.board = board
         self._by_radio = by_radio
@@ -22,6 +26,19 @@ class Caller:
         pin = self.board.config.settings["pin"]
         unlocked = pin == self._unlocked_pin and self.board.clock.run_s() < self.unlocked_until_s
         return self._by_radio and pin > 0 and not unlocked
+
+    def hang_up(self) -> None:
+        """Whoever comes next is somebody else."""
+        self.unlocked_until_s = self.stream_s = 0
+        self.in_words, self.guided = False, None
+
+    def answer_to_the_guide(self, words: list[str]) -> list[str]:
+        """While it asks, a number alone is the reading. Any other line stays as it is."""
+        tester = self.guided
+        is_a_number = words[0][0] in "0123456789.,-"
+        if tester and tester.guide_step and (is_a_number or words[0] in ("NEXT", "SKIP")):
+            return ["CAL", str(tester.channel.number)] + ["NEXT"] * is_a_number + words
+        return words
 
     def keep_unlocked(self) -> None:
         self._unlocked_pin = self.board.config.settings["pin"]

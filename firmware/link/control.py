@@ -1,4 +1,4 @@
-"""CLEAR and STREAM."""
+"""CLEAR, STREAM and WORDS."""
 
 from firmware.link.arguments import finish, take_all, take_number, take_slot
 from firmware.link.caller import Caller
@@ -29,3 +29,11 @@ async def stream(caller: Caller, words: list[str]) -> list[str]:
     finish(words)
     caller.stream_s, caller.due_s, caller.stream_study = seconds, 0, study
     return [f"OK stream={seconds}"]
+
+
+async def speak(caller: Caller, words: list[str]) -> list[str]:
+    word = words.pop(0).upper() if words else "1"
+    if words or word not in ("0", "1", "ON", "OFF"):
+        raise ValueError("send WORDS for sentences, or WORDS 0 for keys and values")
+    caller.in_words = word in ("1", "ON")
+    return ["OK Sentences from now on. WORDS 0 ends that." if caller.in_words else "OK words=0"]

@@ -25,6 +25,12 @@ async def handler_for(name: str) -> "Handler":
             from firmware.link.about import info as handler
         elif name == "TIME":
             from firmware.link.about import time as handler
+        elif name == "WORDS":
+            from firmware.link.control import speak as handler
+        elif name == "CELL":
+            from firmware.link.cells import cell as handler
+        elif name == "TALLY":
+            from firmware.link.cells import tally as handler
         elif name == "CLEAR":
             from firmware.link.control import clear as handler
         elif name == "STREAM":

@@ -34,13 +34,13 @@ class Lines:
         return ""
 
     def pause(self) -> str:
-        """The sender has gone quiet in mid-line. Returns an OFF that is waiting for no line end.
+        """The sender has gone quiet in mid-line. Returns an OFF or STOP that is waiting for no line end.
 
         It counts alone on the line, or as a burst of its own after noise or an unfinished command.
         """
         burst, self._burst = self._burst, min(self._length, MAX_LINE)
         for start in (0, burst):
-            text = self._text(start).upper()
+            text = self._text(start).upper().replace("STOP", "OFF")
             slot = text.replace("OFF", "").strip()
             if text.startswith("OFF") and (not slot or slot.isdigit()):
                 self._length = self._burst = 0
@@ -56,7 +56,7 @@ class Lines:
         burst = self._text(self._burst)
         self._length = self._burst = 0
         self._after_off = False
-        if burst.upper() == "OFF" and not text.upper().startswith("HELP"):
+        if burst.upper() in ("OFF", "STOP") and not text.upper().startswith("HELP"):
             return burst
         if length > MAX_LINE:
             raise ValueError(f"line too long: the limit is {MAX_LINE} characters")

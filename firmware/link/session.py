@@ -10,6 +10,7 @@ from firmware.control.board import Board
 from firmware.link import status
 from firmware.link.caller import Caller
 from firmware.link.lines import Lines
+from firmware.storage.sealed import TROUBLES
 from firmware.system.overlay import overlay
 from firmware.system.turns import LONGEST_JOB_MS, turns
 from firmware.tables.reasons import Refused
@@ -97,12 +98,12 @@ class Session:
         words, board = line.split(), self._board
         if not words:
             return
-        words[0] = words[0].upper()
+        words[0] = "OFF" if words[0].upper() == "STOP" else words[0].upper()
         if self._radio:
             board.radios_heard[self._radio] = True
         if self._radio == "ble" and board.ble and board.ble.hung_up:  # this is another phone
             board.ble.hung_up = False
-            self.caller.unlocked_until_s = self.caller.stream_s = 0
+            self.caller.hang_up()
         if words[0] == "OFF":  # it acts now, and only its reply waits its turn
             # Anybody may say it, but a solar light stays off only for somebody who may change things.
             board.obey_off(
@@ -139,6 +140,7 @@ class Session:
         if isinstance(words, ValueError):
             raise words
         board, caller = self._board, self.caller
+        words = caller.answer_to_the_guide(words)
         caller.command = words.pop(0)
         if caller.command == "OFF":
             return status.reply_to_off(board, words)
@@ -157,7 +159,7 @@ class Session:
         """Raises ValueError if there is no such command, or if this caller may not give it."""
         async with overlay:
             from firmware.link import commands
-        commands.permit(command, words, self.caller.locked())
+        await commands.permit(self.caller, words)
         async with overlay:
             from firmware.link import dispatch
         return await dispatch.handler_for(command)
@@ -193,6 +195,8 @@ class Session:
             await self._write(self.news.pop(0))
 
     async def _write(self, text: str) -> None:
+        if self.caller.in_words and "=" in text:
+            text = await _in_words(text)
         data = text.encode()
         wait_ms = 0
         while data:
@@ -200,3 +204,13 @@ class Session:
             data = data[count:]
             wait_ms = 0 if count else min(wait_ms + _RETRY_MS, _STALLED_MS)
             await asyncio.sleep_ms(wait_ms)
+
+
+async def _in_words(text: str) -> str:
+    """If there is no room for the sentences, keys and values are better than nothing."""
+    try:
+        async with overlay:
+            from firmware.link import sentences
+        return await sentences.of(text.rstrip()) + "\r\n"
+    except TROUBLES:
+        return text

@@ -4,7 +4,7 @@ from firmware.link.arguments import NARROW, finish
 from firmware.link.caller import Caller
 from firmware.storage.config import Config
 from firmware.system.overlay import overlay
-from firmware.text.messages import wrap
+from firmware.text.messages import suggest, wrap
 from firmware.text.numbers import parse
 
 TYPE_CHECKING = False
@@ -19,6 +19,8 @@ _IN_WORDS = {"chemistry": ("li-ion", "lfp"), "autostart": ("off", "test", "sort"
 
 async def get(caller: Caller, words: list[str]) -> "Reply":
     config = caller.board.config
+    if words and words[0].upper() != "TABLE":
+        await _need_setting(config, words[0].lower())
     async with overlay:
         from firmware.tables import settings
     rows = settings.rows(config.kind, config.preset, config.settings["chemistry"])
@@ -63,14 +65,18 @@ async def change(caller: Caller, words: list[str]) -> list[str]:
     if name == "pin" and thousandths and not "1" <= words[1][0] <= "9":
         raise ValueError("a pin must begin with 1 to 9")
     await new_settings.change(board.config, board.testers, {name: thousandths // 1000})
-    if name == "pin":
-        async with overlay:
-            from firmware.storage import pin_copy
-        pin_copy.keep(board.config)
     return [f"OK {name}={'hidden' if name == 'pin' and thousandths else thousandths // 1000}"]
 
 
+async def _need_setting(config: Config, name: str) -> None:
+    if name not in config.settings:
+        raise ValueError(
+            f"no setting named {name[:24]}: {await suggest(name, list(config.settings))}GET lists them"
+        )
+
+
 async def _unit(config: Config, name: str) -> str:
+    await _need_setting(config, name)
     async with overlay:
         from firmware.tables import settings
     return settings.named(settings.rows(config.kind, config.preset), name)[1]

@@ -260,7 +260,7 @@ class TesterSelftest(Selftest):
         if true_ma * 10 < channel.slot.charger_ma * 6:
             advice = f"The charger gives only {true_ma} mA. Check the 5 V, and current_ma in the profile."
         elif channel.slot.current_sensor.zero_drifts and charge.ma * 100 < true_ma * 65:
-            advice = f"The sensor reads {charge.ma} mA for {true_ma}. The 5 V sags, or it is not for 5 A."
+            advice = f"The sensor reads {charge.ma} mA for {true_ma}. A weak 5 V, or not the 5 A type."
         self._note("supply", advice)
 
 

@@ -28,6 +28,9 @@ class PackTester(Tester):
             from firmware.solar import steps
         return steps.program(name)
 
+    def mode(self) -> str:
+        return self.keeper.mode()
+
     def choose(self, mode: str) -> None:
         self.keeper.choose(mode)
         self.result, self.unread = Result(), False

@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from firmware.storage.records import Records
 
 VERSION = 1
-MOST_ROWS = 70  # what fits a block of the flash. Only bars go beyond it
+MOST_ROWS = 60  # what fits a block of the flash. Only bars go beyond it
 _PIECE_BYTES, _PIECE_ROWS = 400, 8  # no larger than a line of a reply
 _MOST_BYTES = 32_768  # some 500 bars. Any more is junk, and must not fill the RAM
 

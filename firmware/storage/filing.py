@@ -107,6 +107,8 @@ class Filing:
                 if cell_id and (not into or number_for(cell_id) == into.number)
                 else None
             )
+            if result and entry:
+                result.n = entry[0]
             if result and into:
                 into.learn(result)
             elif result:

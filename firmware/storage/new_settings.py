@@ -23,6 +23,10 @@ async def change(config: Config, testers: list[Tester], changes: dict[str, int] 
         tester.channel.tune()
         if tester.run:
             tester.run.tighten(config.settings, config.chosen)
+    if changes and "pin" in changes:
+        async with overlay:
+            from firmware.storage import pin_copy
+        pin_copy.keep(config)
 
 
 async def checked(config: Config, changes: dict[str, int] | None) -> tuple[dict, dict, dict]:

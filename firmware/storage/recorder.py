@@ -193,7 +193,9 @@ class Recorder:
         while self.unsaved and self.unsaved[0] not in self._heard:
             if not await self._append(self.results, self.unsaved[0]):
                 break
-            self.unsaved.pop(0)
+            result = self.unsaved.pop(0)
+            if self.records and result not in self.records.heard:  # it was filed before it had its number
+                self.records.hear(result)
         self.count_room()
 
     async def _append(self, journal: Journal, entry: Entry, kept: int = 0) -> bool:

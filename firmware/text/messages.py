@@ -1,6 +1,7 @@
 """Sentences for people, on the OLED and on a phone."""
 
 from firmware.system.overlay import overlay
+from firmware.tables.reasons import Refused
 
 
 async def explain(reason: str) -> str:
@@ -15,6 +16,24 @@ async def explain_each(reasons: tuple[str, ...]) -> dict[str, str]:
     except (ImportError, OSError, MemoryError):
         return {reason: reason for reason in reasons}
     return {reason: WORDS.get(reason, reason) for reason in reasons}
+
+
+async def in_words(error: ValueError) -> str:
+    """A refusal as a sentence, without the code that a program would look for."""
+    text = await explain(str(error)) if isinstance(error, Refused) else str(error)
+    code, colon, rest = text.partition(": ")
+    text = rest if colon and code.islower() and " " not in code else text
+    return text[0].upper() + text[1:]
+
+
+async def suggest(word: str, known: list[str]) -> str:
+    """For a word that is not known: a question that names the nearest, or ""."""
+    if not word[:1].isalpha():  # a PC's marks come all the time, and need none
+        return ""
+    async with overlay:
+        from firmware.text.spelling import nearest
+    meant = await nearest(word, known)
+    return meant and f"did you mean {meant}? "
 
 
 def wrap(text: str, columns: int = 16) -> list[str]:

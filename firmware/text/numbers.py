@@ -22,3 +22,16 @@ def parse(text: str, places: int) -> int:
 def divide(top: int, bottom: int) -> int:
     """Division rounded to the nearest, so that long sums do not drift."""
     return (top + bottom // 2) // bottom
+
+
+def duration(seconds: int) -> str:
+    if seconds < 60:
+        return f"{seconds} s"
+    minutes = (seconds + 30) // 60
+    return f"{minutes} min" if minutes < 60 else f"{minutes // 60} h {minutes % 60:02d}"
+
+
+def in_order(name: str) -> str:
+    """What ids are sorted by, so that 9 comes before 10, and A9 before A10. None has over 12 digits."""
+    stem = name.rstrip("0123456789")
+    return stem.lower() + " " * (13 - len(name) + len(stem)) + name[len(stem) :] + stem

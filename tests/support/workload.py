@@ -81,7 +81,8 @@ def every_command(free_slot=None, is_light=False):
         f"CLEAR {slot}",
     ]
     lines += ["RESULTS", f"RESULTS FROM {RESULTS - 30}", f"TRACE {RESULTS}", "FAULTS", "DAYS", "DAYS CLEAR"]
-    lines += ["CAPTURE NOW 1", "CAPTURE"]
+    lines += ["CAPTURE NOW 1", "CAPTURE", f"CELL A{RESULTS - 20}", "TALLY", "STATSU", "GET cutof_mv"]
+    lines += ["WORDS", "STATUS 1", f"RESULTS {RESULTS}", f"CELL A{RESULTS - 20}", "WORDS 0"]
     learned = curves.load(str(_SAMPLES / "model.json") if is_light else "leaf")
     lines += [*curves.commands(learned), "PUT", "LOCK", "UNLOCK 1234", "AUTO"]
     lines += ["STREAM 1", "STREAM STUDY 1", "STREAM 0"]
@@ -90,7 +91,7 @@ def every_command(free_slot=None, is_light=False):
     ) in "TEST SORT CHARGE DISCHARGE STORE IR QUICK GITT REFERENCE DIRECT SLOW PULSES CHECK".split():
         lines += [f"{program} {slot} A{RESULTS - 20}", *[f"OFF {slot}"] * bool(free_slot)]
     lines += [f"RATED {slot} 2600", "STATUS", f"SELFTEST {slot}", f"RESULTS ERASE {RESULTS - 50}"]
-    assert {row[0] for row in commands.TABLE} - {line.split()[0] for line in lines} <= {"OFF"}
+    assert {row[0] for row in commands.TABLE} - {line.split()[0] for line in lines} <= {"OFF", "STOP"}
     return lines
 
 

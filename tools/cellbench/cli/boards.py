@@ -115,7 +115,7 @@ def send(port: str | None, command: tuple[str, ...], wait: bool) -> None:
         _show(off.switch_off(port, typed))
         if not wait:
             return
-    with Connection(port) as connection:
+    with Connection(port, takes_sentences=not wait) as connection:
         if not commands.is_off(typed):
             _show(send_with_rating(connection.send, typed, store.default_path()))
         for line in waiting.ends(connection) if wait else ():

@@ -1,11 +1,23 @@
 """What the PC has to know of a command before it sends one."""
 
-_READ = ("HELP", "INFO", "STATUS", "GET", "BACKUP", "RESULTS", "TRACE", "DAYS", "FAULTS", "CAPTURE")
+_READ: tuple[str, ...] = (
+    "HELP",
+    "INFO",
+    "STATUS",
+    "GET",
+    "BACKUP",
+    "RESULTS",
+    "TRACE",
+    "DAYS",
+    "FAULTS",
+    "CAPTURE",
+)
+_READ += ("CELL", "TALLY")
 _READ_IF_ALONE = ("TIME", "PUT", "CAL")
 _ERASING = ("ERASE", "CLEAR")
-_MOVE_NO_SWITCH = (*_READ, "TIME", "PUT", "SET", "RATED", "CLEAR", "STREAM", "LOCK", "UNLOCK")
+_MOVE_NO_SWITCH = (*_READ, "TIME", "PUT", "SET", "RATED", "CLEAR", "STREAM", "LOCK", "UNLOCK", "WORDS")
 _GUIDED = ("GUIDE", "NEXT", "SKIP")  # the steps of CAL that work the switches
-_SLOW = ("SELFTEST", "RESULTS", "TRACE", "DAYS", "CAPTURE")
+_SLOW = ("SELFTEST", "RESULTS", "TRACE", "DAYS", "CAPTURE", "TALLY")
 # For the page, which has the same functions.
 KINDS = {
     "read": _READ,
@@ -27,7 +39,7 @@ def only_reads(command: str) -> bool:
 
 
 def is_off(command: str) -> bool:
-    return _name(command) == "OFF"
+    return _name(command) in ("OFF", "STOP")
 
 
 def may_switch_on(command: str) -> bool:

@@ -25,6 +25,7 @@ _LIMIT_S = 48.0  # for a port that never stops talking, and never answers
 _SLOW_LIMIT_S = 1200.0  # a full journal at 9600 baud
 # No board can obey a line with this in it, so it spoils whatever another program left half typed.
 _GREETING = b"\xff\r\n"
+_KEYS = "WORDS 0"  # which a board that speaks sentences names whenever it refuses a mark
 _PROMPT = b"\n>>> "
 _INTERRUPT_AND_LEAVE_RAW_MODE = b"\x03\x03\x02"
 _BREAK_IN_S = 3.0
@@ -58,7 +59,9 @@ def gone_before_replying(port: str) -> Refusal:
 class Connection:
     """For one thread. `send` waits for its reply; after `post`, keep calling `listen` instead."""
 
-    def __init__(self, port: str | None = None) -> None:
+    def __init__(self, port: str | None = None, takes_sentences: bool = False) -> None:
+        """Unless it `takes_sentences`, a board that somebody has left speaking them is asked for keys."""
+        self._takes_sentences = takes_sentences
         self.port = port or find_port()
         self.inbox = Inbox()
         self.is_greeted = False  # cellbench has answered
@@ -122,8 +125,10 @@ class Connection:
         if self.inbox.reply_lines != lines:
             self._heard_s = time.monotonic()
         while self.inbox.replies and self._matcher.unanswered:
-            if self._matcher.take(self.inbox.replies.pop(0)):
+            if self._matcher.take(reply := self.inbox.replies.pop(0)):
                 self.is_greeted, self._probes, self._marked_s = True, 0, time.monotonic()
+                if _KEYS in reply.lines[-1] and not self._takes_sentences:
+                    self._write_marked(_KEYS)
         if self._matcher.unanswered:
             try:
                 self._chase()

@@ -6,8 +6,8 @@ from collections.abc import Iterator
 from cellbench import progress
 from cellbench.device.connection import Connection
 from cellbench.device.protocol import values
-from firmware.display.text import duration
 from firmware.tables.wording import WORDS
+from firmware.text.numbers import duration
 
 _POLL_S = 1.0
 _MINUTE_S = 60

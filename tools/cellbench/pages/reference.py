@@ -59,7 +59,7 @@ def page() -> str:
                     meaning,
                     "to erase" if "ERASE" in usage or "CLEAR" in usage else guard[changes],
                 )
-                for name, usage, changes, meaning in commands.TABLE
+                for name, usage, changes, _, meaning in commands.TABLE
             ),
         ),
         "Settings": table(

@@ -1,7 +1,7 @@
 // What the page has to know of a command before it sends one. The names are those of `device/commands.py`.
 
 const wordsOf = (command) => command.trim().toUpperCase().split(/\s+/);
-const isOff = (command) => wordsOf(command)[0] === "OFF";
+const isOff = (command) => ["OFF", "STOP"].includes(wordsOf(command)[0]);
 
 /** So it can be sent again if its reply is lost. */
 function onlyReads(command) {
@@ -12,5 +12,5 @@ function onlyReads(command) {
 
 function maySwitchOn(command) {
   const [name, ...rest] = wordsOf(command);
-  return name === "CAL" ? rest.some((word) => KNOWN.commands.guided.includes(word)) : name !== "OFF" && !KNOWN.commands.move_no_switch.includes(name);
+  return name === "CAL" ? rest.some((word) => KNOWN.commands.guided.includes(word)) : !isOff(command) && !KNOWN.commands.move_no_switch.includes(name);
 }

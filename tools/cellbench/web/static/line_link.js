@@ -84,6 +84,7 @@ class LineLink {
     const came = this.replies.splice(0);
     const isClean = at === 0 && echo.index === 0 && lines.length === 1 && came.length === 1 && !/not plain ASCII/.test(came[0].at(-1));
     for (const { resolve, reject } of this.unanswered.splice(0, at + 1)) isClean ? resolve(came[0]) : reject(new Lost());
+    if (line.includes("WORDS 0")) this.mark("WORDS 0").catch(() => {}); // a person has left it speaking sentences
     this.greeting?.resolve();
     Object.assign(this, { greeting: null, probes: 0, hasASlot: this.hasASlot && isClean });
   }

@@ -6,36 +6,31 @@ from firmware.channel.channel import Channel
 from firmware.channel.mean import Mean
 from firmware.channel.meter import RAW_SAMPLES
 from firmware.hal.sample import CHARGE, LOAD, NO_CELL_MV, OPEN
-from firmware.link.arguments import finish
 from firmware.storage.config import Config
 from firmware.tables.reasons import Refused
-from firmware.text.numbers import divide, fixed, parse
+from firmware.text.numbers import divide, fixed
 
 _LEAST_MA = 300  # under this, noise would spoil a gain
 _METER_MOHM = 10  # a lead of next to nothing may seem to have this much less
 _SURELY_THOUSANDTHS = 50  # no reading has this many volts, amps or ohms
 
 
-def enter(config: Config, tester: Tester, what: str, words: list[str]) -> dict[str, int]:
+def enter(config: Config, tester: Tester, what: str, reading: int) -> dict[str, int]:
     """Take one reading, or one value from a backup. Returns what changed."""
     tester.need_calibration_free()
     channel = tester.channel
     if what.lower() in channel.calibration.values:
-        changes = {what.lower(): _value(what, "value", 0, words)}
+        changes = {what.lower(): reading}
     else:
-        changes = _from_a_reading(channel, what, words)
+        changes = _from_a_reading(channel, what, reading)
     config.change_calibration(channel, dict(channel.calibration.measured, **changes) if changes else {})
     if channel.holder.cell:  # until the load has been measured, it may disagree with the current sensor
         channel.holder.cell.calibrating = not ("load_mohm" in changes or "sink_gain" in changes)
     return changes
 
 
-def _from_a_reading(channel: Channel, what: str, words: list[str]) -> dict[str, int]:
-    entries = [entry for entry in _ENTRIES if entry[0] == what]
-    if not entries:
-        raise ValueError("no calibration step " + what[:16] + ": see HELP CAL")
-    _, unit, places, _, work_out = entries[0]
-    reading = _value(what, unit, places, words)
+def _from_a_reading(channel: Channel, what: str, reading: int) -> dict[str, int]:
+    _, unit, places, _, work_out = [entry for entry in ENTRIES if entry[0] == what][0]
     if places == 3 and abs(reading) >= _SURELY_THOUSANDTHS * 1000:
         typed = reading // 1000
         raise ValueError(f"implausible: {typed} looks like milli{unit}. Give {unit}: {fixed(typed, 3)}")
@@ -64,16 +59,8 @@ def _disagreement(name: str, value: int, reading: int, unit: str) -> str:
     return f"{fixed(reading, 3)} {unit}, but the board reads" + own
 
 
-def _value(what: str, unit: str, places: int, words: list[str]) -> int:
-    if unit and not words:
-        raise ValueError(f"give the reading: CAL {what} <{unit}>")
-    value = parse(words.pop(0), places) if unit else 0
-    finish(words)
-    return value
-
-
 def usage() -> list[str]:
-    return [f"CAL {name}{' <' + unit + '>' if unit else ''}: {how}" for name, unit, _, how, _ in _ENTRIES]
+    return [f"CAL {name}{' <' + unit + '>' if unit else ''}: {how}" for name, unit, _, how, _ in ENTRIES]
 
 
 def _steady(mean: Mean) -> int:
@@ -173,7 +160,7 @@ def _reset(_channel: Channel, _: int) -> dict:
 
 
 # name, unit, decimal places, how, what it changes
-_ENTRIES = (
+ENTRIES = (
     ("VOLT", "volts", 3, "idle, meter on the cell", _volt),
     ("TAP", "volts", 3, "solar, after OFF: from the pack's minus to each tap in turn", _tap),
     ("TEMP", "C", 1, "the room, with a cool cell", _temp),

@@ -207,10 +207,19 @@ def _controller(part: Part, world: World) -> str:
 
 
 def _tp4056(part: Part, _: World) -> str:
-    on_copper = "PROG" in part.nets
-    amps = 0.58 if on_copper else part.kind.size
+    on_copper = not part.kind.size
+    amps, prog = str(part.kind.size or 0.58), ""
+    if (
+        "PROG" in part.nets and not on_copper
+    ):  # the chip holds that pin at 1 V, and gives 1200 times its current
+        amps = "max(0, 1200 * i(V#_prog))"
+        prog = f"""B#_prog held# {{GND}} V = above(v({{VCC}}, {{GND}}) - 3.7, 0.02)
+            V#_prog held# {{PROG}} 0
+            R#_prog {{PROG}} {{GND}} {1200 / part.kind.size}
+        """
     return (
-        f"""B#_set set# 0 V = {amps} * (0.13 + 0.87 * above(v({{BAT}}, {{GND}}) - 2.9, 0.02))
+        prog
+        + f"""B#_set set# 0 V = {amps} * (0.13 + 0.87 * above(v({{BAT}}, {{GND}}) - 2.9, 0.02))
         + * above(v({{VCC}}, {{GND}}) - 3.7, 0.02) * above(4.19 - v({{BAT}}, {{GND}}), 0.005)
         + * max(0, tanh(v({{VCC}}, {{BAT}}) / 0.4))
         B# {{VCC}} given# I = v(set#)

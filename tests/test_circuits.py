@@ -241,6 +241,21 @@ class TestTheMeasurements:
             0.25, abs=0.001
         )
 
+    @pytest.mark.parametrize(
+        ("pins", "least_a", "most_a"),
+        [
+            ({}, 0.99, 1.005),  # the pin floats, as with its wire off or in a reset
+            ({"RATE": 0}, 0.99, 1.005),
+            ({"RATE": 0.4}, 0.98, 1.005),  # the level that only keeps a tail going
+            ({"RATE": 0.715}, 0.4, 0.6),  # the firmware's first guess for 0.5 A
+            ({"RATE": 1}, -0.001, 0.05),
+        ],
+    )
+    def test_the_throttle_can_only_lower_the_charge_current(self, pins, least_a, most_a):
+        circuit = circuits.of("pico-lab")
+        done = spice.run(circuit, World({"CHARGE": 1} | pins, {0: 3.7}))
+        assert least_a <= done.amps(circuit.part("holder"))[-1] <= most_a
+
     @pytest.mark.parametrize("duty", [0.02, 0.2, 0.83])
     @pytest.mark.parametrize("wire_h", [0.1e-6, 0.6e-6, 2e-6])
     def test_the_sink_is_stable(self, duty, wire_h):

@@ -22,7 +22,7 @@ from firmware.hal.sample import CHARGE, LOAD, SOURCE
 from firmware.system.clock import Clock
 from firmware.system.events import CELL, CHANGED
 from firmware.system.overlay import overlay
-from firmware.tables.lithium import for_its_size, is_too_strong
+from firmware.tables.lithium import for_its_size
 from firmware.tables.reasons import NEVER_CHARGED_AGAIN
 
 TYPE_CHECKING = False
@@ -162,13 +162,9 @@ class CellRun(Run):
 
     def _mind_the_rate(self) -> str:
         """Said now, and not after the hours that may come before its charge."""
-        traits = self.program.traits
-        if traits & CHARGES and is_too_strong(self.channel.slot.charger_ma, self.settings["rated_mah"]):
-            if self.result.rated_by == "setting":
-                self.result.remark("too_strong")
-            elif not traits & BRINGS_DOWN:  # which may need no charger
-                return "too_strong"
-        return GO_ON
+        must_charge = self.program.traits & (CHARGES | BRINGS_DOWN) == CHARGES
+        is_too_strong = self.channel.charge_rate.is_too_strong_for(self.settings["rated_mah"])
+        return "too_strong" if must_charge and is_too_strong and self.result.rated_by != "setting" else GO_ON
 
     def _greet(self, cell: Cell) -> None:
         """Once for each visit, however many cycles it has."""

@@ -35,6 +35,10 @@ class ChargeTail:
         if ma * 100 > self._last_ma * _FROM_PERCENT:
             self._from_ma, self._from_uah = ma, taken_uah
 
+    def last_ma(self) -> int:
+        """That flowed before the end."""
+        return self._ma.value
+
     def missing(self, path_mohm: int) -> list[int]:
         """The mAh that are missing by the current, and the mV by which the charger is low; [] if unknown.
 
@@ -43,5 +47,7 @@ class ChargeTail:
         ma = self._ma.value
         if (self._from_ma - ma) * 100 <= self._from_ma * _LEAST_FALL_PERCENT:
             return []
-        mah = (self._uah - self._from_uah) * (ma - FULL_MA) // (self._from_ma - ma) // 10 * _SLOWS_PERCENT
+        mah = (
+            (self._uah - self._from_uah) * max(0, ma - FULL_MA) // (self._from_ma - ma) // 10 * _SLOWS_PERCENT
+        )
         return [mah // 10_000, CHARGER_MV - self._mv.value - (ma - FULL_MA) * path_mohm // 1000]

@@ -45,15 +45,15 @@ def _sort() -> "Steps":
 
 
 def _reference() -> "Steps":
-    from firmware.bench.steps.lab import Reference
+    from firmware.bench.steps.lab import Reference, ReferenceCharge
 
-    return Charge, Rest, Resistance, Reference, Cool, Store
+    return ReferenceCharge, Rest, Resistance, Reference, Cool, Store
 
 
 def _direct() -> "Steps":
-    from firmware.bench.steps.lab import Direct
+    from firmware.bench.steps.lab import Direct, DirectCharge
 
-    return Charge, Rest, Direct, Cool, Store
+    return DirectCharge, Rest, Direct, Cool, Store
 
 
 def _slow() -> "Steps":

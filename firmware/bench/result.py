@@ -16,7 +16,7 @@ _KEYS = (
     "shown_by", "rise_dc", "fall_mv", "top_mv", "short_pct", "from_soc", "barred",
     "groups", "weakest", "cells_mah", "rated_by", "capacity_mah", "capacity_by", "error_mah", "verdict",
     "why", "counted_mah", "keep_mah", "back_days", "cycle", "cycles", "trend", "dap_net",
-    "pardoned", "suspect", "missing_mah", "remarks",
+    "pardoned", "suspect", "missing_mah", "remarks", "charge_ma", "taper_ma", "ended_by",
 )
 # fmt: on
 
@@ -79,6 +79,8 @@ class Result(Entry):
     in_mah: int | None = None
     full_by = ""
     from_soc: int | None = None
+    charge_ma: int | None = None  # where the program chose one: the current that it got
+    taper_ma: int | None = None  # and how far that fell
     top_mv: int | None = None  # of a charge that fell short
     short_pct: int | None = None  # what that would take off a capacity
     # The discharge.
@@ -90,6 +92,7 @@ class Result(Entry):
     # Of a pack: its groups in series, the weakest counted from the minus end, and about what each holds.
     groups: int | None = None
     weakest: int | None = None
+    ended_by: int | None = None  # the one that was empty first
     cells_mah = ""
     # The resistance, and what it was measured at.
     mohm: int | None = None

@@ -30,30 +30,32 @@ class BmsTask:
         # As the last pass left things: whether any switch is closed, and a slot that is confirming a limit.
         self._closed = False
         self._confirming: Channel | None = None
+        self._looked = time.ticks_ms()  # when the last pass of every slot began
         self._latest: int | None = None  # the ticks by which a limit that is noticed now must be confirmed
 
     async def protect(self) -> None:
         """The BMS's task. It needs no other task in order to open a switch."""
         pass_ms, free_ms, latest_ms = _ONE_SLOT_MS if len(self.channels) == 1 else _MANY_SLOTS_MS
-        began = looked = time.ticks_ms()  # the last pass, and the last of either kind
+        began = time.ticks_ms()
         while True:
             before, began = began, time.ticks_ms()
-            passes_are_close = time.ticks_diff(began, before) < _DUE_MS
-            self._latest, looked = time.ticks_add(looked, latest_ms), began
-            self._pass(began, _SAMPLES_PER_PASS if passes_are_close else len(self.channels))
+            if self._closed and time.ticks_diff(began, self._looked) > free_ms:
+                self._look(0, latest_ms)  # a job has overrun, and no slot must wait for the others' samples
+            if not self._confirming:
+                passes_are_close = time.ticks_diff(began, before) < _DUE_MS
+                self._look(_SAMPLES_PER_PASS if passes_are_close else len(self.channels), latest_ms)
             if self._closed and not self._confirming and self._sampled.is_set() and turns.are_wanted():
-                # A job may overrun. So it follows a quick look of its own, and not the work on the samples.
+                # So that it can overrun, a job follows a quick look, and not the work on the samples.
                 turns.ration(began, 0)
                 await asyncio.sleep_ms(0)
-                self._latest, looked = time.ticks_add(looked, latest_ms), time.ticks_ms()
-                self._pass(looked, 0)
+                self._look(0, latest_ms)
             if self._confirming:
-                turns.ration(looked, 0)
-                await self._confirm(looked, self._confirming.check_ticks)
+                turns.ration(self._looked, 0)
+                await self._confirm(self._confirming.check_ticks)
                 continue
             if self._closed:
                 period_ms = pass_ms
-                if turns.ration(looked, free_ms):
+                if turns.ration(self._looked, free_ms):
                     await asyncio.sleep_ms(1)  # so as to be first in line again when that job is done
             else:
                 period_ms = PERIOD_MS
@@ -71,16 +73,21 @@ class BmsTask:
                     except Exception as error:
                         self._crashed(channel, error)
                     channel.report()
-                    if self._confirming:  # its next reading must not wait for the samples of a whole rack
+                    # The next reading must not wait for the samples of a whole rack.
+                    if self._confirming or time.ticks_diff(time.ticks_ms(), self._looked) > _MANY_SLOTS_MS[0]:
                         await asyncio.sleep_ms(0)
 
-    async def _confirm(self, began: int, noticed: int) -> None:
+    def _look(self, samples: int, latest_ms: int) -> None:
+        self._latest, self._looked = time.ticks_add(self._looked, latest_ms), time.ticks_ms()
+        self._pass(self._looked, samples)
+
+    async def _confirm(self, noticed: int) -> None:
         for after_ms, samples in _CONFIRMING:
             if self._confirming:
                 for channel in self.channels:
                     self._open_if_late(channel, time.ticks_add(noticed, after_ms))
                 await asyncio.sleep_ms(after_ms - time.ticks_diff(time.ticks_ms(), noticed))
-                self._pass(began, samples, True)
+                self._pass(self._looked, samples, True)
 
     def _open_if_late(self, channel: Channel, next_reading: int) -> None:
         """The flash can hold a pass up for so long that no time is left to confirm a limit.

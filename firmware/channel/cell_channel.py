@@ -26,6 +26,11 @@ class CellChannel(Channel):
         super().__init__(number, slot, settings, bms, events, slots)
         if slot.set_sink_ma:
             self.load = RegulatedSink(slot.set_sink_ma)
+        if slot.set_throttle:
+            from firmware.channel.settable_rate import SettableRate
+
+            rate = self.charge_rate = SettableRate(slot, bms, self.sample, slot.set_throttle)
+            self.controllers.append(rate.update)
         self.supervisor = HolderSupervisor(bms, self.sample, slot, self.calibration, NoisySensor(self.meter))
         self.contact = self.supervisor.contact
         self._response = response_for(slot.current_sensor, self.load, self.calibration)

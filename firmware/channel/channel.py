@@ -4,6 +4,7 @@ import time
 
 from firmware.channel.bms import Bms
 from firmware.channel.calibration import Calibration
+from firmware.channel.charge_rate import ChargeRate
 from firmware.channel.contact import Contact
 from firmware.channel.fault import Fault
 from firmware.channel.gauge import Gauge
@@ -46,6 +47,7 @@ class Channel:
         self.holder = Holder(slot.voltage_sensor.may_float)
         self.contact = Contact()
         self.load = Load()
+        self.charge_rate = ChargeRate(slot.charger_ma)
         self.controllers: list[Callable[[], None]] = []  # called in order after each sample
         self.charge_queue: list[Channel] = []  # those that want to charge, of all that share its supply
         self.busy = False  # a program is running

@@ -93,9 +93,14 @@ def _capacity(result: Result) -> list[str]:
     lines += _remarks(result)
     if result.mohm is not None:
         lines.append(f"{result.mohm} milliohm")
-    lines.append(f"{result.mwh} mWh")
     if result.weakest:
         lines.append(f"Weakest: group {result.weakest}")
+    if result.ended_by:
+        lines.append(f"First empty: {result.ended_by}")
+    lines += wrap(result.cells_mohm.replace("/", " "))
+    if result.charge_ma:
+        lines.append(f"In at {result.charge_ma} mA")
+    lines.append(f"{result.mwh} mWh")
     if result.peak_dc is not None:
         lines.append("Peak " + degrees(result.peak_dc))
     return lines

@@ -35,6 +35,10 @@ def slot(wiring: dict, i2c: "Bus | None", mux: "Mux | None") -> Slot:
         made.switches[LOAD] = Mosfet(load)
     if "source" in wiring:
         made.switches[SOURCE] = Mosfet(wiring["source"])
+    if "charge_rate" in wiring:
+        from firmware.hal.throttle import Throttle
+
+        made.set_throttle = Throttle(wiring["charge_rate"]).set_permille
     if "balance" in wiring:
         from firmware.hal.bleed import Bleed
 

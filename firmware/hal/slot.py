@@ -15,6 +15,7 @@ class Slot:
     resistor_mohm = 0  # of a resistor load
     sink_ma = 0  # the most that a sink may draw
     set_sink_ma: "Callable[[int], None] | None" = None
+    set_throttle: "Callable[[int], None] | None" = None  # of a charger whose current can be lowered
     bleed: "Bleed | None" = None  # of a pack that can be balanced
     charger_ma = 0
     path_mohm = 0  # known to lie between the charger and where the voltage is read

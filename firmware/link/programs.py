@@ -7,7 +7,6 @@ from firmware.link.arguments import NARROW, finish, take_all, take_number, take_
 from firmware.link.caller import Caller
 from firmware.storage.config import learned
 from firmware.system.overlay import overlay
-from firmware.tables.lithium import is_too_strong
 from firmware.tables.reasons import Refused
 from firmware.text.messages import explain, wrap
 
@@ -82,7 +81,7 @@ async def _start_one(caller: Caller, tester: Tester, request: Request) -> str:
     text += " id=" * bool(result.id) + f"{result.id} program={request.program} calibrated={result.calibrated}"
     if tester.run and result.rated_by:
         text += f" rated_mah={tester.run.settings['rated_mah']} rated_by={result.rated_by}"
-        is_too_fast = is_too_strong(tester.channel.slot.charger_ma, tester.run.settings["rated_mah"])
+        is_too_fast = tester.channel.charge_rate.is_too_strong_for(tester.run.settings["rated_mah"])
         text += " warning=too_strong" * bool(is_too_fast and tester.run.program.traits & CHARGES)
     return text
 

@@ -46,6 +46,11 @@ async def _result(said: dict[str, str], why: str) -> str:
     text += _if(said, "cells_mohm", " That of each group is #.") + _if(
         said, "ended_by", " Group # was empty first."
     )
+    text += (
+        _if(said, "charge_ma", " It was charged at # mA")
+        + _if(said, "taper_ma", ", down to # mA")
+        + "." * ("charge_ma" in said)
+    )
     text += _if(said, "weakest", " Group # is the weakest.")
     text += _if(said, "est_soh", " Its health is about # %, by an estimate.")
     if "lost_mv" in said:

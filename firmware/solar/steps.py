@@ -3,7 +3,7 @@
 from firmware.bench.program import Program
 from firmware.bench.steps.check import AsFound
 from firmware.bench.steps.discharge import Discharge
-from firmware.bench.steps.resistance import Resistance
+from firmware.bench.steps.resistance import PULSE_MS, Resistance
 from firmware.bench.steps.settle import Settle
 from firmware.bench.steps.step import GO_ON, MINUTE_MS, NEXT, Step
 from firmware.bench.traits import BRINGS_DOWN, CAPACITY, CHARGES, RESISTANCE
@@ -68,6 +68,25 @@ class _Top:
         if self._limit.pending:
             channel.supervisor.wants_a_sample = True
         return False
+
+
+class _Groups:
+    """Each group's voltage at rest and on the lamp, for its resistance."""
+
+    def __init__(self, count: int) -> None:
+        self._means = [(Mean(_TAP_SAMPLES), Mean(_TAP_SAMPLES)) for _ in range(count)]
+
+    def add(self, cells_mv: list[int], is_loaded: bool) -> None:
+        for (rested, loaded), mv in zip(self._means, cells_mv):
+            (loaded if is_loaded else rested).add(mv)
+
+    def are_rested(self) -> bool:
+        """Their voltages at rest are known well enough."""
+        return not self._means or self._means[0][0].settled()
+
+    def mohm(self, ma: int) -> str:
+        falls_uv = [rested.thousandths() - loaded.thousandths() for rested, loaded in self._means]
+        return "/".join(str(divide(uv, ma)) for uv in falls_uv)
 
 
 class _PackStep(Step):
@@ -195,9 +214,29 @@ class Drain(_PackStep):
         self._load = _Lamp(self.sheet)
         self._dips = self._noted_uah = 0
         self._earlier_mv = self._noted_mv = self.channel.sample.low_mv - _REBOUND_MV
+        self._groups: _Groups | None = None  # until their resistance is known, or cannot be
+
+    def follow(self, step: Step) -> None:
+        super().follow(step)
+        self._groups = _Groups(self.result.groups or 1)
+
+    def _take_the_pulse(self, groups: _Groups) -> None:
+        """The first 20 s from the rest are Hohmann's pulse."""
+        sample, bms = self.channel.sample, self.channel.bms
+        self.channel.may_sleep = False
+        groups.add(sample.cells_mv or [sample.mv], sample.switch == LOAD)
+        if bms.fault or sample.switch == LOAD != bms.switch:
+            self._groups = None
+        elif sample.switch == LOAD and bms.switch_ms >= PULSE_MS:
+            ma = divide(-self.uah * 3600, bms.switch_ms)
+            self.result.cells_mohm, self._groups = groups.mohm(ma) if ma >= _LEAST_LAMP_MA else "", None
 
     def work(self) -> str:
-        channel, result = self.channel, self.result
+        channel, result, groups = self.channel, self.result, self._groups
+        if groups:
+            self._take_the_pulse(groups)
+            if not groups.are_rested():
+                return GO_ON
         sample, bms, cutoff_mv = channel.sample, channel.bms, self.settings["cutoff_mv"]
         if sample.switch == LOAD and sample.low_mv >= cutoff_mv and -self.uah * 199 >= self._noted_uah * 200:
             self._earlier_mv, self._noted_mv, self._noted_uah = self._noted_mv, sample.low_mv, -self.uah
@@ -214,7 +253,7 @@ class Drain(_PackStep):
             bms.pause(_DIP_PAUSE_MS * self._dips)
             return "sudden_fall" if self._dips > _MOST_DIPS else GO_ON
         if sample.cells_mv:
-            result.weakest = sample.cells_mv.index(sample.low_mv) + 1
+            result.weakest = result.ended_by = sample.cells_mv.index(sample.low_mv) + 1
         return self._load.update()  # which compares the charge out with the charge in
 
     def moved_mah(self) -> int:
@@ -245,12 +284,11 @@ class PackResistance(Resistance):
 
     def begin(self) -> None:
         super().begin()
-        self._groups = [(Mean(_TAP_SAMPLES), Mean(_TAP_SAMPLES)) for _ in self.channel.sample.cells_mv]
+        self._groups = _Groups(len(self.channel.sample.cells_mv))
 
     def update(self) -> str:
-        for (rested, loaded), mv in zip(self._groups, self.channel.sample.cells_mv):
-            (loaded if self.channel.bms.switch == LOAD else rested).add(mv)
-        if self._groups and not self._groups[0][0].settled():
+        self._groups.add(self.channel.sample.cells_mv, self.channel.bms.switch == LOAD)
+        if not self._groups.are_rested():
             return GO_ON
         return super().update() if self._rest_mv else "interrupted"
 
@@ -265,8 +303,7 @@ class PackResistance(Resistance):
 
     def _note(self, ma: int) -> None:
         super()._note(ma)
-        falls_uv = [rested.thousandths() - loaded.thousandths() for rested, loaded in self._groups]
-        self.result.cells_mohm = "/".join(str(divide(uv, ma)) for uv in falls_uv)
+        self.result.cells_mohm = self._groups.mohm(ma)
 
 
 PROGRAMS: dict[str, tuple[tuple[type[Step], ...], int]] = {

@@ -29,7 +29,8 @@ def put_together(board: Board, slots: list[Slot], tasks: "list[Callable[[], Awai
     for number, slot in enumerate(slots, 1):
         channel = CellChannel(number, slot, config.settings, board.events, len(slots))
         tester = CellTester(channel, board.register, board.clock, config.sized, board.testers)
-        channel.charge_queue, channel.controllers = queue, [attendant.controller_for(tester), tester.update]
+        channel.charge_queue = queue
+        channel.controllers += [attendant.controller_for(tester), tester.update]
         board.testers.append(tester)
     return BmsTask([tester.channel for tester in board.testers], board.crashes)
 

@@ -61,6 +61,7 @@ _SLOT: dict = {
     "charger": {"tp4056": dict(_SWITCH, current_ma=range(100, 1201)), "mppt": _SWITCH},
     "source": {"tp4056": dict(_SWITCH, current_ma=range(40, 101))},
     "charger_status": {"tp4056": {"chrg_pin": _PIN, "stdby_pin": _PIN}},
+    "charge_rate": {"pwm": {"pin": _PIN}},
     "light": {"led": {"pin": _PIN}},
     "reversed": {"opto": {"pin": _PIN}},
     "balance": {"bleed": {"cell1_pin": _PIN, "cell2_pin": _PIN, "cell3_pin": _PIN, "cell4_pin": _PIN}},
@@ -128,6 +129,8 @@ def _check_slot(name: str, slot: dict, used: dict) -> None:
         raise ValueError(name + ": a pack needs a current and a temperature sensor")
     if (load == "sink" or "source" in slot) and "shunt_uohm" not in slot.get("current", ()):
         raise ValueError(name + ": a sink or a source needs an INA219 or INA226 for the current")
+    if "charge_rate" in slot and (solar or "current" not in slot):
+        raise ValueError(name + ": charge_rate needs a tp4056, and a current sensor to hold it to")
     if "balance" in slot and len(taps or ()) != 4:
         raise ValueError(name + ": balance needs four taps")
     if taps is not None:

@@ -55,6 +55,7 @@ WORDS = {
     "too_strong": "Too small a cell for this charger. Use a weaker one.",
     "cut_itself_off": "Its protection cut it off. Charge it soon.",
     # Remarks on a capacity
+    "full_rate": "The charge current could not be lowered.",
     "cold_cell": "It was tested cold, which reads low.",
     "overfull": "It came overcharged. The extra is not counted.",
     "at_least": "It cut itself off early, and holds at least this.",

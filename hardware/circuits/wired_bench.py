@@ -76,11 +76,15 @@ def _slot(b: Builder, slot: Wiring) -> None:
     wired.temperature(b, slot["temperature"])
     for role in ("charger", "source"):
         if role in slot:
-            _charger(b, role, slot[role], slot.get("charger_status", {}) if role == "charger" else {}, minus)
+            _charger(b, role, slot if role == "charger" else {role: slot[role]}, minus)
+    if "charge_rate" in slot:
+        _throttle(b, slot["charge_rate"], minus)
     {"relay": _relay, "mosfet": _mosfet, "sink": _sink}[slot["load"]["part"]](b, slot["load"], bat, minus)
 
 
-def _charger(b: Builder, role: str, wiring: Wiring, status: Wiring, minus: str) -> None:
+def _charger(b: Builder, role: str, its_parts: Wiring, minus: str) -> None:
+    wiring, status = its_parts[role], its_parts.get("charger_status", {})
+    prog = {"PROG": b.own("PROG")[0]} if "charge_rate" in its_parts else {}
     ma, name = wiring["current_ma"], "CHARGE" if role == "charger" else "SOURCE"
     job, fed = "charger" if role == "charger" else "small charger", b.own(f"{name}_5V")[0]
     b.block(f"Switch of the {job}", "It is off while the pin floats.")
@@ -91,16 +95,32 @@ def _charger(b: Builder, role: str, wiring: Wiring, status: Wiring, minus: str) 
     if status:
         note += " CHRG and STDBY are optional, and have no terminals: solder to the chip's pins 7 and 6."
     b.block(f"The {job}, {ma} mA", note)
-    its_pins, rating = "+VCC +GND BAT ?CHRG ?STDBY", "a module with no protection chip"
+    its_pins, rating = "+VCC +GND BAT ?CHRG ?STDBY" + " PROG" * bool(prog), "a module with no protection chip"
     kind = stock.module(
         "tp4056", "TP4056", rating, "Top Power", "TP4056-42-ESOP8, on any module", its_pins, ma / 1000
     )
     pins = {key[:-4].upper(): pin for key, pin in status.items() if key.endswith("_pin")}
     b.add(
-        job, kind, fed, minus, b.own("BAT")[0], heavy="VCC GND BAT", **{each: f"{each}_OUT" for each in pins}
+        job,
+        kind,
+        fed,
+        minus,
+        b.own("BAT")[0],
+        heavy="VCC GND BAT",
+        **{each: f"{each}_OUT" for each in pins} | prog,
     )
     for each, pin in pins.items():
         b.add(f"{each}'s diode", stock.BAT85, b.signal(pin, each), f"{each}_OUT")
+
+
+def _throttle(b: Builder, wiring: Wiring, minus: str) -> None:
+    level, feed, prog = b.own("RATE_LEVEL", "RATE_FEED", "PROG")
+    with b.additions():
+        b.block("The charger's throttle", "PROG is the chip's pin 2. Leave the module's own resistor on it.")
+        b.r("throttle, filter's resistor", 1000, b.signal(wiring["pin"], "RATE"), level)
+        b.c("throttle, filter", "1 µF", level, minus)
+        b.add("throttle's diode", stock.D1N4148, level, feed)
+        b.r("throttle, feed", 820, feed, prog)
 
 
 def _resistor(b: Builder, wiring: Wiring, one: str, other: str) -> None:

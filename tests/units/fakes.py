@@ -4,6 +4,7 @@ from types import SimpleNamespace
 
 from firmware.channel.calibration import Calibration
 from firmware.channel.cell import Cell
+from firmware.channel.charge_rate import ChargeRate
 from firmware.channel.contact import Contact
 from firmware.channel.load import Load
 from firmware.channel.mean import Mean
@@ -78,6 +79,7 @@ class Channel:
         self.gauge = SimpleNamespace(moved_uah=0, capacity_mah=5000, soc=lambda: 20)
         self.holder = SimpleNamespace(cell=Cell(3700))
         self.bms, self.contact, self.sample, self.settings = Bms(), Contact(), steady(), dict(BENCH)
+        self.charge_rate = ChargeRate(1000)
         self.load, self.busy, self.charge_queue = Load(), True, []
         self.supervisor = Supervisor(self.bms, self.sample)
 

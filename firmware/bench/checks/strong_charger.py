@@ -4,6 +4,7 @@ Only the cell's own rating is evidence. The board's setting may be meant for ano
 """
 
 from firmware.bench.result import Result
+from firmware.channel.charge_rate import ChargeRate
 from firmware.channel.check import END, Check, Finding
 from firmware.channel.limit import Debounce
 from firmware.hal.sample import CHARGE, Sample
@@ -16,8 +17,8 @@ _READS_HIGH_PERCENT, _READS_HIGH_MA = 105, 50  # what a sound sensor may, by its
 class StrongCharger(Check):
     """By the profile, before any switch closes; and by the sensor, if the charger gives more than that."""
 
-    def __init__(self, charger_ma: int, settings: dict[str, int], result: Result) -> None:
-        self._charger_ma = charger_ma
+    def __init__(self, rate: ChargeRate, settings: dict[str, int], result: Result) -> None:
+        self._rate = rate
         self._settings = settings
         self._result = result
         self._measured = Debounce(_CONFIRM_MS)
@@ -26,7 +27,7 @@ class StrongCharger(Check):
         rated_mah = self._settings["rated_mah"]
         if self._result.rated_by == "setting":
             return None
-        if is_too_strong(self._charger_ma, rated_mah):
+        if self._rate.is_too_strong_for(rated_mah):
             return Finding(END, "too_strong", "rating")
         least_ma = (sample.smooth_ma - _READS_HIGH_MA) * 100 // _READS_HIGH_PERCENT
         is_over = is_too_strong(least_ma, rated_mah)

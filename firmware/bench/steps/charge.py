@@ -5,7 +5,7 @@ from firmware.bench.steps.step import GO_ON, NEXT, Step
 from firmware.bench.worksheet import Worksheet
 from firmware.channel.contact import WATCH_MS
 from firmware.hal.sample import CHARGE
-from firmware.tables.lithium import EMPTY_MV, FLAT_MV, HOPELESS_MOHM
+from firmware.tables.lithium import EMPTY_MV, FLAT_MV, GENTLE_CHARGE_PERCENT, HOPELESS_MOHM
 
 _VERIFY_MS = 3000  # the drop of the last current is gone by then
 _CHATTER_MS = 1000  # a charger that keeps stopping on such a cell is paused each time, and gets no longer
@@ -17,8 +17,15 @@ _TRICKLE_ENDS_MV = EMPTY_MV - 100  # a TP4056's. Below it, the current is too sm
 class Charging(Step):
     """A step that may charge. It has one charger throughout, across resets too."""
 
+    # Of C, where the current can be chosen: the charge's, and where it ends unless that is as usual.
+    percent, until_percent = GENTLE_CHARGE_PERCENT, 0
+
+    @classmethod
+    def current_ma(cls, sheet: Worksheet) -> int:
+        return sheet.channel.charge_rate.nearest_ma(sheet.settings["rated_mah"] * cls.percent // 100)
+
     def begin(self) -> None:
-        self.charger = Charger(self.sheet)
+        self.charger = Charger(self.sheet, self.percent, self.until_percent)
         self.warming = self.charger.warming
 
     def stop(self) -> None:
@@ -43,7 +50,7 @@ class Charge(Charging):
     @classmethod
     def forecast(cls, sheet: Worksheet, soc: int) -> tuple[int, int]:
         room_mah = sheet.channel.gauge.capacity_mah * max(0, _TAPER_FROM_SOC - soc) // 100
-        return room_mah * 3600 // sheet.channel.slot.charger_ma + _TAPER_S, 100
+        return room_mah * 3600 // cls.current_ma(sheet) + _TAPER_S, 100
 
     def begin(self) -> None:
         super().begin()
@@ -69,6 +76,8 @@ class Charge(Charging):
             return "lfp"
         self.result.full_by = charger.end.full_by or "taper"  # after a reset, only the inquiry has seen it
         self.sheet.tail = charger.tail.missing(self.channel.slot.path_mohm)
+        if self.result.charge_ma:
+            self.result.taper_ma = charger.tail.last_ma() or None
         self.channel.gauge.mark_full()
         return NEXT
 
@@ -87,7 +96,7 @@ class Charge(Charging):
 
     def left_s(self) -> int:
         if self.charger.curve.top_ms:
-            return max(60, _TAPER_S * self.channel.sample.smooth_ma // self.channel.slot.charger_ma)
+            return max(60, _TAPER_S * self.channel.sample.smooth_ma // self.charger.ma)
         return self.forecast(self.sheet, self.channel.gauge.soc())[0]
 
 

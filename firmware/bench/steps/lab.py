@@ -1,5 +1,6 @@
-"""The discharges that need a current sink."""
+"""The steps of the laboratory procedures. Their discharges need a current sink."""
 
+from firmware.bench.steps.charge import Charge
 from firmware.bench.steps.discharge import ABOVE_UNDER_MV, Discharge
 from firmware.bench.steps.step import GO_ON, Step, sink_ma
 from firmware.hal.sample import LOAD
@@ -9,6 +10,18 @@ _MODEL_MAX_MIN = 1440  # twice what C/10 should take
 _CYCLE = ((20, 100), (680, 0), (1400, 50), (2600, 0))  # until which second, at what percent of C
 _HOLD_MV = 3600  # Urbano's
 _MA_PER_MV = 1  # of correction at each sample: stable for a cell of up to 1 ohm
+
+
+class ReferenceCharge(Charge):
+    """Hohmann's: C/2 to 4.2 V, and down to C/10."""
+
+    percent, until_percent = 50, 10
+
+
+class DirectCharge(Charge):
+    """Urbano's: 0.7C to 4.2 V, and down to 0.02C."""
+
+    percent, until_percent = 70, 2
 
 
 class Reference(Discharge):

@@ -8,7 +8,7 @@ from firmware.hal.sample import LOAD
 from firmware.tables.lithium import HOPELESS_MOHM
 from firmware.text.numbers import divide
 
-_PULSE_MS = 20_000  # Hohmann's
+PULSE_MS = 20_000  # Hohmann's
 _END_MS = 600  # the voltage at the end is its mean over this
 _MS_PER_MV_OF_NOISE = 40  # and up to 5 s more under hum, in which a cell sags by 2 mV
 _SPIKE_MV = 15  # a reading this far from its neighbours is left out of that
@@ -49,14 +49,14 @@ class Resistance(Loaded):
             self._on_ms += sample.dt_ms
             self._ma_ms -= sample.ma * sample.dt_ms
             if (
-                self._on_ms > _PULSE_MS - end_ms
+                self._on_ms > PULSE_MS - end_ms
                 and abs(sample.mv - sample.clean_mv) < _SPIKE_MV + sample.noise_mv
             ):
                 self._end_uv += sample.uv
                 self._end_count += 1
         if not self._rest_mv or not self.drain():
             return NEXT
-        is_over = self._on_ms >= _PULSE_MS and self._end_count
+        is_over = self._on_ms >= PULSE_MS and self._end_count
         if self._is_broken or self._last_mv and bms.switch != LOAD or is_over and self._has_shifted():
             self.falls, self._is_broken = None, True
             return self._without_a_value()
@@ -66,7 +66,7 @@ class Resistance(Loaded):
         return NEXT
 
     def left_s(self) -> int:
-        return max(0, _PULSE_MS - self._on_ms) // 1000
+        return max(0, PULSE_MS - self._on_ms) // 1000
 
     def _has_shifted(self) -> bool:
         return abs(self._shift_mv) > _SHIFT_MV
@@ -80,7 +80,7 @@ class Resistance(Loaded):
         lead_mohm = self.channel.calibration.values["lead_mohm"]
         fall_uv = (self._rest_uv - self._end_uv // self._end_count) * sample.mv // max(1, sample.uv // 1000)
         result.mohm = max(0, divide(fall_uv, ma) - lead_mohm)
-        result.lead_mohm, result.ir_s, result.ir_ma = lead_mohm, _PULSE_MS // 1000, ma
+        result.lead_mohm, result.ir_s, result.ir_ma = lead_mohm, PULSE_MS // 1000, ma
         result.ir_mv, result.ir_soc, result.ir_dc = self._rest_mv, self._soc, self._dc
 
 

@@ -27,7 +27,7 @@ class Store(Charging):
     @classmethod
     def forecast(cls, sheet: Worksheet, soc: int) -> tuple[int, int]:
         points = abs(rest_permille(sheet.settings["storage_mv"]) // 10 - soc)
-        return points * sheet.channel.gauge.capacity_mah * 36 // sheet.channel.slot.charger_ma + _RESTS_S, soc
+        return points * sheet.channel.gauge.capacity_mah * 36 // cls.current_ma(sheet) + _RESTS_S, soc
 
     def begin(self) -> None:
         super().begin()
@@ -90,4 +90,4 @@ class Store(Charging):
     def left_s(self) -> int:
         channel = self.channel
         short = abs(rest_permille(self.settings["storage_mv"]) - channel.gauge.soc() * 10)
-        return 60 + channel.gauge.capacity_mah * short // 1000 * 3600 // channel.slot.charger_ma
+        return 60 + channel.gauge.capacity_mah * short // 1000 * 3600 // self.charger.ma

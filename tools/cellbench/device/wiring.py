@@ -87,6 +87,13 @@ def mistakes(profile: Wiring, settings: dict[str, int]) -> Iterator[str]:
             if key.endswith("pin"):
                 yield from (f"{where}: pin {pin} {why}" for why in _pin_mistakes(name, role, wiring, key))
         yield from (f"{where}: {why}" for why in _range_mistakes(name, role, wiring, settings))
+    pwm = [
+        part["pwm_pin"] if "pwm_pin" in part else part["pin"]
+        for _, role, part in parts(profile)
+        if "pwm_pin" in part or role == "charge_rate"
+    ]
+    if name == "rp2040" and len({pin % 16 for pin in pwm}) < len(pwm):
+        yield "two PWM pins are 16 apart, and on a Pico such pins give the same level. Move one"
     if "ble" in profile and name == "rp2040" and "usb_sense" in profile:
         yield "usb_sense: on a Pico W, pin 24 belongs to the radio"
     waking = CHIPS[name].waking_pins

@@ -186,6 +186,8 @@ class Circuit(Wires):
         for slot in self._slots_at.get(f"pin {pin}", ()):
             if pin == slot.wiring["load"].get("pwm_pin"):
                 slot.duty = share
+            elif pin == slot.wiring.get("charge_rate", {}).get("pin"):
+                slot.charger.throttle_v = 3.3 * share * self.parts.has_throttle
 
     def has_slept(self, seconds: float) -> None:
         if self.controller:

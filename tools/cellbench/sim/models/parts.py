@@ -25,6 +25,7 @@ class Parts:
     floating_v: float = 0.0  # what an INA219 reads with nothing at its input; 0 with a resistor across it
     protection_lead: str = "+"  # that a pack's protection board switches
     protection_ohm: float = 0.06  # of that board. Sellers give 45 to 100 milliohms
+    has_throttle: bool = True  # a bench whose profile has a `charge_rate` may have been built without it
 
     @classmethod
     def from_the_drawer(cls, seed: int) -> "Parts":

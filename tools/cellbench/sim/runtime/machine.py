@@ -53,6 +53,7 @@ class Machine:
         self.WDT = self.watchdog.arm
         self.mem8 = self.mem32 = Registers(self.board, wires, self.watchdog)
         self._rtc = Rtc(clock, platform)
+        self.pwm_pins: set[int] = set()
 
     def SoftI2C(self, scl: "Pin", sda: "Pin", *, freq: int, timeout: int) -> "I2c":
         return I2c(self, -1, sda=sda, scl=scl, freq=freq // 2, timeout=timeout)
@@ -107,6 +108,8 @@ class Machine:
     def power_off(self, keeps_levels: bool = False) -> None:
         for pin in () if keeps_levels else list(self.wires.levels):
             self.drive(pin, None)
+        for pin in self.pwm_pins:
+            self.wires.set_duty(pin, 0.0)
         self.powered = False
         self.interrupts.clear()
 
@@ -206,11 +209,12 @@ class Esp32Adc:
 class Pwm:
     def __init__(self, machine: Machine, pin: Pin, *, freq: int, duty_u16: int) -> None:
         self._machine, self._pin = machine, pin.number
+        machine.pwm_pins.add(self._pin)
         self.duty_u16(duty_u16)
 
     def duty_u16(self, duty: int) -> None:
         self._machine.sync(f"pin {self._pin}")
-        self._machine.wires.set_duty(self._pin, duty / 65535)
+        self._machine.wires.set_duty(self._pin, duty / 65535 * self._machine.powered)
 
 
 class I2c:

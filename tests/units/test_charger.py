@@ -3,93 +3,9 @@
 import pytest
 
 from firmware.bench.charge_end import Plateau
-from firmware.bench.charger import Charger
-from firmware.bench.checks.warming import Warming
-from firmware.bench.result import Result
-from firmware.bench.worksheet import Worksheet
 from firmware.hal.sample import CHARGE, CHARGING, FULL, OPEN
-from units.fakes import BENCH, MINUTE_MS, Channel, first, steady
-
-
-def started(channel, rated_by="setting"):
-    result = Result()
-    result.rated_by = rated_by
-    charger = Charger(Worksheet(channel, result, channel.settings))
-    charger.start()
-    return charger
-
-
-class Charge(Channel):
-    def __init__(self, found_mv=3700, shunt_uohm=0, soc=20, answer_mv=80, **changes):
-        super().__init__(shunt_uohm)
-        self.take(mv=found_mv)
-        self.gauge.soc, self.contact.answer_mv, self.settings = lambda: soc, answer_mv, BENCH | changes
-        self.charger = started(self)
-
-    def run(self, count, mv=3800, ma=1000, dt_ms=1000, switch=CHARGE, **others):
-        """The first reason to end, and at which of the samples."""
-        for number in range(1, count + 1):
-            self.take(switch, mv=mv, ma=ma, dt_ms=dt_ms, answer_mv=self.contact.answer_mv, **others)
-            self.gauge.moved_uah = (1000 if ma is None else ma) * dt_ms // 3600
-            if end := self.charger.update() or "full" * bool(self.charger.end.full_by):
-                return end, number
-        return None
-
-    def minutes(self, count, **reading):
-        """With readings that stand still, which would be a stall. That check has tests of its own."""
-        self.charger.stalled.update = lambda _: None
-        return self.run(count, dt_ms=MINUTE_MS, **reading)
-
-
-@pytest.mark.parametrize(
-    ("found_mv", "rise_max_c", "most_dc"), [(2500, 10, 100), (2499, 10, 50), (2499, 4, 40)]
-)
-@pytest.mark.parametrize("switch", [CHARGE, OPEN])
-def test_warming_stops_it_and_sooner_in_a_trickle(found_mv, rise_max_c, most_dc, switch):
-    charge = Charge(found_mv, rise_max_c=rise_max_c)
-    reading = {"mv": 2600, "ma": 130, "switch": switch, "dt_ms": 100}
-    assert not charge.run(1, dc=200, **reading) and not charge.run(5, dc=200 + most_dc, **reading)
-    assert charge.run(5, dc=201 + most_dc, **reading) == ("warming", 2)
-    assert (charge.charger.warming.rise_dc, charge.charger.warming.most_dc()) == (most_dc + 1, most_dc)
-
-
-def test_a_cell_that_has_warmed_on_charge_before_may_rise_only_seven_tenths_as_far():
-    charge = Charge()
-    charge.holder.cell.warmed_on_charge = True
-    charge.charger = started(charge)
-    assert not charge.run(1, dc=200) and not charge.run(5, dc=270) and charge.run(5, dc=271)
-    charge.holder.cell = None
-    assert not started(charge).warming.followed_charge and not Warming(BENCH).followed_charge
-
-
-def warmed(*levels_dc, warming=None):
-    warming = warming or Warming(BENCH)
-    for dc in levels_dc:
-        warming.update(steady(dc=dc))
-    return warming
-
-
-def test_the_coolest_is_a_mean_so_that_one_cold_reading_is_no_warming():
-    assert warmed(*[250] * 40, 90, 250).lowest_dc == 240
-    warming = warmed(400, 600, 600)
-    warming.start_from(700)
-    assert warmed(650, warming=warming).lowest_dc == 650 and not warming.update(steady(dc=650))
-    assert Warming(BENCH).rise_dc == 0
-
-
-@pytest.mark.parametrize("missing", ["temp_dc", "clean_dc"])
-def test_with_no_temperature_nothing_warms(missing):
-    assert warmed(200).update(steady(dc=400, **{missing: None})) is None
-
-
-@pytest.mark.parametrize(
-    ("from_dc", "pauses", "hot_dc", "is_its_own"),
-    [(360, 0, 419, True), (360, 0, 420, False), (361, 0, 400, False), (400, 1, 400, True)],
-)
-def test_heat_may_be_the_cells_own_if_it_crept_there(from_dc, pauses, hot_dc, is_its_own):
-    warming = warmed(from_dc, *[400] * 200)
-    warming.pauses += pauses
-    assert warming.may_be_its_own(hot_dc) == is_its_own
+from units.fakes import MINUTE_MS, Channel, first
+from units.testers import Charge, started
 
 
 @pytest.mark.parametrize(
@@ -235,16 +151,6 @@ def test_no_reset_stretches_a_limit(made, reading, end):
     assert after.minutes(20, **reading) == (end, 11)
 
 
-@pytest.mark.parametrize(("now_dc", "lowest_dc"), [(280, 200), (240, 200), (281, 10_000), (239, 10_000)])
-def test_warming_outlasts_a_reset_if_the_cell_is_as_warm_as_it_was(now_dc, lowest_dc):
-    before, after = Charge(), Charge()
-    before.run(1, dc=200)
-    before.run(1, dc=260)
-    after.take(dc=now_dc)
-    after.charger.restore(before.charger.save())
-    assert after.charger.warming.lowest_dc == lowest_dc
-
-
 def test_it_asks_for_the_charger_while_it_has_its_share_of_the_supply():
     charge, other = Charge(max_charging=1), object()
     assert not charge.run(1) and charge.bms.asked == CHARGE
@@ -261,62 +167,3 @@ def test_it_asks_for_the_charger_while_it_has_its_share_of_the_supply():
 def test_it_pauses_every_five_minutes_to_find_the_sensors_zero(reading, after_s):
     charge = Charge()
     assert first(400, lambda: charge.run(1, **reading) or charge.bms.pauses == [3200]) == after_s
-
-
-def test_warming_is_confirmed_at_once():
-    charge = Charge()
-    assert not charge.run(1, dc=200) and not charge.supervisor.wants_a_sample
-    assert not charge.run(1, dc=400) and charge.supervisor.wants_a_sample
-
-
-@pytest.mark.parametrize(
-    ("before", "then", "pauses", "trips"),
-    [
-        ({"mv": 3500}, {"mv": 3701}, 1, 0),
-        ({"mv": 3500}, {"mv": 3700}, 0, 0),
-        (
-            {"mv": 3500, "ma": 199},
-            {"mv": 3279, "ma": 199},
-            0,
-            1,
-        ),  # under where it began, with no current to miss
-        ({"mv": 3500, "ma": 199}, {"mv": 3280, "ma": 199}, 1, 0),
-        ({"mv": 3500, "ma": 200}, {"mv": 3279, "ma": 200}, 1, 0),
-        ({"mv": 3500, "ma": None}, {"mv": 3279, "ma": None}, 1, 0),
-        ({"mv": 4000}, {"mv": 4031}, 1, 0),
-        ({"mv": 4000}, {"mv": 4030}, 0, 0),
-        ({"mv": 3930}, {"mv": 3899}, 0, 0),
-        ({"ma": 1000}, {"ma": 799, "smooth_ma": 1000}, 1, 0),
-        ({"ma": 1000}, {"ma": 800, "smooth_ma": 1000}, 0, 0),
-    ],
-)
-def test_each_sign_of_a_cell_that_has_been_taken_out(before, then, pauses, trips):
-    charge = Charge()
-    charge.run(110, dt_ms=100, **before)
-    charge.run(4, dt_ms=100, before_mv=3300, **then)
-    assert (charge.bms.pauses, charge.bms.trips) == ([3200] * pauses, ["removed"] * trips)
-
-
-def test_noise_pauses_it_ever_less_often_until_it_has_long_been_steady():
-    charge = Charge()
-    for mv, count, pauses in (
-        (4000, 10, 0),
-        (4031, 1, 1),
-        (4061, 1, 1),
-        (4063, 1, 2),
-        (4063, 400, 2),
-        (4094, 1, 3),
-    ):
-        charge.run(count, mv, dt_ms=100)
-        assert len(charge.bms.pauses) == pauses
-
-
-def test_a_pause_waits_while_a_limit_is_being_confirmed():
-    charge = Charge()
-    charge.run(20, 3500, dt_ms=100)
-    charge.bms.confirming = True
-    assert not charge.run(1, 3800, dt_ms=100) and not charge.bms.pauses
-    charge.bms.confirming = False
-    for _ in range(2):
-        charge.supervisor._pause_if_due()
-    assert charge.bms.pauses == [3200]

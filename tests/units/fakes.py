@@ -28,9 +28,24 @@ def steady(mv=3700, ma=0, dc=250, **others):
     return sample(**volts | amps | {"temp_dc": dc, "clean_dc": dc} | others)
 
 
+def settled(switch, mv=3700, ma=0, **others):
+    """A steady sample, a minute after the switch has moved."""
+    return steady(mv, ma, **{"switch": switch, "switch_ms": 60_000, "is_settled": True} | others)
+
+
 def first(count, holds):
     """How many calls it takes until `holds()` does; None if not within `count`."""
     return next((calls for calls in range(1, count + 1) if holds()), None)
+
+
+class Says:
+    """A check that finds whatever it is told to."""
+
+    def __init__(self, finding=None):
+        self.finding = finding
+
+    def update(self, _sample):
+        return self.finding
 
 
 class Bms:

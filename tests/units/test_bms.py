@@ -2,7 +2,7 @@
 
 import pytest
 
-from firmware.channel.limit import ABOVE, LATCHES, TEMP_DC, Debounce, Limit
+from firmware.channel.limit import ABOVE, HOLDER_MV, LATCHES, TEMP_DC, Debounce, Limit
 from firmware.hal.sample import CHARGE, LOAD, OPEN, SOURCE
 from support.rig import Rig, sample
 from units.fakes import HOUR_MS
@@ -269,3 +269,47 @@ def test_a_switch_that_the_cells_record_forbids_never_closes_and_opens_if_it_has
     rig.bms.forbidden = CHARGE | SOURCE
     rig.run(100, switch)
     assert rig.moves == [switch, OPEN]
+
+
+@pytest.mark.parametrize(
+    ("switch", "reading", "passed"),
+    [
+        (CHARGE, {}, []),
+        (CHARGE, {"temp_dc": 49}, [("cold", TEMP_DC, 49, 50)]),
+        (CHARGE, {"temp_dc": 50}, []),
+        (LOAD, {"temp_dc": 49}, []),
+        (CHARGE, {"temp_dc": 501}, [("hot", TEMP_DC, 501, 500), ("hot", TEMP_DC, 501, 400)]),
+        (OPEN, {"temp_dc": 501}, [("hot", TEMP_DC, 501, 500)]),
+        (LOAD, {"mv": 499}, [("removed", HOLDER_MV, 499, 500)]),
+        (OPEN, {"mv": 499}, []),
+    ],
+)
+def test_a_replay_is_told_which_limits_on_a_switch_a_lasting_reading_has_passed(switch, reading, passed):
+    bms = Rig().bms
+    bms.passed_by(sample(**reading), switch)
+    assert bms.passed_by(sample(**reading), switch) == passed
+
+
+@pytest.mark.parametrize(
+    ("reading", "fault", "openings"),
+    [
+        ({"temp_dc": 530}, "", 1),
+        ({"temp_dc": 531}, "hot", 0),
+        ({"sensor_ma": -2001}, "over_current", 0),
+        ({"mv": 0}, "", 0),
+    ],
+)
+def test_a_limit_that_noise_may_have_passed_opens_the_switch_and_is_only_counted(reading, fault, openings):
+    rig = closed()
+    rig.bms.noise = {TEMP_DC: 30}
+    rig.run(500, LOAD, **reading)
+    assert (rig.moves, rig.bms.latched_fault(), rig.bms.noisy_openings) == ([LOAD, OPEN], fault, openings)
+    rig.run(3000, LOAD)
+    assert rig.bms.switch == (OPEN if fault else LOAD)
+
+
+def test_it_latches_all_the_same_once_it_has_outlasted_the_switch_by_700_ms():
+    rig = closed()
+    rig.bms.noise = {TEMP_DC: 30}
+    rig.run(200, LOAD, temp_dc=510)
+    assert tenths_until(rig, lambda: rig.bms.latched_fault() == "hot", LOAD, temp_dc=510) == 7

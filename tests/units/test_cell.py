@@ -54,6 +54,11 @@ def test_the_voltage_at_which_it_left_holds_until_a_current_flows(then, row):
     assert after(left, then | {"slot": 3}).row() == row
 
 
+@pytest.mark.parametrize(("then", "suspect"), [({}, 1), ({"suspect": 0}, None)])
+def test_a_cell_that_has_warmed_is_suspect_until_that_has_been_looked_into(then, suspect):
+    assert after({"suspect": 1}, then).suspect == suspect
+
+
 def test_a_full_file_forgets_the_cell_that_has_been_away_longest_but_never_a_bar():
     file = CellFile(0)
     file.learn(result(id="bad", end="heater"))
@@ -105,6 +110,11 @@ def test_another_id_lifts_no_bar(fields, barred):
     assert (cell.id, cell.record.id, cell.may_be_charged()) == ("7", "7", not barred)
 
 
+@pytest.mark.parametrize(("row", "refusal"), [("A", ""), ("A,heater", "was_rejected"), ("A,lfp", "lfp")])
+def test_a_bar_is_a_rejection_unless_it_is_for_being_lifepo4(row, refusal):
+    assert named(row).refusal() == refusal
+
+
 def test_a_record_that_could_not_be_read_is_read_again_and_a_pardon_goes_without_it():
     cell = named("A,heater", record_trouble="records_lost")
     cell.name("A")
@@ -125,7 +135,16 @@ def test_what_stays_with_a_cell_that_comes_back():
         cell = Cell(3700)
         cell.recall("A", kept)
         assert (cell.id, cell.is_back, cell.remembered(), cell.poor_contact) == ("A", True, then, False)
-    assert [named("A,,2500", rated_mah=mah).rating() for mah in (0, 3000)] == [
-        2500,
-        3000,
-    ] and not named().rating()
+
+
+@pytest.mark.parametrize(
+    ("fields", "mah"),
+    [
+        ({"row": "A,,2500", "rated_mah": 3000}, 3000),
+        ({"row": "A,,2500"}, 2500),
+        ({}, 0),
+        ({"record": None}, 0),
+    ],
+)
+def test_a_rating_given_on_this_visit_comes_before_the_records(fields, mah):
+    assert named(**fields).rating() == mah

@@ -39,6 +39,30 @@ def test_a_charge_has_stalled_if_neither_its_voltage_rises_nor_its_current_falls
     assert stalls_after_min(reading) == minutes
 
 
+@pytest.mark.parametrize(("switch_ms", "minutes"), [(9999, None), (10_000, 20)])
+def test_the_first_ten_seconds_after_a_pause_are_not_judged(switch_ms, minutes):
+    assert stalls_after_min(lambda _: charging(3900, switch_ms=switch_ms), 21) == minutes
+
+
+@pytest.mark.parametrize(
+    ("readings", "is_progress"),
+    [
+        ([{"ma": 949}], True),
+        ([{"ma": 950}], False),
+        ([{"ma": 939, "noise_ma": 80}], True),
+        ([{"ma": 940, "noise_ma": 80}], False),
+        ([{"mv": 3869}, {"mv": 3885}], True),  # their mean is 8 mV up from a setback
+        ([{"mv": 3870}, {"mv": 3886}], False),
+    ],
+)
+def test_what_is_progress_from_3900_mv_and_1_a(readings, is_progress):
+    before, after = StalledCharge(), StalledCharge()
+    before.update(charging(3900))
+    after.restore(before.save())
+    assert not spoke(after, [charging(**{"mv": 3900} | reading) for reading in readings])
+    assert (after.ms == 0) == is_progress
+
+
 def test_no_reset_puts_off_a_stall():
     before, after = StalledCharge(), StalledCharge()
     assert not spoke(before, [charging(3900)] * 900)

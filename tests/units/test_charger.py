@@ -3,8 +3,11 @@
 import pytest
 
 from firmware.bench.charge_end import Plateau
-from firmware.hal.sample import CHARGE, CHARGING, FULL, OPEN
-from units.fakes import MINUTE_MS, Channel, first
+from firmware.bench.charger import Charger
+from firmware.bench.result import Result
+from firmware.bench.worksheet import Worksheet
+from firmware.hal.sample import CHARGE, CHARGING, FULL, LOAD, OPEN
+from units.fakes import BENCH, MINUTE_MS, Channel, first
 from units.testers import Charge, started
 
 
@@ -42,6 +45,9 @@ def test_each_limit_of_time_and_charge(made, reading, end):
         ({}, {"mv": 3100, "ma": 50}, None),
         ({}, {"mv": 3000, "ma": 0, "charger": CHARGING}, None),
         ({"taper_ma": 30}, {"mv": 4101, "ma": 40}, None),
+        ({}, {"mv": 2499, "ma": None, "smooth_ma": 1000}, None),  # that is only the charger's rating
+        ({}, {"mv": 1469, "ma": 0, "switch": OPEN}, None),
+        ({}, {"mv": 2499, "ma": 501, "switch": OPEN}, None),
     ],
 )
 def test_a_cell_that_collapses_and_a_charger_that_misbehaves(made, reading, end):
@@ -56,6 +62,7 @@ def test_a_cell_that_collapses_and_a_charger_that_misbehaves(made, reading, end)
         ({"ma": 99}, "taper", 61),
         ({"ma": 99, "mv": 3101}, "taper", 61),
         ({"ma": 100}, "", None),
+        ({"ma": 0, "switch": OPEN}, "", None),
         ({"ma": None}, "plateau", 601),
         ({"ma": None, "mv": 4100}, "", None),
         ({"ma": None, "charger": CHARGING}, "", None),
@@ -88,11 +95,11 @@ def test_it_follows_the_charges_shape():
     assert curve.answer_mv == 80 and Charge().charger.curve.end_ma == 0
 
 
-def tapered(top_mv=4200, rest_mv=4190, peak_ma=1000, lowest_mohm=0, **made):
+def tapered(top_mv=4200, rest_mv=4190, peak_ma=1000, lowest_mohm=0, noise_mv=0, **made):
     charge = Charge(**made)
     charge.run(1, 4000, peak_ma)
     charge.run(70, top_mv, 90)
-    charge.take(mv=rest_mv)
+    charge.take(mv=rest_mv, noise_mv=noise_mv)
     charge.contact.lowest_mohm = lowest_mohm
     return charge.charger.end
 
@@ -104,6 +111,8 @@ def tapered(top_mv=4200, rest_mv=4190, peak_ma=1000, lowest_mohm=0, **made):
         ({"top_mv": 4149}, False),
         ({"rest_mv": 4158}, True),
         ({"rest_mv": 4157}, False),
+        ({"rest_mv": 4138, "noise_mv": 40}, True),
+        ({"rest_mv": 4137, "noise_mv": 40}, False),
         ({"rest_mv": 4120, "lowest_mohm": 200}, True),
         ({"rest_mv": 4119, "lowest_mohm": 200}, False),
         ({"rest_mv": 3999, "lowest_mohm": 900}, False),
@@ -167,3 +176,56 @@ def test_it_asks_for_the_charger_while_it_has_its_share_of_the_supply():
 def test_it_pauses_every_five_minutes_to_find_the_sensors_zero(reading, after_s):
     charge = Charge()
     assert first(400, lambda: charge.run(1, **reading) or charge.bms.pauses == [3200]) == after_s
+
+
+def test_time_on_the_load_before_a_charge_brings_no_pause():
+    charge = Charge()
+    assert not charge.run(10, ma=-900, dt_ms=MINUTE_MS, switch=LOAD) and charge.bms.pauses == []
+
+
+def test_it_does_not_pause_a_charger_that_says_it_is_full():
+    charge = Charge()
+    charge.run(300)
+    assert not charge.run(1, charger=FULL) and charge.bms.pauses == []
+
+
+def test_a_board_with_no_setting_for_it_charges_one_cell_at_a_time():
+    charge = Charge()
+    charge.charge_queue.insert(0, object())
+    assert charge.charger.is_waiting()
+
+
+def test_before_it_has_started_nothing_says_that_it_is_full():
+    assert Charger(Worksheet(Channel(), Result(), BENCH)).end.full_by == ""
+
+
+def test_a_check_that_objects_stops_it_and_no_sign_of_a_full_cell_counts():
+    charge = Charge()
+    charge.run(1, dc=200, charger=FULL)
+    assert charge.run(2, dc=400, charger=FULL) == ("warming", 2)
+    assert (charge.charger.end.full_by, charge.charger.is_started(), charge.bms.asked) == ("", False, OPEN)
+
+
+def test_a_limit_that_ran_out_before_a_reset_is_met_once_the_charger_is_on():
+    before, after = Charge(), Charge(charge_max_min=30)
+    before.minutes(40)
+    after.charger.restore(before.charger.save())
+    assert not after.run(5, ma=0, switch=OPEN) and after.run(1) == ("timeout", 1)
+
+
+@pytest.mark.parametrize(("items", "minutes"), [(None, 5), (7, 22)])
+def test_a_stall_outlasts_a_reset_unless_an_older_release_saved_the_charge(items, minutes):
+    before, after = Charge(), Charge()
+    before.run(17, dt_ms=MINUTE_MS)
+    after.charger.restore(before.charger.save()[:items])
+    assert after.run(30, dt_ms=MINUTE_MS) == ("stall", minutes)
+
+
+@pytest.mark.parametrize(
+    ("taper_ma", "to_ma", "foretells"), [(100, 165, True), (100, 260, False), (200, 260, True)]
+)
+def test_the_tail_is_taken_from_near_where_the_charger_or_the_taper_will_end_it(taper_ma, to_ma, foretells):
+    charge = Charge(taper_ma=taper_ma)
+    for ma in range(550, to_ma, -1):
+        charge.run(1, 4200, ma)
+    assert bool(charge.charger.tail.missing(0)) == foretells

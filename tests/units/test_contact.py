@@ -15,14 +15,14 @@ def fresh():
     return PoorContact(SimpleNamespace(values={"lead_mohm": 30}))
 
 
-def closing(at_once, sag=0, seconds=21, contact=None, switch=LOAD, before_mv=4000, ma=1000):
+def closing(at_once, sag=0, seconds=21, contact=None, switch=LOAD, before_mv=4000, ma=1000, **others):
     """A drop of `at_once` mV, and `sag` more after a second. Its `findings` are when it was poor."""
     contact, sign = contact or fresh(), -1 if switch == LOAD else 1
     contact.findings = []
     for ms in range(100, round(seconds * 1000) + 1, 100):
         mv = before_mv + sign * (at_once + sag * (ms > 1000))
         if contact.update(
-            steady(mv, sign * ma, switch=switch, has_just_moved=ms == 100, before_mv=before_mv)
+            steady(mv, sign * ma, switch=switch, has_just_moved=ms == 100, before_mv=before_mv, **others)
         ):
             contact.findings.append(ms)
     return contact
@@ -70,6 +70,8 @@ def test_what_is_remembered_is_of_that_moment_and_needs_no_thermometer():
         ({"at_once": 196}, True),
         ({"at_once": 310, "sag": 40}, False),  # a cell that sags by 40 may drop by 160 at once
         ({"at_once": 311, "sag": 40}, True),
+        ({"at_once": 330, "sag": 40, "noise_mv": 50}, False),  # noise may have hidden 5 mV of the sag
+        ({"at_once": 331, "sag": 40, "noise_mv": 50}, True),
         ({"at_once": 250, "sag": -50}, True),
         ({"at_once": 999, "sag": 300}, False),
         ({"at_once": 1000, "sag": 300}, True),
@@ -103,11 +105,11 @@ def test_a_falter_at_either_end_is_left_out():
     assert closing(500, seconds=0.2).lasting_mohm() == 500
 
 
-def opening(contact, creep_mv, at_ms=1300, rested_mv=3800):
+def opening(contact, creep_mv, at_ms=1300, rested_mv=3800, **others):
     """The voltage creeps back by `creep_mv`, all at one moment."""
     sign = -1 if contact.switch == LOAD else 1
     for ms in range(100, 9000, 100):
-        contact.update(steady(rested_mv + sign * creep_mv * (ms < at_ms)))
+        contact.update(steady(rested_mv + sign * creep_mv * (ms < at_ms), **others))
     return contact
 
 
@@ -197,3 +199,19 @@ def test_below_its_knee_a_cell_may_rebound_further_while_the_power_is_off(mv, hi
     holder = Holder()
     holder.cell = Cell(mv)
     assert holder.describe(steady(mv), OPEN, 0, False)[3] == highest_mv
+
+
+def test_under_hum_the_lowest_resistance_waits_for_the_whole_answer():
+    contact = closing(40, 40, seconds=2, noise_mv=60)
+    assert (contact.mohm, contact.lowest_mohm) == (80, 80)
+
+
+@pytest.mark.parametrize(("creep_mv", "is_the_cells"), [(50, True), (49, False)])
+def test_a_creep_must_be_more_than_noise_could_add(creep_mv, is_the_cells):
+    assert is_condemned(opening(closing(1000), creep_mv, noise_mv=50)) == is_the_cells
+
+
+def test_a_hopeless_drop_is_a_doubt_once_as_the_load_opens():
+    contact = closing(1000, seconds=1)
+    found = [contact.update(steady(4000, has_just_moved=is_first)) for is_first in (True, False)]
+    assert [finding and finding.shown_by for finding in found] == ["drop", None]

@@ -3,9 +3,10 @@
 import pytest
 
 from firmware.channel.cell import Cell
-from firmware.channel.check import RETRY, Finding
+from firmware.channel.check import HOLD, PAUSE, RETRY, SUSPECT, Finding
+from firmware.channel.holder_supervisor import HolderSupervisor
 from firmware.hal.sample import CHARGE, LOAD, OPEN
-from units.fakes import first
+from units.fakes import Channel, first
 from units.testers import SHUNT, Bench
 
 
@@ -102,3 +103,86 @@ def test_a_load_that_only_a_hall_sensor_sees_is_its_supply(
     bench.bms.at_fault = (*at_fault, 250)
     found = bench.supervisor.cause_of(end, 3700)
     assert (found and found.fault) == ("supply" if is_the_supply else None)
+
+
+@pytest.mark.parametrize(
+    ("end", "switch", "flowed_ma", "ma", "open_ms", "cause"),
+    [
+        ("sensor_voltage", CHARGE, 900, 59, 1199, "removed"),
+        ("sensor_voltage", CHARGE, 900, 60, 0, None),
+        ("sensor_voltage", CHARGE, 900, 0, 1200, None),
+        ("sensor_voltage", CHARGE, 100, 0, 0, None),
+        ("sensor_voltage", LOAD, -1000, 0, 0, None),
+        ("hot", CHARGE, 900, 0, 0, None),
+    ],
+)
+def test_a_voltage_that_flies_as_a_charge_stops_is_a_cell_gone_open(
+    end, switch, flowed_ma, ma, open_ms, cause
+):
+    bench = Bench()
+    bench.run(1000, switch, mv=4200 if switch == CHARGE else 4000, ma=flowed_ma)
+    bench.bms.at_fault, bench.bms.switch_ms = (5000, ma, 250), open_ms
+    found = bench.supervisor.cause_of(end, 3700)
+    assert (found and found.fault) == cause
+
+
+def test_it_watches_from_the_first_sample_before_any_cell_and_pauses_nothing():
+    channel = Channel()
+    supervisor = HolderSupervisor(channel.bms, channel.sample, channel.slot, channel.calibration)
+    for _ in range(10):
+        channel.take(LOAD, clean_dc=200)
+        supervisor.update(False)
+    assert (channel.bms.heard, channel.bms.pauses) == ("sensor_temp", [])
+
+
+def test_the_first_hold_in_a_sample_counts_at_once_and_is_kept_for_the_log():
+    bench, noise = Bench(), Finding(HOLD, "sensor_temp", "noise")
+    bench.supervisor.act(noise)
+    bench.says.finding = Finding(HOLD, "sensor_voltage", "noise")
+    assert bench.run(100, mv=4100) == "sensor_temp"
+    bench.says.finding = None
+    assert not bench.run(100, mv=4100) and bench.supervisor.last_finding is noise
+
+
+def test_of_two_sensors_that_jump_in_one_sample_the_first_is_blamed():
+    bench = Bench()
+    assert bench.run(1000, mv=4100, ma=-900, clean_dc=200) == "sensor_temp"
+
+
+def test_a_pause_that_had_to_wait_for_a_limit_comes_with_the_next_sample():
+    bench = Bench().load()
+    bench.bms.confirming = True
+    bench.supervisor.act(Finding(PAUSE, "no_load", "rise"))
+    assert not bench.load(100).bms.pauses
+    bench.bms.confirming = False
+    assert bench.load(200).bms.pauses == [0]
+
+
+def suspects(bench, fault, ms=100):
+    bench.says.finding = fault and Finding(SUSPECT, fault, "current")
+    return bench.run(ms, mv=4100)
+
+
+@pytest.mark.parametrize(
+    ("one", "other", "samples"),
+    [
+        ("load_stuck", "load_stuck", 3),
+        ("load_stuck", "charger_stuck", 13),
+        ("sensor_current", "load_stuck", 3),
+        ("load_stuck", "sensor_current", 3),
+    ],
+)
+def test_suspicions_add_up_unless_the_current_has_turned_round(one, other, samples):
+    bench = Bench()
+    assert not suspects(bench, one, 1000)
+    assert first(30, lambda: suspects(bench, other) == other) == samples
+
+
+def test_once_a_switch_is_held_for_stuck_a_current_the_other_way_only_delays_its_release():
+    bench = Bench()
+    assert (
+        suspects(bench, "load_stuck", 1300)
+        and suspects(bench, None, 1000)
+        and suspects(bench, "charger_stuck")
+    )
+    assert first(30, lambda: not suspects(bench, None)) == 4

@@ -304,3 +304,16 @@ def test_its_count_of_them_is_bounded(resets, restored):
     keeper = Keeper(Light(), None)
     keeper.restore([[None] * 7 + ["lamp_held", resets]])
     assert keeper.save()[0][8] == restored
+
+
+@pytest.mark.parametrize(("percent", "state"), [(50, "lit"), (30, "charging")])
+def test_a_dim_light_on_the_panel_is_no_dawn_while_the_lamp_is_on(percent, state):
+    assert Kept(percent).run(15, MINUTE_MS, panel_mv=8000) == state
+
+
+def test_a_lamp_that_is_lit_by_day_does_not_make_a_dim_day_a_night():
+    light = Kept(is_day=True)
+    light.keeper.choose("discharge")
+    assert light.run(15, MINUTE_MS, panel_mv=8000) == "lit"
+    light.keeper.choose("auto")
+    assert light.run(panel_mv=8000) == "charging"

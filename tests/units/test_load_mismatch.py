@@ -23,12 +23,12 @@ def close(channel, mv=4000):
     return channel
 
 
-def disagrees(channel, ma, count=40, mv=4000):
+def disagrees(channel, ma, count=40, mv=4000, **others):
     """At which sample. At 4 V the load draws 1 A."""
     channel = channel if hasattr(channel, "check") else close(channel, mv)
 
     def step():
-        channel.response.follow(channel.take(LOAD, mv=mv, ma=ma and -ma))
+        channel.response.follow(channel.take(LOAD, mv=mv, ma=ma and -ma, **others))
         return channel.check.update(channel.sample)
 
     return first(count, step)
@@ -57,6 +57,11 @@ def test_they_may_differ_by_so_much(channel, mv, expected_ma, slack_ma, sign):
     assert disagrees(channel(), expected_ma + sign * (slack_ma + 1), mv=mv) in (16, 17)
 
 
+def test_a_noisy_sensor_gets_a_longer_mean_and_more_slack():
+    assert not disagrees(Channel(), 1045, 99, noise_ma=80)
+    assert disagrees(Channel(), 1046, 99, noise_ma=80) == 56
+
+
 def test_with_no_sensor_there_is_nothing_to_differ():
     channel = Channel()
     assert not disagrees(channel, None) and channel.sample.expected_ma == 1000
@@ -80,6 +85,19 @@ def test_a_coil_that_was_not_measured_is_learned_from_the_first_closing(mv, slac
     assert disagrees(close(channel, mv), ma - 599 + slack_ma, mv=mv) == 16
     channel = Channel().forget("coil_ma")
     assert disagrees(channel, ma + 601, mv=mv) == 16 and disagrees(channel, ma + 601, mv=mv) == 1
+
+
+@pytest.mark.parametrize(("noise_ma", "samples"), [(0, 16), (40, 26)])
+def test_the_coils_pull_is_the_mean_of_one_closing_and_longer_in_noise(noise_ma, samples):
+    channel = Channel().forget("coil_ma")
+    disagrees(channel, 900, 10)
+    close(channel)
+
+    def pull_ma():
+        channel.response.follow(channel.take(LOAD, mv=4000, ma=-700, noise_ma=noise_ma))
+        return channel.sample.coil_ma
+
+    assert first(99, pull_ma) == samples and pull_ma() == 300
 
 
 def test_a_new_calibration_starts_it_afresh():
@@ -124,6 +142,13 @@ def test_the_voltage_stands_still_if_it_takes_six_times_as_long_as_before(steps_
     check = falling(*steps_uah)
     assert still_after_uah(check, mv) == 6 * pace_uah + 100
     assert still_after_uah(check, mv) == 6 * pace_uah  # on a plateau, it is asked half as often
+
+
+@pytest.mark.parametrize(("mv", "left_uah"), [(3717, 1100), (3718, 6200)])
+def test_in_noise_it_takes_a_larger_step_to_be_a_move(mv, left_uah):
+    check = falling()
+    check.update(on_the_load(3700, 5000))
+    assert still_after_uah(check, mv, noise_mv=50) == left_uah
 
 
 @pytest.mark.parametrize(("moved_ma", "left_uah"), [(30, 1100), (-31, 6200)])

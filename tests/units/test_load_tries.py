@@ -3,9 +3,10 @@
 import pytest
 
 from firmware.channel.bms import GAP_MS
+from firmware.channel.check import RETRY, Finding
 from firmware.channel.contact import MOST_TRIES_MS, WATCH_MS
 from firmware.channel.load import RegulatedSink
-from firmware.hal.sample import CHARGE, LOAD
+from firmware.hal.sample import CHARGE, LOAD, OPEN
 from units.fakes import first
 from units.testers import SHUNT, Bench, tried
 
@@ -103,3 +104,35 @@ def test_whoever_waits_for_the_four_tries_waits_long_enough_and_little_longer():
     pauses_ms, _ = tried(Bench(), 4, ma=-800)
     tries_ms = sum(pauses_ms) + 4 * (WATCH_MS + GAP_MS)
     assert tries_ms < MOST_TRIES_MS < 2 * tries_ms
+
+
+def doubted(bench):
+    bench.supervisor.act(Finding(RETRY, "contact", "drop"))
+    return bench.bms.pauses
+
+
+def test_what_is_found_as_the_load_opens_belongs_to_the_same_try():
+    bench = Bench().load()
+    doubted(bench)
+    bench.run(100, mv=4100)
+    assert doubted(bench) == [0] and doubted(bench.load()) == [0, 10_000]
+
+
+@pytest.mark.parametrize(("switch", "mv", "ma"), [(OPEN, 4100, 0), (CHARGE, 4200, 900)])
+def test_only_time_on_the_load_forgives(switch, mv, ma):
+    bench = Bench().load()
+    doubted(bench)
+    bench.run(70_000, switch, mv=mv, ma=ma, dt_ms=1000)
+    assert doubted(bench.load()) == [0, 10_000]
+
+
+def test_an_owner_who_has_looked_cannot_waive_a_hopeless_drop():
+    bench = Bench().load()
+    bench.holder.cell.poor_contact = True
+    assert doubted(bench) == [0]
+
+
+def test_a_load_that_was_read_backwards_is_no_charger_that_was_read_rightly():
+    bench = Bench().load(600, ma=900)
+    bench.run(2000, mv=4100)
+    assert tried(bench, 4, ma=-500)[1] == ["sensor_scale"]

@@ -2,6 +2,7 @@
 
 import pytest
 
+from firmware.hal.sample import OPEN
 from units.testers import Charge
 
 
@@ -24,6 +25,9 @@ from units.testers import Charge
         ({"mv": 3930}, {"mv": 3899}, 0, 0),
         ({"ma": 1000}, {"ma": 799, "smooth_ma": 1000}, 1, 0),
         ({"ma": 1000}, {"ma": 800, "smooth_ma": 1000}, 0, 0),
+        ({"ma": 1000}, {"ma": 699, "smooth_ma": 1000, "noise_ma": 100}, 1, 0),
+        ({"ma": 1000}, {"ma": 700, "smooth_ma": 1000, "noise_ma": 100}, 0, 0),
+        ({"ma": 1000}, {"ma": None, "smooth_ma": 1000}, 0, 0),
     ],
 )
 def test_each_sign_of_a_cell_that_has_been_taken_out(before, then, pauses, trips):
@@ -56,3 +60,9 @@ def test_a_pause_waits_while_a_limit_is_being_confirmed():
     for _ in range(2):
         charge.supervisor._pause_if_due()
     assert charge.bms.pauses == [3200]
+
+
+def test_with_the_charger_off_a_fall_is_not_its_business():
+    charge = Charge()
+    charge.run(20, 3700, 0, 100, OPEN)
+    assert not charge.run(1, 3000, 0, 100, OPEN, before_mv=3700) and charge.bms.trips == []

@@ -2,8 +2,8 @@
 
 import pytest
 
-from firmware.channel.check import RETRY, Finding
-from firmware.hal.sample import CHARGE, LOAD, OPEN
+from firmware.channel.check import PAUSE, RETRY, Finding
+from firmware.hal.sample import CHARGE, CHARGING, LOAD, OPEN
 from firmware.solar.checks.pack import Pack as Facts
 from firmware.solar.supervisor import PackSupervisor
 from units.fakes import HOUR_MS, MINUTE_MS, PACK, Channel, first
@@ -252,3 +252,58 @@ def test_a_hall_sensor_has_no_zero_under_current_and_is_held_to_none_before_it_h
     assert not (pack.sample.no_current or pack.sample.at_zero)
     pack.run(2, ma=-700)
     assert not pack.sample.failed
+
+
+def test_nothing_is_suspect_before_the_first_sample():
+    assert Pack(rest_s=0).supervisor.suspect() == ""
+
+
+def test_a_chargers_pins_cast_no_doubt_on_the_current():
+    pack = Pack(rest_s=0)
+    assert pack.run(1, charger=CHARGING) == "charger_stuck" and pack.sample.failed == ""
+
+
+@pytest.mark.parametrize(("mv", "heard"), [(3697, "load_stuck"), (3698, "sensor_current")])
+def test_a_pack_without_taps_is_one_cell(mv, heard):
+    assert Pack().run(4, mv=mv, ma=-700) == heard
+
+
+def test_a_pause_that_had_to_wait_for_a_limit_comes_with_the_next_sample():
+    pack = Pack()
+    pack.bms.confirming = True
+    pack.supervisor.act(Finding(PAUSE, "sensor_voltage", "still"))
+    assert not pack.run(1, LOAD, ma=-700) and not pack.bms.pauses
+    pack.bms.confirming = False
+    assert not pack.run(2, LOAD, ma=-700) and pack.bms.pauses == [0]
+
+
+def test_a_temperature_that_moves_again_is_no_longer_suspect():
+    pack = Pack()
+    pack.run(50, OPEN, HOUR_MS)
+    assert not pack.run(10, dc=270) and pack.supervisor.suspect() == ""
+
+
+def shorted(pack, **reading):
+    pack.run(2, LOAD, ma=None, failed="sensor_current", **reading)
+    return pack.run(1, **reading)
+
+
+def test_a_short_is_named_before_a_wild_sensor():
+    pack = Pack()
+    assert pack.run(10, clean_dc=200) == "sensor_temp" and shorted(pack, clean_dc=200) == "over_current"
+
+
+def test_a_short_is_not_put_down_to_a_hall_sensors_spoiled_zero():
+    assert shorted(stuck(has_shunt=False), mv=3650) == "over_current"
+
+
+def test_only_a_wild_current_takes_back_the_proof():
+    pack = stuck()
+    assert pack.run(10, mv=3650, ma=-700, clean_dc=200) == "sensor_temp" and pack.bms.is_stuck()
+
+
+def test_a_reversed_sensor_is_kept_from_the_gauge_for_as_long_as_it_is_held():
+    pack = Pack()
+    pack.run(5, LOAD, ma=700)
+    assert pack.run(3) == "sensor_reversed" and pack.sample.failed == "sensor_current"
+    assert pack.run(1) == pack.sample.failed == ""

@@ -49,6 +49,12 @@ def test_it_is_broad_day_after_three_hours_of_light():
     ]
 
 
+def test_or_in_any_light_sixteen_hours_after_dusk():
+    sky = after(6 * 60, False)
+    passed(sky, 4 + 13 * 60 + 30, True)
+    assert first(200, lambda: not passed(sky, 1, False) and sky.is_broad_day()) == 150
+
+
 @pytest.mark.parametrize(("dark", "hours"), [(True, 14), (False, 20)])
 def test_a_panel_that_never_changes_is_doubted_and_then_disbelieved(dark, hours):
     sky = after(hours * 60 - 1, dark)

@@ -84,6 +84,26 @@ def test_every_tap_has_to_move_by_more_than_its_noise(moves_mv, samples):
     assert pack.asks_after() == samples
 
 
+@pytest.mark.parametrize(("rest_mv", "samples"), [(3700, 1), (3702, 10)])
+def test_the_controllers_own_draw_does_not_count_but_a_move_at_rest_does(rest_mv, samples):
+    pack = Pack()
+    first(9, pack.step)
+    pack.step(OPEN, mv=rest_mv)
+    assert pack.pauses == 0 and pack.asks_after(mv=rest_mv) == samples
+
+
+def test_the_own_draw_of_a_long_rest_brings_no_pause_nearer():
+    pack = Pack()
+    pack.step()
+    assert pack.asks_after(switch=OPEN) is None and pack.asks_after() == 9
+
+
+def test_a_switch_that_is_slow_to_open_does_not_put_off_the_answer():
+    pack = Pack()
+    pack.asks_after()
+    assert pack.step(ma=-5000) and pack.pauses == 1
+
+
 def rested(minutes, **reading):
     still = StillCurrent(facts := Facts(PACK, []))
     still.facts = facts

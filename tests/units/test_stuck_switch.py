@@ -2,7 +2,10 @@
 
 import pytest
 
-from firmware.hal.sample import CHARGE, CHARGING, LOAD
+from firmware.channel.checks.stuck_switch import StuckSwitch
+from firmware.hal.current_sensor import CurrentSensor
+from firmware.hal.sample import CHARGE, CHARGING, LOAD, OPEN
+from units.fakes import settled
 from units.testers import SHUNT, Bench
 
 
@@ -113,3 +116,39 @@ def test_with_no_current_sensor_the_voltage_must_recover_from_the_load(was, mv, 
     bench.run(100 * rises_first, LOAD, mv=4020, ma=None)
     assert bench.bms.pauses == [0] * rises_first and bench.run(2000, mv=mv, ma=None) == fault
     assert fault or rises_first or not bench.run(2000, mv=3990, ma=None)
+
+
+@pytest.mark.parametrize(
+    ("reading", "shown_by"),
+    [
+        ({"charger": CHARGING}, "pins"),
+        ({"charger": CHARGING, "switch": CHARGE}, None),
+        ({"charger": CHARGING, "is_settled": False}, None),
+        ({"ma": 301}, "current"),
+        ({"ma": 301, "is_settled": False}, None),
+        ({"ma": 301, "clean_ma": 0}, "current"),  # a quiet sensor's reading counts at once
+        ({"ma": 301, "clean_ma": 0, "noise_ma": 10}, None),  # and a noisy one's once it is filtered
+        ({"ma": 0, "clean_ma": 301, "noise_ma": 10}, "current"),
+        ({"ma": 401, "noise_ma": 800}, "current"),
+        ({"ma": 400, "noise_ma": 800}, None),
+    ],
+)
+def test_a_sign_counts_once_the_switch_is_open_and_beyond_the_noise(reading, shown_by):
+    found = StuckSwitch(CurrentSensor()).update(settled(**{"switch": OPEN} | reading))
+    assert (found and found.shown_by) == shown_by
+
+
+@pytest.mark.parametrize(
+    ("mv", "ma", "fault"), [(4101, 1000, "charger_stuck"), (4100, 1000, ""), (4101, -1000, "")]
+)
+def test_after_the_load_a_rise_of_over_one_and_a_half_times_its_drop_is_a_chargers(mv, ma, fault):
+    bench = Bench().load(mv=3500, ma=-875)  # an earlier closing has no say
+    bench.run(1000, mv=4100)
+    bench.load(mv=4000).load(200, mv=3950).load(200, mv=3980)
+    assert bench.run(2000, mv=mv, ma=ma) == fault
+
+
+def test_a_holder_counts_as_empty_before_its_mean_has_fallen():
+    bench = Bench()
+    bench.run(100, mv=0, smooth_mv=4100)
+    assert bench.run(2000, mv=4100, ma=-900) == "load_stuck"

@@ -220,3 +220,8 @@ def test_a_cell_that_comes_back_is_compared_with_its_record(then, now_s, booted_
 def test_a_new_rating_regrades():
     made = verdict.regraded(closed(**WHOLE), 3000, "record")
     assert (made.rated_mah, made.rated_by, made.soh, made.grade) == (3000, "record", 62, "poor")
+
+
+def test_a_capacity_that_has_been_corrected_is_graded_in_place_of_the_count():
+    made = verdict.regraded(result(soh=0, mah=1300, capacity_mah=1400), 2000, "given")
+    assert (made.soh, made.grade) == (70, "good")

@@ -59,7 +59,9 @@ def test_heat_may_be_the_cells_own_if_it_crept_there(from_dc, pauses, hot_dc, is
     assert warming.may_be_its_own(hot_dc) == is_its_own
 
 
-@pytest.mark.parametrize(("now_dc", "lowest_dc"), [(280, 200), (240, 200), (281, 10_000), (239, 10_000)])
+@pytest.mark.parametrize(
+    ("now_dc", "lowest_dc"), [(280, 200), (240, 200), (281, 10_000), (239, 10_000), (None, 10_000)]
+)
 def test_warming_outlasts_a_reset_if_the_cell_is_as_warm_as_it_was(now_dc, lowest_dc):
     before, after = Charge(), Charge()
     before.run(1, dc=200)
@@ -73,3 +75,10 @@ def test_warming_is_confirmed_at_once():
     charge = Charge()
     assert not charge.run(1, dc=200) and not charge.supervisor.wants_a_sample
     assert not charge.run(1, dc=400) and charge.supervisor.wants_a_sample
+
+
+@pytest.mark.parametrize(("noise_dc", "rise_dc"), [(0, 150), (5, 20)])
+def test_the_rise_is_that_of_the_latest_reading_unless_the_sensor_is_noisy(noise_dc, rise_dc):
+    warming = warmed(200)
+    warming.update(steady(dc=350, clean_dc=220, noise_dc=noise_dc))
+    assert (warming.rise_dc, warming.most_dc()) == (rise_dc, 100)

@@ -4,7 +4,8 @@ import pytest
 
 from firmware.channel.check import DRIFT, Finding
 from firmware.channel.checks.wild_reading import WildReading
-from units.fakes import Channel, first
+from firmware.hal.sample import CHARGE, LOAD
+from units.fakes import Channel, first, steady
 
 JUMPS = {
     "sensor_voltage": {"clean_mv": 3639},
@@ -64,3 +65,26 @@ def test_the_first_sensor_keeps_the_blame_until_all_has_long_been_calm():
 def test_one_jump_leaves_it_unsure_for_five_samples():
     wild = fed(Wild(), 1, **JUMPS["sensor_voltage"])
     assert first(20, lambda: not fed(wild, 1).is_unsure()) == 5 and Wild().fault == ""
+
+
+@pytest.mark.parametrize(
+    ("reading", "fault"),
+    [
+        ({"switch": CHARGE, "clean_mv": 500}, "sensor_voltage"),
+        ({"switch": CHARGE, "clean_mv": 499}, None),  # the charger lifts an empty holder
+        ({"switch": LOAD, "clean_mv": 499}, "sensor_voltage"),
+        ({"clean_dc": 214, "noise_dc": 10}, "sensor_temp"),
+        ({"clean_dc": 215, "noise_dc": 10}, None),
+        ({"clean_dc": 199, "noise_dc": 99}, "sensor_temp"),  # noise doubles a threshold at most
+        ({"clean_ma": 251, "noise_ma": 100}, "sensor_current"),
+        ({"clean_ma": 250, "noise_ma": 100}, None),
+        ({"clean_ma": 301, "noise_ma": 999}, "sensor_current"),
+        ({"ma": 1800, "clean_ma": 1999, "noise_ma": 100}, None),
+        ({"ma": 1800, "clean_ma": 2000, "noise_ma": 100}, "sensor_current"),  # a pin with no wire
+        ({"clean_ma": 900, "clean_mv": 3749, "noise_mv": 30}, "sensor_current"),
+        ({"clean_ma": 900, "clean_mv": 3750, "noise_mv": 30}, None),
+    ],
+)
+def test_what_is_a_jump_on_charge_and_in_noise(reading, fault):
+    found = WildReading().update(steady(**reading))
+    assert (found and found.fault) == fault

@@ -6,7 +6,7 @@ from firmware.bench.worksheet import Worksheet
 from firmware.channel.holder_supervisor import HolderSupervisor
 from firmware.channel.response import response_for
 from firmware.hal.sample import CHARGE, LOAD, OPEN
-from units.fakes import BENCH, MINUTE_MS, Channel, steady
+from units.fakes import BENCH, MINUTE_MS, Channel, Says, settled
 
 SHUNT = 100_000
 
@@ -18,8 +18,9 @@ class Bench(Channel):
 
     def __init__(self, shunt_uohm=0, rest=True, load=None, **measured):
         super().__init__(shunt_uohm, **measured)
+        self.says = Says()
         self.response = response_for(self.slot.current_sensor, load or self.load, self.calibration)
-        self.supervisor = HolderSupervisor(self.bms, self.sample, self.slot, self.calibration)
+        self.supervisor = HolderSupervisor(self.bms, self.sample, self.slot, self.calibration, self.says)
         self.supervisor.meet(self.holder.cell)
         del self.load
         if rest:
@@ -45,7 +46,7 @@ def tried(bench, times, ms=2500, **reading):
 
 
 def started(channel, rated_by="setting"):
-    result = Result()
+    result = channel.result = Result()
     result.rated_by = rated_by
     charger = Charger(Worksheet(channel, result, channel.settings))
     charger.start()
@@ -75,9 +76,7 @@ class Charge(Channel):
 
 
 def charging(mv, ma=1000, **others):
-    return steady(
-        mv, ma, **{"switch": CHARGE, "switch_ms": 60_000, "dt_ms": 1000, "is_settled": True} | others
-    )
+    return settled(**{"switch": CHARGE, "mv": mv, "ma": ma, "dt_ms": 1000} | others)
 
 
 def spoke(check, samples):

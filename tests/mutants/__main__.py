@@ -45,7 +45,10 @@ def main(only):
         for group, files in FILES.items()
     }
     groups["whole protections"] = list(review.ALL) * (not only or "review" in only)
-    covering, listed, wrong = runner.Covering(), equivalents(), 0
+    listed, wrong = equivalents(), 0
+    if gone := {file for file, _ in listed}.difference(*FILES.values()):
+        sys.exit(f"equivalent.txt names files that get no mutants: {', '.join(sorted(gone))}")
+    covering = runner.Covering()
     with ProcessPoolExecutor(mp_context=multiprocessing.get_context("fork")) as pool:
         for group, mutants in groups.items():
             alive = pool.map(runner.survives, mutants, map(covering.tests_of, mutants))

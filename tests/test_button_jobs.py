@@ -187,7 +187,7 @@ class TestSettings:
     @pytest.mark.parametrize("mah", ["6000", "4850", "850"])
     def test_a_cell_takes_any_rating(self, finger, screen, mah):
         insert(finger.board, Cell())
-        finger.choose("Cell's rating", "Type it in")
+        finger.choose("Cell's rating", "Another")
         finger.enter(mah)
         assert f"Rated {mah} mAh" in screen()
 

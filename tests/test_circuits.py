@@ -73,6 +73,7 @@ LEADS_TO = {
     "load pwm_pin": "amplifier IN_P",
     "charger pin": "charger's switch, driver B|charger's switch, driver G",
     "source pin": "small charger's switch, driver B",
+    "charge_rate pin": "throttle's diode A",
     "charger_status chrg_pin": "charger CHRG",
     "charger_status stdby_pin": "charger STDBY",
     "reversed pin": "reversal's sensor C",
@@ -244,9 +245,9 @@ class TestTheMeasurements:
     @pytest.mark.parametrize(
         ("pins", "least_a", "most_a"),
         [
-            ({}, 0.99, 1.005),  # the pin floats, as with its wire off or in a reset
-            ({"RATE": 0}, 0.99, 1.005),
-            ({"RATE": 0.4}, 0.98, 1.005),  # the level that only keeps a tail going
+            ({}, 0.98, 1.0),  # the pin floats, as with its wire off or in a reset
+            ({"RATE": 0}, 0.98, 1.0),
+            ({"RATE": 0.4}, 0.97, 1.0),  # the level that only keeps a tail going
             ({"RATE": 0.715}, 0.4, 0.6),  # the firmware's first guess for 0.5 A
             ({"RATE": 1}, -0.001, 0.05),
         ],

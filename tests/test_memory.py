@@ -81,7 +81,7 @@ def test_the_hard_use_opens_every_screen_and_loads_only_what_the_build_foresaw(m
 
 def test_a_board_learns_the_names_of_its_late_modules_as_it_boots(built):
     at_boot = (built / "firmware" / "startup" / "assembly.mpy").read_bytes()
-    assert b"firmware/link/guide.mpy\0" in at_boot and b"GUIDE\0" in at_boot
+    assert b"firmware/control/guide.mpy\0" in at_boot and b"GUIDE\0" in at_boot
 
 
 def test_a_file_is_left_whole_if_there_is_no_room_for_its_new_content(tmp_path):

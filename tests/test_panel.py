@@ -18,6 +18,7 @@ from support.bench import (
     switched_on,
     tiny,
 )
+from support.finger import Finger
 
 
 def test_the_button_starts_and_stops_a_test(any_board):
@@ -71,13 +72,8 @@ def lit(screen, make_board):
     return make_board(oled=True)
 
 
-def choose(board, screen, item):
-    board.hold()
-    for _ in range(12):
-        if screen.inverted == [item]:
-            return board.hold()
-        board.press()
-    raise AssertionError("the menu has no " + item)
+def choose(board, screen, *labels):
+    Finger(board, screen).choose(*labels)
 
 
 @pytest.mark.long
@@ -96,12 +92,14 @@ def test_from_insertion_to_grade_with_the_button_alone(lit, screen):
     assert "Press: test" in screen()
 
 
-def test_each_cell_gets_the_next_id_and_keeps_it_through_a_reset(lit, screen):
+def test_each_cell_that_is_tested_gets_the_next_id_and_keeps_it_through_a_reset(lit, screen):
     for expected in ("#1", "#2"):
         lit.slot.remove()
         lit.run(8)
         insert(lit, Cell())
         assert expected in screen()
+        ok(lit, "IR")
+        ok(lit, "OFF")
     lit.power_cycle()
     lit.run(4)
     assert "#2" in screen()
@@ -128,7 +126,7 @@ def test_the_menu_starts_any_program_and_past_results_can_be_paged(lit, screen):
     lit.press()
     insert(lit, tiny())
     for program in ("Discharge", "Charge"):
-        choose(lit, screen, program)
+        choose(lit, screen, "More programs", program)
         assert finish(lit)["program"] == program.lower()
     lit.double_press()
     assert "Fully charged" in screen()

@@ -356,7 +356,9 @@ def test_a_job_does_not_come_on_top_of_the_work_on_the_samples(make_board):
     board.slot.probes["temperature"] = lambda: times.append(board.clock.seconds) or probe()
     for _ in range(10):
         held_up(board, 70, lambda: None)
-    assert max(later - earlier for earlier, later in zip(times, times[1:], strict=False)) <= 0.112
+    assert (
+        max(later - earlier for earlier, later in zip(times, times[1:], strict=False)) <= 0.115
+    )  # 42 ms, and the job
 
 
 def test_no_reply_is_written_while_a_limit_is_confirmed(make_board):

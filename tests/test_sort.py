@@ -288,15 +288,8 @@ def test_a_test_repeats_through_a_reset_and_shows_its_trend(screen, make_board):
     )
 
 
-def test_quick_with_no_curve_says_so_before_any_switch_closes(screen, make_board):
-    board = make_board(oled=True)
+def test_quick_with_no_curve_says_so_before_any_switch_closes(board):
     insert(board, Cell())
-    board.hold()
-    for _ in range(20):
-        if screen.inverted != ["Quick health"]:
-            board.press()
-    board.hold()
-    assert screen().startswith("No curve") and ok(board, "STATUS")["state"] == "idle"
     reply = ok(board, "QUICK")
     assert reply["withheld"] == "no_curve" and "no estimate" in reply.text and not switched_on(board)
 

@@ -323,7 +323,7 @@ def test_the_build_shortens_no_attribute_that_micropython_has_too():
     trees = {name: ast.parse(text) for name, text in SOURCES.items()}
     short = attributes.shorten(trees, [path.read_text() for path in ROOT.glob("lib/*.py")])
     assert len(short) > 200
-    assert set(re.findall(r"def (\w+)", stand_ins)) & set(short) == {"arm"}  # which is the simulator's own
+    assert set(re.findall(r"def (\w+)", stand_ins)) & set(short) == {"arm", "stop"}  # the simulator's own
 
 
 def test_attributes_share_a_short_name_only_if_no_object_has_both():

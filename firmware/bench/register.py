@@ -33,5 +33,9 @@ class Register:
     def reserve(self, cell_id: str) -> None:
         """So that no later cell is given this id too."""
         if cell_id.isdigit() and len(cell_id) <= 5:
-            self.last_id = max(self.last_id, int(cell_id))
-            self._offered = [number for number in self._offered if number != int(cell_id)]
+            number = int(cell_id)
+            if number in self._offered:
+                self._offered.remove(number)
+            elif number > self.last_id:  # its owner numbers the cells, and the next one follows on
+                self._offered = []
+            self.last_id = max(self.last_id, number)

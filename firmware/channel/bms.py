@@ -146,7 +146,8 @@ class Bms:
 
     def passed_by(self, sample: Sample, switch: int) -> list[tuple[str, int, int, int]]:
         """For a replay. Of each limit on that switch: its fault, reading, value and threshold."""
-        self._wanted, readings = switch, self._read(sample)
+        self._wanted = switch
+        readings = self._read(sample)
         return [
             (limit.row[0], reading, readings[reading], bound * sign)
             for limit, (_, reading, sign, bound) in zip(self._limits, self._lines)

@@ -39,9 +39,10 @@ class BmsTask:
         began = time.ticks_ms()
         while True:
             before, began = began, time.ticks_ms()
-            if self._closed and time.ticks_diff(began, self._looked) > free_ms:
-                self._look(0, latest_ms)  # a job has overrun, and no slot must wait for the others' samples
-            if not self._confirming:
+            is_late = self._closed and not self._confirming and time.ticks_diff(began, self._looked) > free_ms
+            if is_late:  # a job has overrun, and no slot must wait for the others' samples too
+                self._look(0, latest_ms)
+            if not (is_late and self._confirming):
                 passes_are_close = time.ticks_diff(began, before) < _DUE_MS
                 self._look(_SAMPLES_PER_PASS if passes_are_close else len(self.channels), latest_ms)
             if self._closed and not self._confirming and self._sampled.is_set() and turns.are_wanted():

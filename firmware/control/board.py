@@ -11,6 +11,7 @@ from firmware.system.clock import Clock
 from firmware.system.crash import Crashes
 from firmware.system.events import Events
 from firmware.system.overlay import overlay
+from firmware.tables.reasons import Refused
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -57,10 +58,13 @@ class Board:
 
     async def box(self) -> "Box":
         """Its cells, once all that has happened is in their records."""
+        records = self.recorder.records
+        if not records:
+            raise Refused("not_a_bench")
         await self.events.settle()
         async with overlay:
             from firmware.storage import box
-        return box.Box(self.recorder, self.clock, self.config.settings)
+        return box.Box(records, self.clock, self.config.settings)
 
     def obey_off(self, testers: list[Tester], how_long: int = FOR_GOOD) -> None:
         """It also stops what was asked for before now, and has yet to begin."""

@@ -25,8 +25,7 @@ _NUMBERS = (
     ("cutoff_mv", "Cut-off", 10, 2, "V"),
 )
 _ON_INSERTION = ("wait", "test", "sort")  # by `autostart`
-# The commonest first.
-_RATINGS = (2200, 2600, 2000, 2400, 2500, 2800, 2900, 3000, 3200, 3400, 3500, 1300, 1500)
+_RATINGS = (2200, 2600, 2000, 2400)  # the commonest in laptops
 
 
 class Settings(Page):
@@ -75,11 +74,11 @@ class Ratings(Page):
         self._config, self._tester, self._cell = board.config, tester, tester.channel.holder.cell
 
     async def open(self) -> Page:
-        return await _choice(["Type it in"] + [f"{mah} mAh" for mah in _RATINGS], self._choose)
+        return await _choice([f"{mah} mAh" for mah in _RATINGS] + ["Another"], self._choose)
 
     async def _choose(self, at: int) -> Page | None:
-        if at:
-            return await self._give(_RATINGS[at - 1])
+        if at < len(_RATINGS):
+            return await self._give(_RATINGS[at])
         mah = self._cell and self._cell.rating() or self._config.settings["rated_mah"]
         return await _number(self._config, ("rated_mah", "", 1, 0, "mAh"), "When new", mah, self._give)
 

@@ -36,7 +36,7 @@ async def explain(caller: Caller, words: list[str]) -> "Reply":
 def _listing(rows: "Iterable[Row]", is_all: bool) -> list[str]:
     lines = [(row[0] + " " + row[1]).strip() for row in rows]
     lines[0] += " for plain sentences"
-    return lines + ["OK HELP <command> says more" + ", and HELP ALL lists every board's" * (not is_all)]
+    return lines + ["OK HELP <command> says more" if is_all else "OK HELP <command> or HELP ALL says more"]
 
 
 def _help(heading: str, paragraphs: list[str]) -> "Reply":

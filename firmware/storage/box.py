@@ -3,7 +3,6 @@
 from firmware.bench.verdict import days_since
 from firmware.channel.cell import CellRecord
 from firmware.storage.record_files import FILES, number_for
-from firmware.storage.recorder import Recorder
 from firmware.system.clock import Clock
 from firmware.system.overlay import overlay
 from firmware.system.turns import turns
@@ -15,17 +14,17 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
 
+    from firmware.storage.records import Records
+
 _ROW_MS = 5  # what taking one apart costs a Pico
 
 
 class Box:
     """Every cell that the board remembers."""
 
-    def __init__(self, recorder: Recorder, clock: Clock, settings: dict[str, int]) -> None:
-        if not recorder.records:
-            raise Refused("not_a_bench")
-        self._records, self._clock, self._settings = recorder.records, clock, settings
-        self.is_whole = not recorder.records.is_behind  # or some records are damaged, or not yet filed
+    def __init__(self, records: "Records", clock: Clock, settings: dict[str, int]) -> None:
+        self._records, self._clock, self._settings = records, clock, settings
+        self.is_whole = not records.is_behind  # or some records are damaged, or not yet filed
 
     def fate(self, record: CellRecord) -> str:
         """keep, recycle or unsafe, by today's `keep_mah`; or open, while nothing shows which."""

@@ -286,7 +286,6 @@ def test_a_switch_that_the_cells_record_forbids_never_closes_and_opens_if_it_has
 )
 def test_a_replay_is_told_which_limits_on_a_switch_a_lasting_reading_has_passed(switch, reading, passed):
     bms = Rig().bms
-    bms.passed_by(sample(**reading), switch)
     assert bms.passed_by(sample(**reading), switch) == passed
 
 

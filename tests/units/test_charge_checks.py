@@ -6,6 +6,7 @@ from firmware.bench.charge_tail import ChargeTail
 from firmware.bench.checks.stalled_charge import StalledCharge
 from firmware.bench.checks.strong_charger import StrongCharger
 from firmware.bench.result import Result
+from firmware.channel.charge_rate import ChargeRate
 from firmware.hal.sample import FULL, OPEN
 from units.testers import charging, spoke
 
@@ -82,7 +83,10 @@ def test_no_reset_puts_off_a_stall():
 def test_a_charger_is_too_strong_by_the_cells_own_rating(charger_ma, ma, rated_by, found):
     result = Result()
     result.rated_by = rated_by
-    assert spoke(StrongCharger(charger_ma, {"rated_mah": 500}, result), [charging(3800, ma)] * 30) == found
+    assert (
+        spoke(StrongCharger(ChargeRate(charger_ma), {"rated_mah": 500}, result), [charging(3800, ma)] * 30)
+        == found
+    )
 
 
 def tail(to_ma, mv=4200):

@@ -140,7 +140,7 @@ def test_an_uncalibrated_divider_may_read_lower(shunt_uohm, full_mv):
 @pytest.mark.parametrize(("charger_ma", "path_mohm", "full_mv"), [(1000, 100, 4137), (580, 190, 4136)])
 def test_the_chargers_last_current_loses_a_little_on_its_way(charger_ma, path_mohm, full_mv):
     channel = Channel(50_000)
-    vars(channel.slot).update(charger_ma=charger_ma, path_mohm=path_mohm)
+    channel.charge_rate.charger_ma, channel.slot.path_mohm = charger_ma, path_mohm
     assert started(channel).end.full_mv == full_mv
 
 

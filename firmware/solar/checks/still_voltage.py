@@ -29,13 +29,13 @@ class StillPackVoltage(StillVoltage):
         self._asked_ms = 0
 
     def update(self, sample: Sample) -> Finding | None:
-        was_asking, uah = self.is_asking, self._uah
+        uah = self._uah
         finding = super().update(sample)
         if sample.switch == OPEN and self._uah:  # the controller's own draw does not count
             self._uah = uah
         if finding:
             self.is_asking, self._uah, self._asked_ms = True, 0, 0
-        elif was_asking and self.is_asking:
+        elif self.is_asking:
             self._asked_ms += sample.dt_ms
             if self._asked_ms >= _ANSWER_MS:
                 self.is_suspect, self.is_asking = True, False

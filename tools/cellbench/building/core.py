@@ -20,6 +20,8 @@ Trees = dict[str, ast.Module]  # by dotted module name
 Names = dict[str, dict[str, str]]  # by module: what each name that it defines is called in the core
 
 _APP = "firmware.app"
+# Code that both kinds share imports these, but only where there are single cells.
+_ONLY_A_TESTERS = "display.card display.finder display.overview display.tally link.legacy storage.box"
 _DEFINITIONS = (ast.FunctionDef, ast.AsyncFunctionDef, ast.ClassDef)
 
 
@@ -57,8 +59,8 @@ def used_by(trees: Trees, kind: str, fitted: Iterable[str] = ()) -> tuple[Trees,
     """Before `join`: the modules that this kind of board may load, its boot's, and those for the core."""
     for tree in trees.values():
         _OneNameEach().visit(tree)
-    other = LIGHT if kind == TESTER else TESTER
-    found = _imported_from(_APP, {module: tree for module, tree in trees.items() if module != other})
+    others = [LIGHT] if kind == TESTER else [TESTER, *(f"firmware.{name}" for name in _ONLY_A_TESTERS.split())]
+    found = _imported_from(_APP, {module: tree for module, tree in trees.items() if module not in others})
     return (
         {module: trees[module] for module in found},
         _boot_modules(trees)[1:],

@@ -14,7 +14,7 @@ _REBOUND_V, _STEEP_V, _STEEP_WITHIN_S = 3.75, 0.16, 60
 _FULL_V, _LFP_FULL_V, _LFP_EMPTY_V = (4.08, 4.45), (3.55, 3.7), 3.1
 _TAIL_SHARE, _TAIL_A, _HELD_V = 0.2, 0.15, 0.05
 # A full cell at rest, and just after a load has come on. A tester may stop as high as the last.
-_FULL_AT_REST_V, _FULL_UNDER_LOAD_V, _HIGHEST_CUTOFF_V = 4.05, (3.7, 3.85), 3.32
+_FULL_AT_REST_V, _FULL_UNDER_LOAD_V, HIGHEST_CUTOFF_V = 4.05, (3.7, 3.85), 3.32
 _WORN_OHM = 0.15
 _LFP_PLATEAU_V, _LI_ION_V = (3.0, 3.35), (2.0, 4.5)
 
@@ -74,6 +74,6 @@ def why_not_to_empty(trace: Trace, part: Part) -> str:
     end_v = min(trace.volts[part.on : part.off + 1])
     return (
         ""
-        if end_v <= _HIGHEST_CUTOFF_V
+        if end_v <= HIGHEST_CUTOFF_V
         else f"the discharge stops at {end_v:.2f} V, so the cell was not empty"
     )

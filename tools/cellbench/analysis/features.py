@@ -15,7 +15,8 @@ _PULSE_S = 20
 _NEARLY = 0.95
 
 
-def _between(seconds: list[float], values: list[float], at_s: float) -> float:
+def between(seconds: list[float], values: list[float], at_s: float) -> float:
+    """On the line between the two rows around that time, or at the nearer end."""
     index = min(max(bisect(seconds, at_s), 1), len(seconds) - 1)
     span = seconds[index] - seconds[index - 1]
     share = min(max((at_s - seconds[index - 1]) / span, 0), 1) if span else 1
@@ -42,7 +43,7 @@ def first_pulse(trace: Trace) -> dict[str, Any]:
     else:
         raise Refusal("it has no 20 s of load after a rest")
     rows = slice(first, last + 1)
-    end_v = _between(seconds[rows], trace.volts[rows], seconds[first] - gap_s / 2 + _PULSE_S)
+    end_v = between(seconds[rows], trace.volts[rows], seconds[first] - gap_s / 2 + _PULSE_S)
     rest_v, mean_a = trace.volts[first - 1], -sum(amps[rows]) / (last + 1 - first)
     found = {
         "mohm": round((rest_v - end_v) / mean_a * 1000, 3),
@@ -77,8 +78,8 @@ def first_ten_minutes(trace: Trace) -> dict[str, Any]:
     while not falls.done:
         at_s += _STEP_MS / 1000
         falls.add(
-            round(_between(seconds, volts, at_s) * 1000),
-            round(_between(seconds, currents, at_s) * 1000),
+            round(between(seconds, volts, at_s) * 1000),
+            round(between(seconds, currents, at_s) * 1000),
             _STEP_MS,
         )
     noted = Result()

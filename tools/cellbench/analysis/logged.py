@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from cellbench.analysis import charges
+from cellbench.analysis import charges, group_test, group_words
 from cellbench.analysis.replay import replay, too_small
 from cellbench.errors import Refusal
 from cellbench.files.logs.parts import Part, usual_amps
@@ -49,11 +49,15 @@ def judge(path: Path, log: Log, cutoff_mv: int | None) -> Shown:
             )
     else:
         shown = _charge(_from_on(trace, (full_charges or log.parts)[-1]))
-    if why := charges.why_not_li_ion(shown.trace) or log.doubt:
+    is_a_pack = f"it is a pack of {len(log.groups.titles)} groups, not one cell" if log.groups else ""
+    if why := charges.why_not_li_ion(shown.trace) or is_a_pack or log.doubt:
         shown.result["no_capacity"] = why
     if why := shown.result.get("no_capacity", ""):
         shown.capacity_mah = shown.error_mah = None
         shown.notices.append(f"its {shown.result['mah']} mAh are not taken for a capacity, since {why}")
+    if tested := group_test.of(log):
+        shown.result |= tested.as_result()
+        shown.notices += [each[0].lower() + each[1:-1] for each in group_words.sentences(tested.as_result())]
     if max(trace.temps_c, default=0) >= _HOT_C:
         shown.notices.append(
             f"it reached {max(trace.temps_c):.0f} C. If that was the cell, flag it as a heater"

@@ -1,8 +1,9 @@
 """Plays a trace through simulated sensors into the firmware's own drivers, meter and gauge."""
 
+import math
 from collections import deque
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import groupby
 from typing import Any
 
@@ -12,6 +13,7 @@ from cellbench.analysis.charges import why_not_from_empty_to_full
 from cellbench.analysis.instrument import Instrument
 from cellbench.errors import Refusal
 from cellbench.files.logs.parts import Part, split, usual_amps
+from cellbench.files.logs.units import MOST_VOLTS
 from cellbench.files.traces import Trace
 from firmware.bench.intake import Intake
 from firmware.bench.steps.discharge import Cutoff
@@ -189,6 +191,14 @@ def too_small(trace: Trace) -> str:
     )
 
 
+def _undivided(replayed: Replayed, divider: int) -> Replayed:
+    for each in replayed.discharges + replayed.charges:
+        each.start_mv *= divider
+        each.end_mv *= divider
+        each.discharged_mwh *= divider
+    return replace(replayed, discharged_mwh=replayed.discharged_mwh * divider)
+
+
 def replay(
     trace: Trace,
     sensor: str = "ina226",
@@ -201,6 +211,10 @@ def replay(
     parts: list[Part] | None = None,
 ) -> Replayed:
     """`parts` saves splitting the trace again."""
+    if (divider := math.ceil(max(trace.volts) / MOST_VOLTS)) > 1:  # as a builder would, for a long string
+        divided = replace(trace, volts=[volts / divider for volts in trace.volts])
+        options = sensor, cutoff_mv // divider, rated_mah, seed, offset_ma, belief, is_rating_known, parts
+        return _undivided(replay(divided, *options), divider)
     player = _Player(trace, sensor, seed, offset_ma / 1000, _gauge(rated_mah, belief))
     withheld = why_not_from_empty_to_full(trace) or "a Hall sensor cannot count it" * (sensor != "ina226")
     intake = None if withheld else Intake(cutoff_mv)

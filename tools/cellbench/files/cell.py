@@ -101,6 +101,11 @@ def look_at(part: str) -> str:
     return part and f"not measured: look at the {part.replace('_', ' ')}"
 
 
+def figure(value: float) -> str:
+    """Whole, or to three digits if it is small: a large cell has only a few milliohms."""
+    return f"{value:.0f}" if value >= 100 else f"{value:.3g}"
+
+
 def natural(cell_id: str) -> list[tuple[int, str]]:
     """A sort key that puts 9 before 10."""
     return [

@@ -16,6 +16,8 @@ class Instrument:
     row: str = ""
     titles: tuple[str, ...] = ()
     has_check_value: bool = False  # a row ends in the XOR of its other bytes
+    ends_in_groups: bool = False  # between those titles and the check value is each group's voltage
+    voltage_is_a_mean: bool = False  # of a pack's groups, and not their sum
     # Patterns for its steps' modes and their counts, above the header.
     modes: str = ""
     stated: tuple[tuple[str, float], ...] = ()  # each finds a mode, and a count of so many amp-hours
@@ -57,6 +59,7 @@ INSTRUMENTS = (
             "temperature",
         ),
         has_check_value=True,
+        ends_in_groups=True,
     ),
     Instrument(
         "Atorch DL24",
@@ -71,6 +74,7 @@ INSTRUMENTS = (
         r"AvgCellVolts",
         columns={"voltage": "AvgCellVolts", "current": "AvgAmps", "count_in": "AhrIN", "count_out": "AhrOUT"},
         units=_AMP_HOURS,
+        voltage_is_a_mean=True,
     ),
     Instrument(
         "Batlab",

@@ -6,7 +6,7 @@ from itertools import islice
 
 from cellbench.files import wander
 from cellbench.files.form import Form
-from cellbench.files.logs import layout, titles
+from cellbench.files.logs import group_titles, layout, titles
 from cellbench.files.logs.instruments import PLAIN
 from cellbench.files.logs.layout import Layout
 from cellbench.files.logs.readings import number_or_nan
@@ -52,6 +52,7 @@ def _numbers(rows: list[list[str]], column: int) -> list[float]:
 
 def _creeps(rows: list[list[str]], found: Layout) -> bool:
     """One cell's voltage moves little from row to row, against how far it moves in all."""
-    volts = _numbers(rows, titles.candidates(found.titles, "voltage")[0])
+    of_groups = [each.columns[0].place for each in group_titles.families(found.titles) if each.says_so]
+    volts = _numbers(rows, (titles.candidates(found.titles, "voltage") or of_groups)[0])
     travelled = sum(map(abs, wander.steps(volts)))
     return 0 < travelled < len(volts) / 8 * (max(volts) - min(volts))

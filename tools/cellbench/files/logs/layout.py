@@ -8,7 +8,8 @@ from itertools import chain, islice
 from cellbench.errors import Refusal
 from cellbench.files import tables
 from cellbench.files.form import Form
-from cellbench.files.logs import instruments, titles
+from cellbench.files.logs import group_titles, instruments, titles
+from cellbench.files.logs.group_titles import Family
 from cellbench.files.logs.instruments import INSTRUMENTS, PLAIN, Instrument
 from cellbench.files.logs.titles import READINGS
 from cellbench.files.tables import Document, Row
@@ -20,6 +21,7 @@ _LONGEST_HEADER = 10_000
 _MOST_NUMBER_LINES = 200  # more than any preamble has
 _NUMBER = re.compile(r"[-+]?[\d.,]*\d([eE][-+]?\d+)?")
 _NAMED = (*READINGS, "temperature", "state", "channel")
+_GROUP_NAMES = ("cell", "group", "tap")  # in --columns, where they may come again and again
 LABELS = {"time": "Test Time / s", "voltage": "Voltage / V", "current": "Current / A"}
 HOW = "Name the columns in order, such as --columns time,-,voltage,current, or as in --columns time=Clock."
 
@@ -57,7 +59,9 @@ def find(document: Document, form: Form, least_readings: int = 3) -> Layout | No
 
 
 def _score(row: list[str], instrument: Instrument = PLAIN) -> int:
-    return sum(bool(_columns_of(row, role, instrument)) for role in READINGS)
+    missing = [role for role in READINGS if not _columns_of(row, role, instrument)]
+    is_made_up_for = missing == ["voltage"] and group_titles.can_stand_for_the_voltage(row)
+    return len(READINGS) - len(missing) + is_made_up_for
 
 
 def _columns_of(row: list[str], role: str, instrument: Instrument) -> list[int]:
@@ -72,7 +76,11 @@ def _without_a_header(document: Document, head: list[str]) -> Layout | None:
         if instrument.row and re.match(instrument.row, head[-1]) and re.search(instrument.mark, head[-1]):
             separator = max(";,", key=head[-1].count)
             rows = tables.cut(document, separator, _score, len(head) - 1)
-            return Layout(instrument, 0, list(instrument.titles), "", separator, rows)
+            header = list(instrument.titles)
+            if instrument.ends_in_groups:  # its models differ in how many they take
+                count = head[-1].rstrip(separator).count(separator) - len(header)
+                header += [f"cell {number}" for number in range(1, count + 1)]
+            return Layout(instrument, 0, header, "", separator, rows)
     return None
 
 
@@ -151,19 +159,22 @@ def _in_a_workbook(document: Document, form: Form, least_readings: int) -> Layou
 
 
 def places(layout: Layout, where: str, columns: str | None) -> list[Places]:
-    """One for each battery that has columns of its own."""
-    given = _given(layout.titles, columns) if columns else {}
+    """One for each battery that has columns of its own. It lacks a voltage if only its groups have one."""
+    given, of_groups = _given(layout.titles, columns) if columns else ({}, [])
+    taken = {*given.values(), *of_groups}
     found = {
         role: [given[role]]
         if role in given
-        else [at for at in _columns_of(layout.titles, role, layout.instrument) if at not in given.values()]
+        else [at for at in _columns_of(layout.titles, role, layout.instrument) if at not in taken]
         for role in titles.UNITS
     }
-    for role in READINGS:
+    has_groups = bool(of_groups) or group_titles.can_stand_for_the_voltage(layout.titles)
+    needed = [role for role in READINGS if found[role] or role != "voltage" or not has_groups]
+    for role in needed:
         if not found[role]:
             raise Refusal(f"{where}: the header has no column {LABELS[role]!r}. {HOW}")
-    count = len(found["voltage"])
-    for role in READINGS:
+    count = len(found["voltage"]) or 1
+    for role in needed:
         # Slots side by side each have their own voltage and current, but may share a clock.
         if len(found[role]) != count and not (role == "time" and len(found[role]) == 1):
             twice = max(READINGS, key=lambda each: len(found[each]))
@@ -172,20 +183,33 @@ def places(layout: Layout, where: str, columns: str | None) -> list[Places]:
     return [{role: at[block] for role, at in found.items() if len(at) == count} for block in range(count)]
 
 
-def _given(header: list[str], columns: str) -> Places:
-    given = {}
+def group_columns(layout: Layout, blocks: list[Places], columns: str | None) -> list[Family]:
+    """Those that the user has named; or else those that may be, going by their titles."""
+    if columns and (named := _given(layout.titles, columns)[1]):
+        return [group_titles.as_given(layout.titles, named)]
+    found = group_titles.families(layout.titles, {at for block in blocks for at in block.values()})
+    # With no sum to check, a title is all that says what a column is.
+    return [family for family in found if "voltage" in blocks[0] or family.says_so and family.columns[1:]]
+
+
+def _given(header: list[str], columns: str) -> tuple[Places, list[int]]:
+    """Also the groups' columns."""
+    given, of_groups = {}, []
     for at, item in enumerate(columns.split(",")):
         role, _, title = (part.strip() for part in item.partition("="))
         role = "temperature" if role.lower() == "temp" else role.lower()
-        if role not in (*_NAMED, "-") or role in given:
-            raise Refusal(f"--columns has {role!r}. A log's are {', '.join(_NAMED)}, once each; - skips one.")
+        if role not in (*_NAMED, *_GROUP_NAMES, "-") or role in given:
+            raise Refusal(
+                f"--columns has {role!r}. A log's are {', '.join(_NAMED)}, once each, "
+                "and cell for each group of a pack; - skips one."
+            )
         titled = [index for index, each in enumerate(header) if title and each.lower() == title.lower()]
         place = titled[0] if titled else int(title) - 1 if title.isdecimal() else -1 if title else at
-        if role != "-":
-            if not 0 <= place < len(header):
-                shown = ", ".join(repr(each[:30]) for each in header[:30])
-                raise Refusal(
-                    f"--columns: the file has no column for {item.strip()!r}. Its titles are {shown}."
-                )
+        if role != "-" and not 0 <= place < len(header):
+            shown = ", ".join(repr(each[:30]) for each in header[:30])
+            raise Refusal(f"--columns: the file has no column for {item.strip()!r}. Its titles are {shown}.")
+        if role in _GROUP_NAMES:
+            of_groups.append(place)
+        elif role != "-":
             given[role] = place
-    return given
+    return given, of_groups

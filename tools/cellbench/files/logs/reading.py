@@ -11,7 +11,20 @@ from cellbench.errors import Refusal
 from cellbench.files import tables
 from cellbench.files.cell import natural
 from cellbench.files.form import SIGNS, Form
-from cellbench.files.logs import clock, counter, direction, layout, mending, parts, readings, titles, units
+from cellbench.files.logs import (
+    clock,
+    counter,
+    direction,
+    groups,
+    layout,
+    mending,
+    parts,
+    readings,
+    titles,
+    units,
+)
+from cellbench.files.logs.group_titles import Family
+from cellbench.files.logs.groups import Groups
 from cellbench.files.logs.instruments import PLAIN
 from cellbench.files.logs.kind import is_a_log
 from cellbench.files.logs.layout import LABELS, Layout
@@ -25,7 +38,7 @@ from cellbench.files.tables import Document
 MAX_BYTES = 100_000_000
 # By how much the rows may differ from the instrument's own count: unremarked, in doubt, and at all.
 _AGREES, _IN_DOUBT, _CONTRADICTS = 0.02, 0.05, 0.25
-_LARGEST = {"time": 1e10, "voltage": units.MOST_VOLTS, "current": units.MOST_AMPS}
+_LARGEST = {"time": 1e10, "current": units.MOST_AMPS}
 _UNIX_S = 9e8
 
 
@@ -36,6 +49,7 @@ class Log:
     channel: str = ""  # the slot or the cell's name, if the file has one
     notices: list[str] = field(default_factory=list)  # what was concluded
     doubt: str = ""  # why its count is not good enough for a cell's record
+    groups: Groups | None = None  # if it is of a pack, and has each group's voltage
 
     @cached_property
     def parts(self) -> list[Part]:
@@ -106,16 +120,19 @@ def from_document(document: Document, form: Form) -> list[Log]:
         raise Refusal(f"{path}, line 1: found no header with a time, a voltage and a current. {layout.HOW}")
     where = f"{path}, line {found.line or 1}"
     is_cut_short = bool(document.text) and not document.text.endswith("\n")
-    batteries, passed_over = readings.collect(
-        path, found, layout.places(found, where, form.columns), is_cut_short
-    )
+    blocks = layout.places(found, where, form.columns)
+    families = readings.worth_reading(found, layout.group_columns(found, blocks, form.columns))
+    if "voltage" not in blocks[0] and not families:
+        raise Refusal(f"{where}: the header has no column {LABELS['voltage']!r}. {layout.HOW}")
+    group_places = {column.place for family in families for column in family.columns}
+    batteries, passed_over = readings.collect(path, found, blocks, is_cut_short, group_places)
     if form.channel:
         chosen = [each for each in batteries if each.channel.lower() == form.channel.lower()]
         if not chosen and (len(batteries) > 1 or batteries[0].channel):
             raise Refusal(f"{path} has no channel {form.channel!r}. --channel takes {_channels(batteries)}.")
         batteries = chosen or batteries
     in_use = [each for each in batteries if any(each.values["current"])] or batteries
-    logs = [_settled(path, found, each, given_units, form.sign) for each in in_use]
+    logs = [_settled(path, found, each, families, given_units, form.sign) for each in in_use]
     for log in logs:
         log.notices += passed_over
     return logs
@@ -125,9 +142,19 @@ def _channels(batteries: list[Log] | list[Readings]) -> str:
     return ", ".join(each.channel[:40] for each in batteries[:20])
 
 
-def _settled(path: Path, found: Layout, raw: Readings, given_units: dict[str, Unit], sign: str | None) -> Log:
-    checking = f"Checking {path.name}"
-    values = raw.values
+def _settled(
+    path: Path,
+    found: Layout,
+    raw: Readings,
+    families: list[Family],
+    given_units: dict[str, Unit],
+    sign: str | None,
+) -> Log:
+    checking, where = f"Checking {path.name}", f"{path}, line {found.line or 1}"
+    values, users_units = raw.values, dict(given_units)
+    summed = None
+    if "voltage" not in raw.places:
+        summed = _voltage_from_the_groups(where, raw, families, users_units.pop("voltage", None))
     counts = {
         role: unit.applied(values.pop(role))
         for role in COUNTS
@@ -135,8 +162,15 @@ def _settled(path: Path, found: Layout, raw: Readings, given_units: dict[str, Un
     }
     own = counter.of(counts)
     counted_ah = counter.ratio(own, values["time"], values["current"]) if own else None
-    settled = units.settled(f"{path}, line {found.line or 1}", found, raw, given_units, counted_ah)
-    seconds, volts, amps = (_within_reason(path, raw, role, settled[role]) for role in READINGS)
+    # A pack may have more than the firmware's sensors take, if the log shows the groups for it.
+    most_v = max(
+        [units.MOST_VOLTS, *(len(each.columns) * groups.MOST_GROUP_V for each in families if each.says_so)]
+    )
+    settled = units.settled(where, found, raw, users_units, counted_ah, most_v)
+    largest = _LARGEST | {"voltage": most_v}
+    seconds, volts, amps = (
+        _within_reason(path, raw, role, settled[role], largest[role]) for role in READINGS
+    )
     trace = Trace(seconds, volts, amps)
     log = Log(trace, found.instrument.name, raw.channel, [_in_words(found, raw, settled)])
     progress.tell(checking, 0.25)
@@ -161,12 +195,30 @@ def _settled(path: Path, found: Layout, raw: Readings, given_units: dict[str, Un
         )
     elif found.instrument.stated and (ratio := counter.stated_ratio(found, trace, log.parts)) is not None:
         _hold_against(path, log, ratio, given_units)
+    in_series, about_groups = summed or groups.beside(
+        trace, families, raw.of_groups, found.instrument.voltage_is_a_mean
+    )
+    log.groups = in_series if in_series and in_series.titles[1:] else None
+    log.notices += about_groups
     progress.tell(checking, 1)
     return log
 
 
-def _within_reason(path: Path, raw: Readings, role: str, unit: Unit) -> list[float]:
-    values, largest = unit.applied(raw.values[role]), _LARGEST[role]
+def _voltage_from_the_groups(
+    where: str, raw: Readings, families: list[Family], unit: Unit | None
+) -> tuple[Groups, list[str]]:
+    """Gives the readings a voltage, as if the log had had that column."""
+    found, notices = groups.alone(families, raw.of_groups, unit)
+    if not found:
+        why = "".join(f" It {notice}." for notice in notices[:1])
+        raise Refusal(f"{where}: the header has no column {LABELS['voltage']!r}.{why} {layout.HOW}")
+    raw.values["voltage"] = found.total_volts()
+    raw.units_in_cells.add("voltage")
+    return found, notices
+
+
+def _within_reason(path: Path, raw: Readings, role: str, unit: Unit, largest: float) -> list[float]:
+    values = unit.applied(raw.values[role])
     if max(values) > largest or min(values) < -largest:
         row = next(row for row, value in enumerate(values) if abs(value) > largest)
         raise Refusal(
@@ -195,6 +247,9 @@ def _mend_the_clock(path: Path, found: Layout, raw: Readings, trace: Trace) -> l
 def _in_words(found: Layout, raw: Readings, settled: dict[str, Unit]) -> str:
     columns = []
     for role, unit in settled.items():
+        if role not in raw.places:
+            columns.append(f"{role} is the sum of the groups'")
+            continue
         title = repr(found.titles[raw.places[role]][:30]) if found.line else f"column {raw.places[role] + 1}"
         columns.append(f"{role} is {title} in {unit.name}" + f" (by {unit.by})" * bool(unit.by))
     header = f"its header on line {found.line}" if found.line else "no header"

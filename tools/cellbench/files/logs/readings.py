@@ -3,22 +3,24 @@
 import math
 import re
 from array import array
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from dataclasses import dataclass, field
 from functools import lru_cache, reduce
-from itertools import islice
+from itertools import chain, islice
 from operator import xor
 from pathlib import Path
 
 from cellbench.errors import Refusal
 from cellbench.files import quantities
 from cellbench.files.logs import clock, titles
+from cellbench.files.logs.group_titles import Family
 from cellbench.files.logs.instruments import PLAIN
 from cellbench.files.logs.layout import LABELS, Layout, Places
 from cellbench.files.logs.titles import COUNTS, READINGS
 from cellbench.files.tables import Row
 
 _CHUNK_ROWS = 20_000
+_ROWS_TASTED = 500  # a logger may begin before the pack is plugged in
 _DAMAGED_SHARE, _DAMAGED_ROWS = 0.02, 3  # of an instrument's log that may be passed over
 _PLAIN_DAMAGED_SHARE = 0.001  # a table that a person may have edited is held to more
 _MOST_CHANNELS = 256
@@ -39,10 +41,13 @@ class Readings:
     clock_kind: str = ""
     units_in_cells: set[str] = field(default_factory=set)  # those roles are in seconds, volts or amps already
     first_dates: list[str] = field(default_factory=list)  # of a second clock, to tell the first one's unit
+    of_groups: dict[int, "array[float]"] = field(
+        default_factory=dict
+    )  # by column: what may be their voltages
 
 
 def collect(
-    path: Path, layout: Layout, blocks: list[Places], is_cut_short: bool
+    path: Path, layout: Layout, blocks: list[Places], is_cut_short: bool, group_places: Collection[int] = ()
 ) -> tuple[list[Readings], list[str]]:
     """Those batteries that have readings, and notices of what was passed over."""
     takers: dict[tuple[int, str], _Taker] = {}
@@ -54,8 +59,8 @@ def collect(
         for block, places in enumerate(blocks):
             for channel, rows in _by_channel(chunk, places).items():
                 name = channel or str(block + 1) * (len(blocks) > 1)
-                taker = takers.setdefault((block, name), _Taker(Readings(places, name), damaged, remarks))
-                taker.take(rows)
+                empty = Readings(places, name, of_groups={at: array("d") for at in group_places})
+                takers.setdefault((block, name), _Taker(empty, damaged, remarks)).take(rows)
         if len(takers) > _MOST_CHANNELS:
             raise Refusal(
                 f"{path} has over {_MOST_CHANNELS} channels. Is its column 'channel' something else?"
@@ -83,6 +88,18 @@ def collect(
         for why, lines in passed.items()
         if lines
     ]
+
+
+def worth_reading(layout: Layout, families: list[Family]) -> list[Family]:
+    """A cycler has dozens of numbered columns that are no voltages, which would triple the time."""
+    head = list(islice(layout.rows, _ROWS_TASTED)) if families else []
+    layout.rows = chain(head, layout.rows)
+
+    def is_live(family: Family) -> bool:
+        texts = (text for column in family.columns for text in _column(head, column.place))
+        return any(_voltage_or_nan(text) > 1 for text in texts)  # in volts or in mV
+
+    return [family for family in families if family.says_so or is_live(family)]
 
 
 def _chunks(layout: Layout, damaged: list[tuple[int, str]]) -> Iterator[list[Row]]:
@@ -137,13 +154,16 @@ class _Taker:
 
     def take(self, rows: list[Row]) -> None:
         readings, places = self.readings, self.readings.places
-        voltages, currents = (_column(rows, places[role]) for role in ("voltage", "current"))
+        a_voltage = places["voltage"] if "voltage" in places else min(readings.of_groups)
+        voltages, currents = _column(rows, a_voltage), _column(rows, places["current"])
         if not (all(voltages) and all(currents)):  # an idle slot, or a summary between steps
             rows = [row for row, *texts in zip(rows, voltages, currents, strict=True) if any(texts)]
         if not rows:
             return
         if not self._parsers:
-            self._parsers = {role: self._parser(role, _column(rows, places[role])) for role in READINGS}
+            self._parsers = {
+                role: self._parser(role, _column(rows, places[role])) for role in READINGS if role in places
+            }
         try:
             found = self._columns(rows)
         except ValueError:
@@ -154,6 +174,8 @@ class _Taker:
                 found[role] = list(
                     map(_direction if role == "state" else number_or_nan, _column(rows, places[role]))
                 )
+        for place, of_a_group in readings.of_groups.items():
+            of_a_group.extend(map(_voltage_or_nan, _column(rows, place)))
         if "date" in places and not readings.lines:
             readings.first_dates = _column(rows, places["date"])
         readings.lines.extend(line for line, _ in rows)
@@ -242,6 +264,16 @@ def number_or_nan(text: str) -> float:
     except ValueError:
         return math.nan
     return value if abs(value) < 1e12 else math.nan
+
+
+def _voltage_or_nan(text: str) -> float:
+    """With its unit or without. A bad one costs only that group's reading, and not the row."""
+    if not text[-1:].isalpha():
+        return number_or_nan(text)
+    try:
+        return _with_its_unit(text, "voltage")
+    except ValueError:
+        return math.nan
 
 
 @lru_cache(maxsize=256)

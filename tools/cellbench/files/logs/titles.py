@@ -36,13 +36,18 @@ UNITS: dict[str, dict[str, float]] = {
 # The names of each, the best first. An empty one is a title that is only a unit.
 _STEP_CLOCKS = "step time|relative time|sec timer"
 _DATES = "date time|datetime|date and time|timestamp|time stamp|dpt time|absolute time|unix time|date"
+_OF_A_PACK = (
+    "pack voltage|total voltage|string voltage|stack voltage|module voltage|sum voltage|voltage total"
+    "|vpack|v pack|upack|u pack|vtotal|v total|vtot|gesamtspannung|tensao total"
+)
+_ONLY_A_PACK = "pack|total"  # as in "PackVolts" and "total_mV"
 _NAMES = {
     "time": "test time|testtime|cumulative time|total time|run time|runtime|elapsed time|elapsed|test|time"
     f"|tempo|zeit|temps|tiempo|t||{_DATES}|{_STEP_CLOCKS}",
     "voltage": "voltage|cell voltage|battery voltage|potential|ecell|ewe|vol|vbat|vbatt|vcell|u"
-    "|tensao|voltagem|spannung|tension|voltaje|",
+    f"|tensao|voltagem|spannung|tension|voltaje||{_OF_A_PACK}|{_ONLY_A_PACK}",
     "current": "current|cell current|battery current|curent|cur|ibat|ibatt|i"
-    "|corrente|strom|courant|corriente|",
+    "|corrente|strom|courant|corriente||pack current|total current|ipack|i pack|pack",
     "temperature": "surface temperature|surface temperature t1|temperature t1|temperature|temperatura"
     "|temperatur|temp|batt temp|temperature 1|temp 1|t1",
     "count_out": "discharge capacity|discharging capacity|dchg cap|q discharge",
@@ -53,7 +58,7 @@ _NAMES = {
     "channel": "channel|slot",
 }
 _RANKS = {role: {name: rank for rank, name in enumerate(names.split("|"))} for role, names in _NAMES.items()}
-_NEED_A_UNIT = ("", "t", "u", "i", "test")
+_NEED_A_UNIT = ("", "t", "u", "i", "test", *_ONLY_A_PACK.split("|"))
 
 
 def is_a_step_clock(title: str) -> bool:

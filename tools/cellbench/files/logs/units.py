@@ -63,7 +63,12 @@ def declared(layout: Layout, readings: Readings, role: str) -> Unit | None:
 
 
 def settled(
-    where: str, layout: Layout, readings: Readings, users: dict[str, Unit], counted_ah: float | None
+    where: str,
+    layout: Layout,
+    readings: Readings,
+    users: dict[str, Unit],
+    counted_ah: float | None,
+    most_v: float = MOST_VOLTS,
 ) -> dict[str, Unit]:
     """`counted_ah` is the instrument's count for one of the current times one of the time."""
     found = {role: users.get(role) or declared(layout, readings, role) for role in READINGS}
@@ -71,7 +76,7 @@ def settled(
         found["time"] = declared(layout, readings, "time")
     found["time"] = found["time"] or _of_the_clock(readings)
     if "voltage" not in users:
-        found["voltage"] = _of_the_voltage(readings.values["voltage"], found["voltage"])
+        found["voltage"] = _of_the_voltage(readings.values["voltage"], found["voltage"], most_v)
     fitting = _fitting(readings, found, counted_ah)
     if counted_ah and len(fitting) == 1:
         found |= fitting[0]
@@ -89,12 +94,16 @@ def settled(
     return {role: unit for role, unit in found.items() if unit}
 
 
-def _of_the_voltage(values: list[float], unit: Unit | None) -> Unit | None:
+def _of_the_voltage(values: list[float], unit: Unit | None, most_v: float) -> Unit | None:
     """No battery here has hundreds of volts, whatever the title says."""
     usual = median([value for value in thinned(values) if value > 0] or [0])
-    if unit and usual * unit.scale <= 10 * MOST_VOLTS and (usual * unit.scale > 0.05 or not usual):
+    if (
+        unit
+        and usual * unit.scale <= max(10 * MOST_VOLTS, most_v)
+        and (usual * unit.scale > 0.05 or not usual)
+    ):
         return unit
-    name = "V" if 0.5 <= usual <= MOST_VOLTS else "mV" if 500 <= usual <= 1000 * MOST_VOLTS else ""
+    name = "V" if 0.5 <= usual <= most_v else "mV" if 500 <= usual <= 1000 * most_v else ""
     return unit_of(name, "voltage", "its size") if name else unit
 
 

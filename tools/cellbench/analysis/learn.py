@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from cellbench import progress
 from cellbench.analysis.charges import why_not_from_full, why_not_li_ion
 from cellbench.analysis.example import Example
 from cellbench.analysis.features import first_pulse, first_ten_minutes
@@ -26,6 +27,10 @@ from firmware.tables.wording import WORDS
 Floats = NDArray[np.float64]
 
 LEAST_CELLS, LEAST_TESTS = 3, 8
+_LEAST_TESTS_OF_ONE_FIGURE = 6  # Hohmann's line is through six
+# Hiding each of so many cells by itself takes seconds, and grows with their square. Beyond that, hiding a
+# share of them at a time gives the same error.
+_MOST_HIDDEN_ALONE, _SHARES = 200, 10
 _RIDGE = 0.01  # on inputs scaled to one standard deviation: only enough to steady the fit
 _MUST_BEAT = 0.8  # of guessing's error: less of a gain could be luck with so few cells
 _MARGIN = 0.5  # of each input's span, by which a new cell may lie outside it
@@ -123,14 +128,16 @@ def _learn(method: str, examples: list[Example], cubic: bool) -> Learned:
     ):
         why = f"too few cells: a cubic needs {_CUBIC_LEAST_CELLS} that differ"
         return Learned(method, len(cells), len(examples), withheld=why)
-    if len(cells) < LEAST_CELLS or len(examples) < (LEAST_TESTS if method == "quick" else 6):
-        why = f"too few cells: it needs {LEAST_TESTS} full tests, of {LEAST_CELLS} cells or more"
+    least_tests = LEAST_TESTS if method == "quick" else _LEAST_TESTS_OF_ONE_FIGURE
+    if len(cells) < LEAST_CELLS or len(examples) < least_tests:
+        why = f"too few cells: it needs {least_tests} full tests, of {LEAST_CELLS} cells or more"
         return Learned(method, len(cells), len(examples), withheld=why)
     errors, guesses, covered = [], [], 0
-    for cell in cells:
-        others = [example for example in examples if example.cell != cell]
+    rounds = len(cells) if len(cells) <= _MOST_HIDDEN_ALONE else _SHARES
+    for hidden in progress.each([set(cells[at::rounds]) for at in range(rounds)], "Learning"):
+        others = [example for example in examples if example.cell not in hidden]
         curve, mean = _fit(method, others, cubic), np.mean([example.soh for example in others])
-        for example in (example for example in examples if example.cell == cell):
+        for example in (example for example in examples if example.cell in hidden):
             errors.append(
                 estimate.health(curve, estimate.inputs(method, _typed(example.result))) - example.soh
             )

@@ -5,6 +5,7 @@ from typing import Any
 from cellbench.analysis.example import Example
 from cellbench.catalogue import store
 from cellbench.errors import Refusal
+from cellbench.files.cell import Cell
 
 _WHOLE = ("falls_ma", "ir_ma", "ir_mv", "gitt_mv", "dap", "mohm")
 _WITH_ITS_OWN_CUTOFF = ("direct", "reference")
@@ -47,6 +48,13 @@ def examples(rated_mah: int | None, cutoff_mv: int | None) -> list[Example]:
             Example(test.cell, int(test.result["mah"]) / rating * 100, measures | {"rated_mah": rating})
         )
     return found_examples
+
+
+def with_a_listed_resistance() -> list[Cell]:
+    """The cells whose latest resistance is from a list or was typed, where `examples` has a board's own."""
+    with store.opened() as catalogue:
+        is_listed = {test.cell: not test.board for test in catalogue.tests() if "mohm" in test.result}
+        return [cell for cell in catalogue.cells() if is_listed.get(cell.id)]
 
 
 def _measures(result: dict[str, str]) -> dict[str, Any]:

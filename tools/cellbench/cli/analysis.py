@@ -1,19 +1,22 @@
 """The commands that work on recorded traces."""
 
 import json
+from collections.abc import Iterator
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
 from cellbench.cli import captures, options
+from cellbench.cli.learning import learn
 from cellbench.errors import Refusal
 from cellbench.files.captures import is_one as is_a_capture
-from cellbench.files.cell import printable
+from cellbench.files.cell import figure, printable
 from cellbench.files.form import Form
 
-_MV = click.IntRange(500, 36_000)
-_MAH = click.IntRange(1, 1_000_000)
+if TYPE_CHECKING:
+    from cellbench.analysis.group_test import GroupTest
+
 _AT_REST_V = 0.1  # the most that a resting cell's voltage wanders
 _MOST_SHOWN = 12
 
@@ -21,8 +24,10 @@ _MOST_SHOWN = 12
 @click.command()
 @click.argument("trace", type=Path)
 @click.option("--sensor", type=click.Choice(["ina226", "acs712"]), default="ina226")
-@click.option("--cutoff-mv", type=_MV, default=2800, metavar="N", help="The count ends here.")
-@click.option("--rated-mah", type=_MAH, metavar="N", help="Capacity when new: the model's, or else 2200.")
+@click.option("--cutoff-mv", type=options.MV, default=2800, metavar="N", help="The count ends here.")
+@click.option(
+    "--rated-mah", type=options.MAH, metavar="N", help="Capacity when new: the model's, or else 2200."
+)
 @click.option("--model", type=Path, metavar="FILE", help="A cell model from `cellbench fit`.")
 @click.option(
     "--soc", type=options.Number(0, 100), metavar="PERCENT", help="What the gauge believes at first."
@@ -56,6 +61,7 @@ def replay(
     if is_a_capture(trace):
         captures.replay(trace, out, as_json)
         return
+    from cellbench.analysis import group_test
     from cellbench.analysis.replay import Belief, replay, too_small
     from cellbench.device import curves
     from cellbench.files import traces
@@ -99,7 +105,26 @@ def replay(
         largest = next((part for part, each in parts if each.discharged_mah == counted.discharged_mah), None)
         tested = recorded.rows(largest.first, largest.last) if largest else recorded
         found |= estimate_trace(health_curve, tested, rated_mah)
+    of_groups = group_test.of(log)
+    found |= of_groups.as_json() if of_groups else {}
     click.echo(json.dumps(found) if as_json else _in_words(found, rating))
+    if of_groups and not as_json:
+        click.echo("\n  ".join(map(printable, _groups_in_words(of_groups))))
+
+
+def _groups_in_words(test: "GroupTest") -> Iterator[str]:
+    from cellbench.analysis import group_words
+
+    step = test.step
+    yield f"Its {len(test.titles)} groups in series:"
+    yield f"group {'mOhm':>7}  V at the end  column"
+    for at, title in enumerate(test.titles):
+        mohm = figure(step.mohms[at]) if step else "-"
+        end_v = f"{test.end_volts[at]:.3f}" if test.end_volts else "-"
+        yield f"{at + 1:5} {mohm:>7}  {end_v:>12}  {title[:40]}"
+    if step:
+        yield f"The resistances are from 20 s at {step.amps:.2f} A, {step.at_s:.0f} s into the log."
+    yield from group_words.findings(test.as_result())
 
 
 def _in_words(found: dict[str, Any], rated_mah: int) -> str:
@@ -153,71 +178,6 @@ def fit(trace: tuple[Path, ...], out: Path, **form: Any) -> None:
         f"{out}: {model['capacity_mah']} mAh; "
         f"it follows the pulse test at {model['at_c']:.0f} C within {error_mv:.0f} mV RMS."
     )
-
-
-@click.command()
-@click.argument("trace", nargs=-1, type=Path)
-@click.option("--rated-mah", type=_MAH, metavar="N", help="With the catalogue: only cells of this rating.")
-@click.option("--cutoff-mv", type=_MV, metavar="N", help="Where a trace's capacity ends; 2800 if left out.")
-@click.option(
-    "--method", type=click.Choice(["quick", "resistance", "gitt"]), default="quick", help="To write."
-)
-@click.option("--cubic", is_flag=True, help="Urbano's form, for gitt or resistance, in place of a line.")
-@click.option("--out", required=True, type=Path, metavar="CURVE.json")
-@options.log_format
-def learn(
-    trace: tuple[Path, ...],
-    rated_mah: int | None,
-    cutoff_mv: int | None,
-    method: str,
-    cubic: bool,
-    out: Path,
-    **form: Any,
-) -> None:
-    """Learn a quick-test curve from full discharges.
-
-    Traces in one folder are one cell. Without traces, it learns from the catalogue.
-    """
-    from cellbench.analysis import learn
-    from cellbench.device import curves
-
-    options.claim(out, options.JSON)
-    if cubic and method == "quick":
-        raise Refusal("A cubic is for a method with one figure. Add --method gitt, or --method resistance.")
-    if not trace:
-        from cellbench.catalogue.examples import examples
-
-        known = examples(rated_mah, cutoff_mv)
-    elif not rated_mah:
-        raise Refusal("Give the cells' capacity when new with --rated-mah.")
-    else:
-        known, left_out = learn.from_traces(trace, rated_mah, cutoff_mv or 2800, Form(**form), options.tell)
-        for why in left_out:
-            click.echo(printable(f"Left out {why.rstrip('.')}."), err=True)
-    results = {
-        name: learn.learn(name, known, cubic and name == method) for name in ("quick", "resistance", "gitt")
-    }
-    for each in results.values():
-        if each.error_pct is not None:
-            click.echo(
-                f"{each.method}: {each.error_pct:.1f} points RMS on a cell left out "
-                f"(guessing: {each.guess_pct:.1f}), "
-                f"from {each.tests} tests of {each.cells} cells; "
-                + (each.withheld or f"{each.covered:.0%} in range")
-            )
-    chosen = results[method]
-    if chosen.other_start:
-        click.echo(
-            f"Left out {chosen.other_start} tests whose GITT began at another voltage than the rest.",
-            err=True,
-        )
-    if chosen.curve is None:
-        raise Refusal(
-            f"No {method} curve from {chosen.tests} tests of {chosen.cells} cells: "
-            f"{chosen.withheld}. Test more cells, and learn again."
-        )
-    curves.save(chosen.curve, out)
-    click.echo(f"Wrote {out}. `cellbench put {out}` sends it to a board.")
 
 
 COMMANDS = (replay, learn, fit)

@@ -11,6 +11,9 @@ from cellbench.files.cell import Cell, printable
 from cellbench.files.form import SIGNS
 
 PAGE, TRACE, LIST, JSON = b"<!doctype html>", b"Test Time / s,Voltage / V", b"resistance_mohm", b'"version"'
+DAYS = b"charge_in_mah"
+_SHEETS = {LIST: b'name="Cells"', DAYS: b'name="Days"'}  # the same marks, in a workbook
+MV, MAH = click.IntRange(500, 36_000), click.IntRange(1, 1_000_000)
 BOARD_HELP = "A board's name, such as pico-bench, or the path of a profile."
 board = click.option("--board", required=True, metavar="NAME", help=BOARD_HELP)
 controller = click.option(
@@ -53,9 +56,12 @@ def claim(out: Path | None, mark: bytes) -> None:
     if out and out.is_file() and out.stat().st_size:
         if zipfile.is_zipfile(out):
             with zipfile.ZipFile(out) as archive:
-                ours = mark == LIST and b"cellbench" in b"".join(
-                    archive.read(n) for n in archive.namelist() if n == "docProps/core.xml"
+                about = b"".join(
+                    archive.read(n)
+                    for n in archive.namelist()
+                    if n in ("docProps/core.xml", "xl/workbook.xml")
                 )
+            ours = mark in _SHEETS and b"cellbench" in about and _SHEETS[mark] in about
         else:
             with out.open("rb") as file:
                 ours = mark in file.read(200)

@@ -49,7 +49,7 @@ def read(path: Path, form: Form, wishes: Wishes) -> Found:
     if path.is_dir():
         return _folder(path, form, wishes)
     document = tables.load(path, traces.MAX_BYTES, form.encoding)
-    if layout.names_a_log(form) or is_a_log(document, form):
+    if _is_a_log(document, form):
         found = Found(only_adds=bool(wishes.cell_id))
         _take(found, path, logs.from_document(document, form), wishes)
         return found
@@ -61,6 +61,15 @@ def read(path: Path, form: Form, wishes: Wishes) -> Found:
     return Found(
         listed.cells, [], [f"{path}: {notice}." for notice in listed.first_notices()], listed.only_adds
     )
+
+
+def is_a_list(path: Path, form: Form) -> bool:
+    """Whether `read` would take this file for one."""
+    return not _is_a_log(tables.load(path, traces.MAX_BYTES, form.encoding), form)
+
+
+def _is_a_log(document: tables.Document, form: Form) -> bool:
+    return bool(layout.names_a_log(form) or is_a_log(document, form))
 
 
 def add(catalogue: Catalogue, found: Found, name: str, wishes: Wishes) -> Imported:

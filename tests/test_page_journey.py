@@ -30,6 +30,23 @@ def fetched(page, link, within=None):
 
 
 @pytest.mark.long
+def test_a_packs_groups_are_shown_from_a_log_and_from_a_board(page, cleanup):
+    page.goto(cleanup.enter_context(serving("--port", "loop://")))
+    button(page, "Cells").click()
+    drop(page, "string.csv", (Path(__file__).parent / "data" / "pack_discharge.csv").read_text())
+    expect(page.get_by_text("1 new, 0 changed")).to_be_visible()
+    page.keyboard.type("string\n")
+    expect(page.get_by_role("region", name="Cell", exact=True)).to_contain_text(
+        "Group 1 ended the discharge. The groups' resistances are 565, 855, 1435, 1016 mΩ."
+    )
+    earlier = {"program": "test", "groups": "2", "soh": "90", "mah": "1800", "mwh": "13000", "weakest": "2"}
+    assert page.evaluate("verdict", earlier).strip().endswith("of its rating. Group 2 is the weakest.")
+    words = page.evaluate("verdict", earlier | {"ended_by": "1", "cells_mohm": "41/42"})
+    assert "Group 1 ended the discharge" in words and "41, 42" in words
+    assert "41, 42" in page.evaluate("verdict", {"program": "ir", "mohm": "83", "cells_mohm": "41/42"})
+
+
+@pytest.mark.long
 def test_a_box_becomes_a_reserved_pack_with_no_board(page, cleanup):
     page.goto(cleanup.enter_context(serving("--port", "loop://")))
     button(page, "Cells").click()
@@ -47,7 +64,7 @@ def test_a_box_becomes_a_reserved_pack_with_no_board(page, cleanup):
     page.locator(".test", has_text="pasted text").get_by_role("button").click()
     expect(page.get_by_role("status").filter(has_text=re.compile(r"^54 cells.*mAh\.$"))).to_be_visible()
     page.get_by_text("Compare lots").click()
-    expect(page.locator(".lot", has_text="Lenovo")).to_contain_text("396 mΩ (291 to 432)")
+    expect(page.locator(".lot", has_text="Lenovo")).to_contain_text("396 mΩ (291 to 432), mean 377")
 
     page.keyboard.type("105\n")  # a hand scanner, with the focus anywhere
     detail = page.get_by_role("region", name="Cell", exact=True)

@@ -257,6 +257,12 @@ class Catalogue:
                 found.setdefault(cell_id, []).append(number)
         return found
 
+    def pack_tests(self) -> list[Test]:
+        """Those that say something of groups in series."""
+        query = "SELECT id FROM tests WHERE instr(result, ?) OR instr(result, ?) ORDER BY id"
+        rows = self.db.execute(query, ('"groups"', '"cells_mohm"')).fetchall()
+        return [self.test(number) for (number,) in rows]
+
     def with_a_curve(self, cell_id: str | None) -> dict[int, str]:
         """The numbers of those tests, and their cells."""
         rows = self._rows("cell, trace > ''", cell_id or None)

@@ -11,6 +11,7 @@ from typing import Any
 import click
 
 from cellbench.cli import options
+from cellbench.cli.lots import lots
 from cellbench.cli.models import models
 from cellbench.cli.removal import imports, remove, undo
 from cellbench.cli.sync import HOW_TO_ANSWER, sync
@@ -22,6 +23,7 @@ _TEST_KEYS = (
     *("verdict", "capacity_mah", "error_mah", "capacity_by", "rated_mah", "cycle", "trend"),
     *("part", "short_pct", "shown_by", "rise_c", "fall_mv", "leaking", "lost_mv", "days"),  # why
     *("file", "no_capacity"),  # of a log
+    *("groups", "weakest", "ended_by", "cells_mah", "cells_mohm"),  # of a pack
 )
 
 
@@ -61,17 +63,26 @@ def import_(file: Path, as_json: bool, **more: Any) -> None:
 @click.argument("file", type=Path)
 @click.option("--cell", "cell_id", metavar="ID", help="For FILE.bdf.csv: the cell whose last trace it gets.")
 @click.option("--traces", "all_traces", is_flag=True, help="FILE is a folder, and gets every trace.")
-def export(file: Path, cell_id: str | None, all_traces: bool) -> None:
-    """Write the cells as .csv or .xlsx, or traces in the Battery Data Format."""
+@click.option("--days", is_flag=True, help="FILE gets the solar lights' daily logs.")
+@click.option("--light", metavar="NAME", help="Only this light's days: its name or serial number, or a part.")
+def export(file: Path, cell_id: str | None, all_traces: bool, days: bool, light: str | None) -> None:
+    """Write the cells or a light's daily log as .csv or .xlsx, or traces in the Battery Data Format."""
     from cellbench.catalogue import store
     from cellbench.cli import exporting
     from cellbench.files.lists import writing
     from cellbench.workshop.cells import summary
 
     is_a_trace = file.name.lower().endswith(".bdf.csv")
+    days = days or light is not None
+    if days and (cell_id or all_traces):
+        raise Refusal(
+            "--days writes daily logs, and takes no --cell or --traces. Choose a light with --light."
+        )
     with store.opened() as catalogue:
-        options.claim(file, options.TRACE if is_a_trace else options.LIST)
-        if all_traces:
+        options.claim(file, options.DAYS if days else options.TRACE if is_a_trace else options.LIST)
+        if days:
+            done = exporting.daily_logs(catalogue, file, light)
+        elif all_traces:
             done = f"{exporting.every_curve(catalogue, file, cell_id)} in the Battery Data Format"
         elif is_a_trace:
             exporting.last_curve(catalogue, file, cell_id)
@@ -176,6 +187,8 @@ def cell(cell_id: str, changes: tuple[str, ...], same_as: str | None, confirm: b
 
 
 def _record_in_words(found: dict[str, Any]) -> Iterator[str]:
+    from cellbench.analysis import group_words
+
     tests, evidence = found.pop("tests"), found.pop("flag_evidence")
     for name, value in found.items():
         if value or value == 0 and value is not False:
@@ -183,6 +196,7 @@ def _record_in_words(found: dict[str, Any]) -> Iterator[str]:
     for test in tests:
         shown = " ".join(f"{key}={test[key]}" for key in _TEST_KEYS if key in test)
         yield f"{'about' if test['date_estimated'] else '':5} {test['date']}  {shown}"
+        yield from (f"{'':7} {sentence}" for sentence in group_words.findings(test))
     for each in evidence:
         if each["test"]:
             yield f"Test {each['test']} set the flag {each['flag']}."
@@ -191,24 +205,6 @@ def _record_in_words(found: dict[str, Any]) -> Iterator[str]:
             yield f"Test {each['retest']} has since found nothing wrong. To lift the flag: {lift}"
     if found["question"]:
         yield HOW_TO_ANSWER
-
-
-@click.command()
-@options.as_json
-def lots(as_json: bool) -> None:
-    """Compare the lots by capacity and resistance."""
-    from cellbench.catalogue.lots import compare
-
-    def in_words(spread: list[int] | None) -> str:
-        return f"{spread[2]} ({spread[0]} to {spread[4]})" if spread else ""
-
-    found = compare(_chosen(()))
-    lines = [f"{'lot':16} cells usable  {'mAh, median (range)':22} mOhm"] + [
-        f"{printable(lot['lot']) or 'no lot':16} {lot['cells']:5} {lot['usable']:6}  "
-        f"{in_words(lot['capacity_mah']):22} {in_words(lot['resistance_mohm'])}".rstrip()
-        for lot in found
-    ]
-    click.echo(json.dumps({"lots": found}) if as_json else "\n".join(lines))
 
 
 @click.command()

@@ -1,4 +1,4 @@
-"""Writes the catalogue's curves in the Battery Data Format, with one in memory at a time."""
+"""Chooses what `export` writes of the catalogue's curves, one in memory at a time, and of its daily logs."""
 
 from collections import Counter
 from pathlib import Path
@@ -9,7 +9,8 @@ import click
 from cellbench import progress
 from cellbench.catalogue.store import Catalogue
 from cellbench.errors import Refusal
-from cellbench.files import traces
+from cellbench.files import days, traces
+from cellbench.files.cell import printable
 
 
 def _with_a_curve(catalogue: Catalogue, cell_id: str | None) -> dict[int, str]:
@@ -49,3 +50,36 @@ def every_curve(catalogue: Catalogue, out: Path, cell_id: str | None) -> int:
             f"{out} also holds {others} other curves. `cellbench learn` would count those too.", err=True
         )
     return counts.total()
+
+
+def daily_logs(catalogue: Catalogue, file: Path, light: str | None) -> str:
+    """Returns what it wrote, in words."""
+    logs = catalogue.days()
+    if not logs:
+        raise Refusal(
+            "The catalogue has no daily log. Plug a solar light in and run `cellbench sync`; "
+            "for a simulated one, add --keep-simulated. A new light has none until its first day has ended."
+        )
+    if light is not None:
+        name = _one_light(list(logs), light)
+        logs = {name: logs[name]}
+    days.write(file, logs)
+    return printable(
+        "; ".join(f"{len(log)} day{'s' * (len(log) > 1)} of {name}" for name, log in logs.items())
+    )
+
+
+def _one_light(names: list[str], typed: str) -> str:
+    """Each name is a board's and its serial number. A whole one of those counts before a part."""
+    wanted = typed.strip().lower()
+    meant = [name for name in names if wanted in (name.lower(), *name.lower().split())]
+    meant = meant or [name for name in names if wanted in name.lower()]
+    if len(meant) != 1:
+        cause = (
+            f"{typed!r} fits {len(meant)} lights"
+            if meant
+            else f"No light with a daily log is called {typed!r}"
+        )
+        listed = printable(", ".join(meant or names))
+        raise Refusal(f"{cause}. Give --light the serial number of one of these: {listed}.")
+    return meant[0]

@@ -39,8 +39,8 @@ def histogram(mahs: list[int]) -> str:
     return _image(axes)
 
 
-def boxes(lots: dict[str, dict[str, Any]]) -> str:
-    axes = _axes("Capacity / mAh", "", max(3.2, 0.3 * len(lots)))
+def boxes(lots: dict[str, dict[str, Any]], label: str = "Capacity / mAh") -> str:
+    axes = _axes(label, "", max(3.2, 0.3 * len(lots)))
     style = {"boxprops": {"facecolor": "#cfe6f5"}, "medianprops": {"color": _BLUE, "linewidth": 2}}
     axes.bxp(list(lots.values())[::-1], orientation="horizontal", patch_artist=True, widths=0.5, **style)  # type: ignore[arg-type]
     axes.set_yticklabels([printable(name)[:24] for name in reversed(lots)], parse_math=False)

@@ -6,44 +6,38 @@ from collections import Counter
 from datetime import date
 from pathlib import Path
 from statistics import fmean
-from typing import Any
-
-from matplotlib.cbook import boxplot_stats
 
 from cellbench import pages, progress
-from cellbench.catalogue.lots import by_lot
+from cellbench.catalogue.lots import Spread, spreads
 from cellbench.catalogue.store import Catalogue
-from cellbench.files.cell import Cell, look_at
-from cellbench.pages import charts, sparks
+from cellbench.files.cell import figure, look_at
+from cellbench.pages import charts, pack_tables, sparks
 
 GOOD_MAH = 1500
 _PLOTTED_LOTS = 30
 
 
-def _lots(tested: list[Cell]) -> dict[str, dict[str, Any]]:
-    """The largest first. An outlier lies more than 1.5 interquartile ranges outside its lot's quartiles."""
-    lots = {}
-    for name, cells in by_lot(tested):
-        mahs = [cell.capacity_mah or 0 for cell in cells]
-        stats = boxplot_stats(mahs)[0]
-        outliers = [
-            cell.id
-            for cell, mah in zip(cells, mahs, strict=True)
-            if not stats["whislo"] <= mah <= stats["whishi"]
-        ]
-        lots[name or "no lot"] = stats | {
-            "count": len(cells),
-            "lowest": min(mahs),
-            "highest": max(mahs),
-            "outliers": outliers,
+def _boxes(lots: dict[str, Spread], label: str) -> str:
+    """Of the largest lots."""
+    stats = {
+        name or "no lot": {
+            "whislo": lot.usual[0],
+            "q1": lot.lower_quartile,
+            "med": lot.median,
+            "q3": lot.upper_quartile,
+            "whishi": lot.usual[1],
+            "fliers": list(lot.outliers.values()),
         }
-    return lots
+        for name, lot in list(lots.items())[:_PLOTTED_LOTS]
+    }
+    return charts.boxes(stats, label)
 
 
 def write(path: Path, catalogue: Catalogue, credit: str = "", all_curves: bool = False) -> None:
     cells = catalogue.cells()
     tested = [cell for cell in cells if cell.capacity_mah]
-    mahs, lots = [cell.capacity_mah or 0 for cell in tested], _lots(tested)
+    mahs = [cell.capacity_mah or 0 for cell in tested]
+    by_capacity, by_resistance = spreads(cells, "capacity_mah"), spreads(cells, "resistance_mohm")
     measured = [
         (mah, cell.resistance_mohm) for cell, mah in zip(tested, mahs, strict=True) if cell.resistance_mohm
     ]
@@ -55,11 +49,14 @@ def write(path: Path, catalogue: Catalogue, credit: str = "", all_curves: bool =
         warnings.filterwarnings("ignore", "Glyph")  # a lot's name is whole in the table
         if tested:
             figures["Capacity"] = charts.histogram(mahs)
-            figures["Capacity by lot"] = charts.boxes(dict(list(lots.items())[:_PLOTTED_LOTS]))
         if measured:
             figures["Resistance against capacity"] = charts.scatter(
                 [m[0] for m in measured], [m[1] for m in measured]
             )
+        if by_capacity:
+            figures["Capacity by lot"] = _boxes(by_capacity, "Capacity / mAh")
+        if by_resistance:
+            figures["Resistance by lot"] = _boxes(by_resistance, "Resistance / mΩ")
     pages.write(
         path,
         "report.html",
@@ -74,7 +71,9 @@ def write(path: Path, catalogue: Catalogue, credit: str = "", all_curves: bool =
         fates=Counter(cell.unfit() or "ready for a pack" for cell in cells).most_common(),
         not_measured={cell_id: look_at(part) for cell_id, part in catalogue.not_measured().items()},
         figures=figures,
-        lots=lots,
+        lots={"Lots, in mAh: more is better": by_capacity, "Lots, in mΩ: less is better": by_resistance},
+        packs=pack_tables.of(catalogue),
+        figure=figure,
         curves=curves,
         only_curves=None if has_every_curve else most_curves,
         damaged=catalogue.damage_in_words(),

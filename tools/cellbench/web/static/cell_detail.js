@@ -66,7 +66,7 @@ class CellDetail {
     const title = `Test ${test.test}, ${test.date_estimated && test.board ? "about " : ""}${test.date.slice(0, 10)}: ${PROGRAMS[test.program] ?? capital(test.program)}`;
     const curve = test.has_curve && action("Add its curve", () => this.tab.curves.add(test.test, `${cell.id}, test ${test.test}`));
     const remove = action("Remove", () => this.tab.remove({ test: test.test }, () => this.reopen()));
-    const words = !test.board ? given : test.program === "rated" ? capital(shortVerdict(test)) : verdict(test);
+    const words = !test.board ? [given, ofItsGroups(test)].filter(Boolean).join(". ") : test.program === "rated" ? capital(shortVerdict(test)) : verdict(test);
     return el("div.test", el("div", el("p.quiet", title), el("p", words)), el("div.row", curve, remove));
   }
 

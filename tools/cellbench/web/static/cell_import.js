@@ -62,7 +62,9 @@ async function lotsView() {
       if (!lot[key]) return el("p.quiet", "not known");
       const [low, lower, middle, upper, high] = lot[key].map((value) => 2 + (value / highest) * 146);
       const box = [svg("line", { x1: low, x2: high, y1: 7, y2: 7 }), svg("rect", { x: lower, width: upper - lower, y: 2, height: 10 }), svg("line", { x1: middle, x2: middle, y1: 0, y2: 14 })];
-      return el("div", svg("svg", { viewBox: "0 0 150 14", class: "spread-bar", "aria-hidden": true }, ...box), el("p.quiet", `${lot[key][2]} ${unit} (${lot[key][0]} to ${lot[key][4]})`));
+      const { mean, outliers } = lot[`${key}_spread`];
+      const apart = outliers.length ? ` Far from the rest: ${outliers.slice(0, 5).map((cell) => cell.id).join(", ")}${outliers.length > 5 ? " and more" : ""}.` : "";
+      return el("div", svg("svg", { viewBox: "0 0 150 14", class: "spread-bar", "aria-hidden": true }, ...box), el("p.quiet", `${lot[key][2]} ${unit} (${lot[key][0]} to ${lot[key][4]}), mean ${Math.round(mean)}.${apart}`));
     };
   };
   const bars = [bar("capacity_mah", "mAh"), bar("resistance_mohm", "mΩ")];

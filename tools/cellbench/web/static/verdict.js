@@ -26,6 +26,7 @@ function verdict(result) {
   if (result.soh && result.groups) return `${packVerdict(result)} ${rough}`;
   if (result.capacity_mah && (result.verdict || !result.soh)) return `${sorted(result)} ${ohms}${rough}`;
   if (result.soh) return `${capital(result.grade)}: ${capacity} mAh, ${ofItsRating(result)}. ${trend(result)}${ohms}${rough}`;
+  if (result.cells_mohm) return `${ohms}${ofItsGroups(result)}`;
   if (result.est_soh) return `Estimated health ${result.est_soh} % ± ${result.est_error}. ${ohms}`;
   if (result.withheld && result.program !== "ir") return `${ohms}No estimate. ${wordsFor(result.withheld)}`;
   return ohms || `${wordsFor(result.end)} ${Number(result.mah) ? result.mah + " mAh." : ""}`;
@@ -51,9 +52,21 @@ function sorted(result) {
 }
 
 function packVerdict(result) {
-  const each = result.cells_mah ? ` The groups hold about ${result.cells_mah.replaceAll("/", ", ")} mAh.` : "";
-  const weakest = result.weakest ? ` Group ${result.weakest} is the weakest.` : "";
-  return `${result.mah} mAh and ${(result.mwh / 1000).toFixed(1)} Wh, ${result.soh} % of its rating.${weakest}${each}`;
+  return `${result.mah} mAh and ${(result.mwh / 1000).toFixed(1)} Wh, ${result.soh} % of its rating. ${ofItsGroups(result)}`.trim();
+}
+
+/** Of a board's result or a log's, which may lack any of these. */
+function ofItsGroups(result) {
+  const each = (values) => values.replaceAll("/", ", ");
+  const sentences = [
+    result.weakest && `Group ${result.weakest} is the weakest.`,
+    result.cells_mah && `The groups hold about ${each(result.cells_mah)} mAh.`,
+    result.ended_by && `Group ${result.ended_by} ended the discharge.`,
+    result.ended_by_withheld && `No group is known to have ended the discharge, since ${result.ended_by_withheld}.`,
+    result.cells_mohm && `The groups' resistances are ${result.ir_is_rough ? "roughly " : ""}${each(result.cells_mohm)}\u00a0mΩ.`,
+    result.resistance_withheld && `There are no resistances, since ${result.resistance_withheld}.`,
+  ];
+  return sentences.filter(Boolean).join(" ");
 }
 
 /** What showed that the cell is bad. */

@@ -3,6 +3,7 @@
 This is the PC's MicroPython, in a heap to match. The `heap` benchmark has the last word, on the emulator.
 """
 
+import json
 from unittest import mock
 
 import pytest
@@ -45,6 +46,13 @@ def stocked(board):
 def test_a_full_journal_and_every_command_and_screen_during_a_test_find_room(tmp_path, name, controller):
     use = used_hard(tmp_path, name, controller, memory.heap_on_a_pc_kib(controller))
     assert use.failures == [] and use.commands > 55
+
+
+@pytest.mark.long
+def test_the_solar_circuit_board_has_room_for_a_listener(tmp_path_factory, tmp_path):
+    path = tmp_path_factory.mktemp("own") / "my-light.json"
+    path.write_text(json.dumps(profiles.load("pico-solar-pcb") | {"listener": {"address": 8}}))
+    assert used_hard(tmp_path, str(path), "pico-w", memory.heap_on_a_pc_kib("pico-w")).failures == []
 
 
 def test_a_rack_in_a_pico_ws_heap_does_not(tmp_path):

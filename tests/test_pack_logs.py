@@ -151,6 +151,12 @@ def test_columns_that_cannot_be_used_get_a_word_and_cost_nothing_else(replay, va
     assert found | {"notices": []} == without | {"notices": []}
 
 
+def test_frozen_columns_do_not_pass_for_having_agreed_at_the_first_rest(replay):
+    string = String().rest().load()
+    found = replay(string.table(PLAIN + CELLS, lambda r: (*plain(r)[:3], *string.rows[0].volts)))
+    assert "groups" not in found and "they add up to" in said(found)
+
+
 def test_without_the_packs_voltage_doubtful_columns_are_refused(replay):
     start = "Time (s),Current (A),"
     assert "a number is missing" in replay(FOUR.table(start + "V1,V2,V4", lambda r: (r.s, r.a, *r.volts[:3])))
@@ -226,6 +232,13 @@ def unsteady():
 def test_with_no_such_step_it_says_so(replay, string, why):
     found = replay(string.table(PLAIN + CELLS, plain))
     assert found["cells_mohm"] is None and why in found["resistance_withheld"]
+
+
+def test_a_half_dead_group_is_no_tap_and_one_that_does_not_fall_gives_no_resistances(replay):
+    found = replay(
+        FOUR.table("Time (s),Current (A),V1,V2", lambda r: (r.s, r.a, 1.5 - r.a / 100, r.volts[1]))
+    )
+    assert "voltages of 2 groups" in said(found) and "'V1' does not fall" in found["resistance_withheld"]
 
 
 def test_too_few_digits_are_called_rough(replay):

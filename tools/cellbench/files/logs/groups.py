@@ -142,15 +142,13 @@ def _usual(values: Sequence[float]) -> float:
 def _read(family: Family, values: Values, users_unit: Unit | None) -> _Read:
     columns = _in_volts(family, values, users_unit)
     live = {at: usual for at, volts in enumerate(columns) if abs(usual := _usual(volts)) > _UNUSED_V}
-    if not live:
+    if set(live.values()) <= {1.0}:  # nothing, or only switches that are on
         raise _Unusable("" if any(_some(volts) for volts in columns) else "they hold no numbers")
-    # Taps rise by one group's voltage from each to the next, where the groups' own voltages are alike.
+    # Taps rise by one group's voltage from each to the next, and so beyond what one group can have.
     rising = sorted(live, reverse=live[min(live)] > live[max(live)])
     steps = [high - low for low, high in pairwise([0.0, *(live[at] for at in rising)])]
-    are_taps = _could_be_groups(steps) and (
-        not _could_be_groups(list(live.values())) or _spread(steps) < _spread(live.values())
-    )
-    if not are_taps and not _could_be_groups(list(live.values())):
+    are_taps = not _could_be_groups(list(live.values()))
+    if are_taps and not _could_be_groups(steps):
         lowest, highest = min(live.values()), max(live.values())
         raise _Unusable(
             f"at {lowest:.3g} to {highest:.3g} they are neither a cell's volts or mV, nor a pack's taps"
@@ -243,7 +241,7 @@ def _mismatch(groups: Groups, pack: Trace, is_a_mean: bool) -> float:
     # Long leads lose more than is allowed for, but only under load.
     idle_a = idle_amps(pack)
     resting = [row for row in rows if abs(pack.amps[row]) <= idle_a]
-    has_moved = _spread(sums_v.values()) > 0
+    has_moved = _spread(sums_v.values()) > 0  # or frozen columns would pass, at the first rest
     for judged in filter(None, (rows, resting * has_moved)):
         offs = sorted(abs(sums_v[row] / packs_v[row] - 1) for row in judged)
         if (off := offs[int(len(offs) * _AGREEING_SHARE)]) <= min(_SUM_SHARE, _SUM_GROUPS / count):

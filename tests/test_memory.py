@@ -9,6 +9,7 @@ from unittest import mock
 import pytest
 
 from cellbench.building import core, filesystem, late_names
+from cellbench.building.mpy import Module, read_number
 from cellbench.device import profiles
 from cellbench.sim.models.cell import Cell
 from firmware.storage import sealed
@@ -20,6 +21,7 @@ TIGHTEST = [("pico-rack", "pico"), ("pico-quad", "pico-w"), ("pico-solar-pcb", "
 # A build fills a Pico's last pool of names. Here the bridge has taken some of that pool, and a build that
 # overflowed it would pay for a whole further one, which no Pico does.
 NAMES_ON_A_PC = 1070
+OF_EVERY_BOARD = ("menu", "results", "screens", "setup", "number", "calibration")
 
 
 def used_hard(tmp_path, name, controller, heap_kib):
@@ -66,15 +68,16 @@ def test_a_rack_in_a_pico_ws_heap_does_not(tmp_path):
 @pytest.mark.parametrize(
     ("name", "screens"),
     [
-        ("pico-bench", {"menu", "results", "screens"}),
-        ("pico-rack", {"menu", "results", "screens", "overview"}),
-        ("pico-solar-pcb", {"menu", "results", "screens", "solar"}),
+        ("pico-bench", {*OF_EVERY_BOARD, "finder", "card", "tally"}),
+        ("pico-rack", {*OF_EVERY_BOARD, "finder", "card", "tally", "overview"}),
+        ("pico-solar-pcb", {*OF_EVERY_BOARD, "solar"}),
     ],
 )
 def test_the_hard_use_opens_every_screen_and_loads_only_what_the_build_foresaw(make_board, name, screens):
     board = make_board(name, oled=True)
     is_light = profiles.is_light(board.profile)
     board.flash.files.update(workload.used_flash(is_light))
+    board.flash.folders |= {path.rpartition("/")[0] for path in board.flash.files if "/" in path}
     loaded = set()
     board.imports.load = loaded.add
     board.power_cycle()
@@ -89,7 +92,17 @@ def test_the_hard_use_opens_every_screen_and_loads_only_what_the_build_foresaw(m
 
 def test_a_board_learns_the_names_of_its_late_modules_as_it_boots(built):
     at_boot = (built / "firmware" / "startup" / "assembly.mpy").read_bytes()
-    assert b"firmware/control/guide.mpy\0" in at_boot and b"GUIDE\0" in at_boot
+    assert b"firmware/control/guide.mpy\0" in at_boot and b"corrections\0" in at_boot
+
+
+@pytest.mark.parametrize(("name", "controller"), TIGHTEST)
+def test_the_names_that_a_board_needs_fit_a_picos_last_small_pool(tmp_path, name, controller):
+    with mock.patch.object(late_names, "_MOST_NAMES", 0):  # so that none is added to fill it
+        filesystem.build(memory.fitted(name, controller), tmp_path)
+    tables = [
+        Module((tmp_path / "firmware" / path).read_bytes()) for path in ("core.mpy", "startup/assembly.mpy")
+    ]
+    assert len({each for table in tables for each in table.names if not read_number(each, 0)[0] & 1}) < 1200
 
 
 def test_a_file_is_left_whole_if_there_is_no_room_for_its_new_content(tmp_path):

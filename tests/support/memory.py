@@ -82,17 +82,44 @@ def _double_press(board):
     board.press(_TAP_S)
 
 
+def _hold(board):
+    """And waits while the screen says only "One moment"."""
+    board.press(_HOLD_S)
+    _wait(board)
+
+
+def _wait(board):
+    for _ in range(200):
+        if any(board.circuit.oled.memory[256:]) or not board.circuit.oled.lit:
+            return
+        board.run(1)
+
+
+def _pick(board, line):
+    for _ in range(line):
+        board.press(_TAP_S)
+    _hold(board)
+
+
 def _idle_screens(board, last):
-    """The self-test's findings, the menu, and past results. On a rack, from its overview and back to that."""
+    """The self-test's findings, the menu, a setting, calibrating, and past results.
+
+    On a rack, from its overview and back to that.
+    """
     if "button" not in board.profile:
         return
     if last > 1:
-        for _ in range(last - 1):
-            board.press(_TAP_S)
-        board.press(_HOLD_S)
-    board.press(_HOLD_S)
-    board.press(_TAP_S)
-    _double_press(board)
+        _pick(board, last - 1)
+    is_light = profiles.is_light(board.profile)
+    calibrate, settings = (6, 3) if is_light else (4 + 2 * (last > 1), 8 + 2 * (last > 1))
+    for line in (settings, calibrate):
+        _hold(board)
+        _pick(board, line)
+        for _ in range(5 + (is_light and line == calibrate)):  # into its number, and through the digits
+            _hold(board)
+        _double_press(board)
+        if line == calibrate:
+            _double_press(board)
     if last > 1:
         _double_press(board)
     _double_press(board)
@@ -101,13 +128,25 @@ def _idle_screens(board, last):
 
 
 def _screens_of_a_test(board):
-    """The curve, the menu with its list of ratings, and past results."""
+    """The curve, and from the menu: the ratings, the search for a cell, and the tally."""
     if "button" not in board.profile:
         return
-    is_rack = len(board.profile["slots"]) > 1
-    if is_rack:
-        board.press(_HOLD_S)
+    if len(board.profile["slots"]) > 1:
+        _hold(board)
     board.press(_TAP_S)
-    board.press(_TAP_S)
-    board.press(_HOLD_S)
+    _pick(board, 1)
+    if profiles.is_light(board.profile):
+        return
     _double_press(board)
+    board.press(_TAP_S)
+    _pick(board, 3)
+    _pick(board, 0)
+    _double_press(board)
+    _double_press(board)
+    board.press(_TAP_S)
+    _pick(board, 2)
+    for _ in range(
+        13
+    ):  # far enough for a cell's own page. From there, a press goes back to the last question
+        board.press(_TAP_S)
+        _wait(board)

@@ -97,7 +97,7 @@ def every_command(free_slot=None, is_light=False):
 
 def hungriest_commands(is_light=False):
     """Those that load the most code or make the longest replies, which need the most room."""
-    others = ("HELP CAL", "GET TABLE", "SET ", "BACKUP", "CAL 1", "RATED", "DAYS", "PUT ")
+    others = ("HELP CAL", "GET TABLE", "SET ", "BACKUP", "CAL 1", "RATED", "DAYS", "PUT ", "WORDS", "CELL")
     return [
         *(line for line in every_command(is_light=is_light) if line.startswith(others)),
         f"RESULTS FROM {RESULTS - 2}",

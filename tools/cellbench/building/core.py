@@ -59,7 +59,9 @@ def used_by(trees: Trees, kind: str, fitted: Iterable[str] = ()) -> tuple[Trees,
     """Before `join`: the modules that this kind of board may load, its boot's, and those for the core."""
     for tree in trees.values():
         _OneNameEach().visit(tree)
-    others = [LIGHT] if kind == TESTER else [TESTER, *(f"firmware.{name}" for name in _ONLY_A_TESTERS.split())]
+    others = (
+        [LIGHT] if kind == TESTER else [TESTER, *(f"firmware.{name}" for name in _ONLY_A_TESTERS.split())]
+    )
     found = _imported_from(_APP, {module: tree for module, tree in trees.items() if module not in others})
     return (
         {module: trees[module] for module in found},

@@ -15,6 +15,7 @@ from cellbench.building import (
     core,
     late_globals,
     late_names,
+    late_texts,
     line_tables,
     name_order,
     needs,
@@ -102,6 +103,7 @@ def _sources(for_the_core: str, is_lean: bool = False) -> tuple[dict[Path, str],
         {module for module in trees if module not in late or paths[module].stem == "__init__"}
         | _USED_BY_MAIN,
     )
+    late_texts.keep_apart([trees[module] for module in late], trees[core.CORE])
     drop_class_labels(trees[core.CORE])
     name_order.put_the_commonest_first(trees[core.CORE])
     paths[core.CORE] = ROOT.joinpath(*core.CORE.split(".")).with_suffix(".py")

@@ -57,7 +57,8 @@ def loaded_late():
         for node in ast.walk(ast.parse(text))
         if isinstance(node, ast.AsyncWith) and ast.unparse(node.items[0]) == "overlay"
     )
-    return imported_by(node for block in blocks for node in ast.walk(block))
+    handlers = ast.parse(SOURCES["firmware.link.dispatch"]).body[-2:]  # these are called in such a block
+    return imported_by(node for block in (*blocks, *handlers) for node in ast.walk(block))
 
 
 def test_no_module_is_imported_through_a_string_and_the_drivers_know_nothing_of_the_firmware():

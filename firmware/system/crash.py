@@ -57,4 +57,4 @@ def _in_source(name: str, line: int, index: list[bytes]) -> str:
                 path, _, starts = index[at + 1].decode().partition(":")
                 line -= int(index[at])
                 return f"{path}:{starts.split(',')[line - 1] if starts else line}"
-    return (name if name.endswith(".py") else name.replace(".", "/") + ".py") + f":{line}"
+    return (name if name.endswith(".py") else name.replace(".", "/").replace("__", "/") + ".py") + f":{line}"

@@ -13,6 +13,7 @@ from cellbench.building import (
     attributes,
     boot_only,
     core,
+    flat,
     late_globals,
     late_names,
     late_texts,
@@ -51,7 +52,7 @@ def build(profile: Profile, out: Path) -> list[Path]:
         folder = Path(scratch)
         for name, text in sources.items():
             _compile(text, name, folder)
-        late_names.preload(folder, late_modules)
+        late_names.preload(folder, map(flat.name_of, late_modules))
         if needs.is_short_of_ram(profile):
             late_names.fill_the_pool(folder)
             index = line_tables.thin(folder / "firmware" / "core.mpy", index)
@@ -106,12 +107,15 @@ def _sources(for_the_core: str, is_lean: bool = False) -> tuple[dict[Path, str],
     late_texts.keep_apart([trees[module] for module in late], trees[core.CORE])
     drop_class_labels(trees[core.CORE])
     name_order.put_the_commonest_first(trees[core.CORE])
-    paths[core.CORE] = ROOT.joinpath(*core.CORE.split(".")).with_suffix(".py")
     if is_lean:
         wanted = {*used, *_USED_BY_MAIN, core.CORE}
         wanted |= {module.rsplit(".", depth)[0] for module in wanted for depth in (1, 2)}
         trees = {module: tree for module, tree in trees.items() if module in wanted}
-    sources |= {paths[module].relative_to(ROOT): as_source(tree) for module, tree in trees.items()}
+    packages = {module for module, path in paths.items() if path.stem == "__init__"}
+    for module, tree in flat.flatten(trees, packages).items():
+        sources[Path(*module.split("."), *["__init__"] * (module in packages)).with_suffix(".py")] = (
+            as_source(tree)
+        )
     return sources, index, late
 
 

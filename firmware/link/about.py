@@ -12,18 +12,14 @@ from firmware.text.messages import wrap
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Iterable
-
     from firmware.link.arguments import Reply
     from firmware.link.commands import Row
 
 
 async def explain(caller: Caller, words: list[str]) -> "Reply":
-    async with overlay:
-        from firmware.link import commands
     if [word.upper() for word in words] in ([], ["ALL"]):
-        return _listing(commands.TABLE if words else commands.of_this(caller.board), bool(words))
-    name, usage, _, _, meaning = await commands.find(caller.board, words.pop(0))
+        return await _listing(caller, bool(words))
+    name, usage, _, _, meaning = await _row(caller, words.pop(0))
     finish(words)
     paragraphs = [meaning]
     if name == "CAL":
@@ -33,7 +29,16 @@ async def explain(caller: Caller, words: list[str]) -> "Reply":
     return _help((name + " " + usage).strip(), paragraphs)
 
 
-def _listing(rows: "Iterable[Row]", is_all: bool) -> list[str]:
+async def _row(caller: Caller, name: str) -> "Row":
+    async with overlay:
+        from firmware.link import commands
+    return await commands.find(caller.board, name)
+
+
+async def _listing(caller: Caller, is_all: bool) -> list[str]:
+    async with overlay:
+        from firmware.link import commands
+    rows = commands.TABLE if is_all else commands.of_this(caller.board)
     lines = [(row[0] + " " + row[1]).strip() for row in rows]
     lines[0] += " for plain sentences"
     return lines + ["OK HELP <command> says more" if is_all else "OK HELP <command> or HELP ALL says more"]

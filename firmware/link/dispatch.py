@@ -19,7 +19,8 @@ async def handler_for(name: str) -> "Handler":
     """`name` is that of a row in the table of commands."""
     async with overlay:
         # In two parts, since a function's code is loaded in one piece, and a small heap has no large one.
-        return _that_tells(name) or _that_acts(name)
+        handler = _that_tells(name) or _that_acts(name)
+    return handler
 
 
 def _that_tells(name: str) -> "Handler | None":

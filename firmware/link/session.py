@@ -152,17 +152,19 @@ class Session:
         if caller.command == "STATUS":
             await turns.take(status.LINE_MS)
             return status.status(board, words)
-        handler = await self._handler_for(caller.command, words)
-        return await handler(caller, words)
+        await self._permit(words)
+        return await (await self._handler())(caller, words)
 
-    async def _handler_for(self, command: str, words: list[str]) -> "Handler":
-        """Raises ValueError if there is no such command, or if this caller may not give it."""
+    async def _permit(self, words: list[str]) -> None:
+        """Apart, so that the table of commands is freed before the handler is loaded."""
         async with overlay:
             from firmware.link import commands
         await commands.permit(self.caller, words)
+
+    async def _handler(self) -> "Handler":
         async with overlay:
             from firmware.link import dispatch
-        return await dispatch.handler_for(command)
+        return await dispatch.handler_for(self.caller.command)
 
     async def _refusal(self, error: Exception) -> str:
         if isinstance(error, Refused):

@@ -12,6 +12,7 @@ from firmware.channel.cell import CellRecord
 from firmware.storage import sealed
 from firmware.storage.record_files import learn, number_for
 from firmware.system.file_room import file_room
+from firmware.tables.lithium import LEAK_SHOWS_DAYS
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -21,6 +22,7 @@ VERSION = 1
 MOST_ROWS = 60  # what fits a block of the flash. Only bars go beyond it
 _PIECE_BYTES, _PIECE_ROWS = 400, 8  # no larger than a line of a reply
 _MOST_BYTES = 32_768  # some 500 bars. Any more is junk, and must not fill the RAM
+_USELESS = ("too_low", "high_resistance", "too_weak")
 
 
 class CellFile:
@@ -88,6 +90,7 @@ class CellFile:
             record = CellRecord(result.id)
         before = record.row()
         learn(record, result)
+        _learn_its_worth(record, result)
         if record.row() == before:
             return False
         if before in self.rows:
@@ -104,6 +107,24 @@ class CellFile:
                 if not row.split(",", 2)[1]:
                     self.rows.remove(row)
                     return
+
+
+def _learn_its_worth(record: CellRecord, result: Result) -> None:
+    """What no program goes by, and so only the flash needs to know."""
+    if result.n and result.program != "rated":  # which is only a note for a PC
+        record.result = result.n
+    if result.capacity_mah is not None or result.soh is not None:  # releases gave only the count
+        record.capacity_mah, record.rejected = result.capacity_mah or result.mah, ""
+    if result.mohm is not None:
+        record.mohm = result.mohm
+    if result.end in _USELESS:
+        record.rejected = result.end
+    if result.days is None:  # whoever asks for a leak check vouches for the rest. That outweighs no leak
+        has_rested = result.program == "check" and not record.leaking
+    else:
+        has_rested = result.days >= LEAK_SHOWS_DAYS
+    if result.leaking or result.leaking == 0 and has_rested:
+        record.leaking, record.days = result.leaking, result.days
 
 
 def regraded(records: "Records | None", row: str) -> str:

@@ -22,6 +22,7 @@ from cellbench.building import (
     needs,
     oled_driver,
     out_folder,
+    overlays,
     own_settings,
 )
 from cellbench.building.compact import as_source, compact, drop_class_labels, drop_what_never_runs
@@ -90,6 +91,7 @@ def _sources(for_the_core: str, is_lean: bool = False) -> tuple[dict[Path, str],
     trees = {module: ast.parse(path.read_text(encoding="utf-8")) for module, path in paths.items()}
     for tree in trees.values():
         drop_what_never_runs(tree)
+        overlays.spell_out(tree)
     own_settings.keep(trees[own_settings.MODULE], is_light=kind == core.LIGHT)
     used, boot, resident = core.used_by(trees, kind, fitted)
     drivers = {path.stem: ast.parse(text) for path, text in sources.items()}  # they call the firmware's bus

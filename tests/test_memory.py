@@ -8,7 +8,7 @@ from unittest import mock
 
 import pytest
 
-from cellbench.building import core, filesystem, late_names
+from cellbench.building import core, filesystem, flat, late_names
 from cellbench.building.mpy import Module, read_number
 from cellbench.device import profiles
 from cellbench.sim.models.cell import Cell
@@ -31,6 +31,11 @@ def used_hard(tmp_path, name, controller, heap_kib):
     put(tmp_path, workload.used_flash(profiles.is_light(profile)))
     with RealBoard(tmp_path, heap_kib, controller=controller) as board:
         return memory.use_hard(stocked(board))
+
+
+def compiled(tree, module):
+    number = (tree / flat.INDEX).read_text().split().index(f"firmware/{module}.py")
+    return tree / "firmware" / f"_{number}.mpy"
 
 
 def stocked(board):
@@ -91,17 +96,15 @@ def test_the_hard_use_opens_every_screen_and_loads_only_what_the_build_foresaw(m
 
 
 def test_a_board_learns_the_names_of_its_late_modules_as_it_boots(built):
-    at_boot = (built / "firmware" / "startup__assembly.mpy").read_bytes()
-    assert b"firmware/control__guide.mpy\0" in at_boot and b"control__corrections\0" in at_boot
+    at_boot = (built / "firmware" / "_0.mpy").read_bytes()
+    assert f"firmware/{compiled(built, 'control/guide').name}\0".encode() in at_boot
 
 
 @pytest.mark.parametrize(("name", "controller"), TIGHTEST)
 def test_the_names_that_a_board_needs_fit_a_picos_last_small_pool(tmp_path, name, controller):
     with mock.patch.object(late_names, "_MOST_NAMES", 0):  # so that none is added to fill it
         filesystem.build(memory.fitted(name, controller), tmp_path)
-    tables = [
-        Module((tmp_path / "firmware" / path).read_bytes()) for path in ("core.mpy", "startup__assembly.mpy")
-    ]
+    tables = [Module((tmp_path / "firmware" / path).read_bytes()) for path in ("core.mpy", "_0.mpy")]
     assert len({each for table in tables for each in table.names if not read_number(each, 0)[0] & 1}) < 1200
 
 
@@ -122,5 +125,5 @@ def test_a_file_is_left_whole_if_there_is_no_room_for_its_new_content(tmp_path):
 )
 def test_a_build_has_only_its_own_kinds_settings(tmp_path, name, own, other):
     filesystem.build(profiles.load(name), tmp_path)
-    table = (tmp_path / "firmware" / "tables__settings.mpy").read_bytes()
+    table = compiled(tmp_path, "tables/settings").read_bytes()
     assert own in table and b"Too hot for anything" in table and other not in table

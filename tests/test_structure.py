@@ -247,6 +247,17 @@ def test_where_ram_is_short_an_error_names_the_first_statement_of_its_function(t
         assert f"at={place}" in ok(board, "FAULTS").text
 
 
+def test_an_error_in_a_module_that_is_loaded_late_names_its_file_too(tmp_path):
+    filesystem.build(profiles.load("pico-bench"), tmp_path)
+    with RealBoard(tmp_path) as board:
+        insert(board, Cell())
+        start(board, "SORT")
+        board.run(2)
+        spoil_state(board, lambda state: state["slots"][0]["step"][-2].__setitem__(0, "text"))
+        assert finish(board, hours=0.01)["end"] == "crashed"
+        assert f"at={line_of('firmware/bench/intake.py', 'self._uah += uah')}" in ok(board, "FAULTS").text
+
+
 def test_the_build_lets_go_only_of_what_cannot_run_after_the_boot():
     resident = ast.parse(
         "class Base:\n def __init__(self): pass\n"

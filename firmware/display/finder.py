@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 
 # There is no RAM for every id. But the files hold them in no order, so those that come first are a fair
 # sample, whose middle is near that of all.
-_SAMPLE, _LEAST_SAMPLE = 63, 12
+_SAMPLE, _LEAST_SAMPLE = 47, 12
 _DUE = ("due", "maybe_due")
 
 
@@ -32,16 +32,17 @@ class _Cells:
         """Unless enough of them are known."""
         if self.are_all or len(self.ids) >= _LEAST_SAMPLE:
             return
-        found: list[tuple[str, str]] = []
+        found: list[str] = []
 
         def take(cell_id: str) -> bool:
             key = in_order(cell_id)
             if self._after < key <= self._up_to:
-                found.append((key, cell_id))
+                found.append(key)
             return len(found) <= _SAMPLE
 
         self.are_all = await (await board.box()).go_through(self._kinds, take)
-        self.ids = [pair[1] for pair in sorted(found)]
+        found.sort()
+        self.ids = [key.split()[-1] for key in found]
 
     def halves(self) -> "tuple[_Cells, _Cells]":
         count = (len(self.ids) + 1) // 2

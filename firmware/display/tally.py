@@ -21,7 +21,7 @@ _KINDS = (
     ("open", "Unsorted"),
 )
 _ALWAYS_SHOWN = 4
-_LINES, _MOST_IDS = 5, 40  # on one screen
+_LINES, _MOST_IDS = 5, 28  # on one screen
 
 
 class Tally(Page):
@@ -54,18 +54,18 @@ class _Listing(Page):
         self._lines: list[str] = []
 
     async def open(self) -> Page:
-        lowest: list[tuple[str, str]] = []
+        lowest: list[str] = []
 
         def take(cell_id: str) -> bool:
             key = in_order(cell_id)
             if key > self._after:
-                lowest.append((key, cell_id))
+                lowest.append(key)
                 if len(lowest) > _MOST_IDS + 1:
                     lowest.remove(max(lowest))
             return True
 
         await (await self._board.box()).go_through(self._kind[:1], take)
-        self._lines = wrap(" ".join([pair[1] for pair in sorted(lowest)]) or "None")
+        self._lines = wrap(" ".join([key.split()[-1] for key in sorted(lowest)]) or "None")
         return self
 
     async def screen(self) -> "Draw":

@@ -1,5 +1,7 @@
 """What follows from the cells' records: for one cell, and for the whole box."""
 
+import asyncio
+
 from firmware.bench.verdict import days_since
 from firmware.channel.cell import CellRecord
 from firmware.storage.record_files import FILES, number_for
@@ -17,6 +19,7 @@ if TYPE_CHECKING:
     from firmware.storage.records import Records
 
 _ROW_MS = 5  # what taking one apart costs a Pico
+_TRIES, _RETRY_MS = 4, 300  # a screen or a save can take the RAM that reading needs, but not for long
 
 
 class Box:
@@ -91,13 +94,22 @@ class Box:
         """None if they cannot be read."""
         if not self._records.files >> number & 1:
             return []
+        for tries_left in range(_TRIES - 1, -1, -1):
+            try:
+                return await self._read(number, only_id)
+            except MemoryError:
+                if not tries_left:
+                    raise
+            except (ValueError, OSError):
+                break
+            await asyncio.sleep_ms(_RETRY_MS)
+        self.is_whole = False
+        return None
+
+    async def _read(self, number: int, only_id: str) -> list[str]:
         async with overlay:
             from firmware.storage.cell_file import CellFile
-        try:
-            file = CellFile(number).load(self._records.files, only_id)
-        except (ValueError, OSError):
-            self.is_whole = False
-            return None
+        file = CellFile(number).load(self._records.files, only_id)
         self.is_whole = self.is_whole and file.is_whole
         await turns.take()
         return file.rows

@@ -32,6 +32,7 @@ def duration(seconds: int) -> str:
 
 
 def in_order(name: str) -> str:
-    """What ids are sorted by, so that 9 comes before 10, and A9 before A10. None has over 12 digits."""
+    """What ids are sorted by, so that 9 comes before 10, and A9 before A10. Its last word is the id itself."""
     stem = name.rstrip("0123456789")
-    return stem.lower() + " " * (13 - len(name) + len(stem)) + name[len(stem) :] + stem
+    digits = name[len(stem) :]
+    return f"{stem.lower()} {len(digits):x}{digits} {name}"

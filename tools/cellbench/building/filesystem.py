@@ -46,14 +46,14 @@ _FOLDERS = ("firmware", "lib")
 def build(profile: Profile, out: Path) -> list[Path]:
     """Returns the files. An earlier build in `out` is replaced; anything else there is refused."""
     earlier = _earlier_build(out)
-    sources, index, late_modules = _sources(_for_the_core(profile), is_lean="ble" in profile)
+    sources, index, late_modules, names = _sources(_for_the_core(profile), is_lean="ble" in profile)
     if "oled" in profile:
         sources[Path("lib/ssd1306.py")] = oled_driver.fetch().read_text(encoding="utf-8")
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch)
         for name, text in sources.items():
             _compile(text, name, folder)
-        late_names.preload(folder, map(flat.name_of, late_modules))
+        late_names.preload(folder, [names.get(module, module) for module in late_modules])
         if needs.is_short_of_ram(profile):
             late_names.fill_the_pool(folder)
             index = line_tables.thin(folder / "firmware" / "core.mpy", index)
@@ -64,6 +64,7 @@ def build(profile: Profile, out: Path) -> list[Path]:
         libraries = sorted(f"lib/{path.name}" for path in (folder / "lib").iterdir())
         (folder / LIBRARY_LIST).write_text(" ".join(libraries), encoding="ascii")
         (folder / core.INDEX).write_bytes(index.encode())
+        (folder / flat.INDEX).write_bytes(flat.index(names).encode())
         made = {out / path.relative_to(folder): path for path in folder.rglob("*") if path.is_file()}
         out_folder.replace(earlier, {path: source.read_bytes() for path, source in sorted(made.items())})
     return sorted(path for path in out.rglob("*") if path.is_file())
@@ -79,8 +80,9 @@ def _for_the_core(profile: Profile) -> str:
     return " ".join([core.LIGHT if is_light(profile) else core.TESTER, *fitted])
 
 
-def _sources(for_the_core: str, is_lean: bool = False) -> tuple[dict[Path, str], str, list[str]]:
-    """What is compiled, by its path on the board; the index of the core's lines; and what it loads late.
+def _sources(for_the_core: str, is_lean: bool = False) -> tuple[dict[Path, str], str, list[str], flat.Names]:
+    """What is compiled, by its path on the board; the index of the core's lines; what it loads late; and the
+    names that modules have there.
 
     A lean build lacks what its kind never loads: each file takes a block, and a Pico W has few.
     """
@@ -106,19 +108,20 @@ def _sources(for_the_core: str, is_lean: bool = False) -> tuple[dict[Path, str],
         {module for module in trees if module not in late or paths[module].stem == "__init__"}
         | _USED_BY_MAIN,
     )
-    late_texts.keep_apart([trees[module] for module in late], trees[core.CORE])
+    late_texts.keep_apart([trees[module] for module in (*late, *boot)], trees[core.CORE])
     drop_class_labels(trees[core.CORE])
     name_order.put_the_commonest_first(trees[core.CORE])
+    packages = {module for module, path in paths.items() if path.stem == "__init__"}
+    names = flat.names_for(trees, packages)
     if is_lean:
         wanted = {*used, *_USED_BY_MAIN, core.CORE}
         wanted |= {module.rsplit(".", depth)[0] for module in wanted for depth in (1, 2)}
         trees = {module: tree for module, tree in trees.items() if module in wanted}
-    packages = {module for module, path in paths.items() if path.stem == "__init__"}
-    for module, tree in flat.flatten(trees, packages).items():
+    for module, tree in flat.flatten(trees, packages, names).items():
         sources[Path(*module.split("."), *["__init__"] * (module in packages)).with_suffix(".py")] = (
             as_source(tree)
         )
-    return sources, index, late
+    return sources, index, late, names
 
 
 def _module(path: Path) -> str:
@@ -131,7 +134,9 @@ def _earlier_build(out: Path) -> list[Path]:
 
     def is_from_it(name: Path) -> bool:
         is_compiled = name.suffix == ".mpy" and name.parts[0] in _FOLDERS
-        return is_build and (is_compiled or name.as_posix() in (*START_UP, LIBRARY_LIST, core.INDEX))
+        return is_build and (
+            is_compiled or name.as_posix() in (*START_UP, LIBRARY_LIST, core.INDEX, flat.INDEX)
+        )
 
     return out_folder.earlier_build(out, "a build for stock MicroPython", is_from_it)
 

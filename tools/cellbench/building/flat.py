@@ -1,33 +1,55 @@
-"""Lifts the modules of small packages into the firmware's own folder.
+"""Lifts the modules outside the core into the firmware's own folder, each under a number.
 
-Each folder takes two blocks of the flash, of which a Pico W has 212, and its package takes RAM. So
-`firmware.storage.box` becomes `firmware.storage__box`. `system/crash.py` turns such a name back.
+A board keeps three names in RAM for every module that it has ever loaded, and each folder takes two blocks of
+its flash. So `firmware.storage.box` becomes something like `firmware._71`. INDEX lets `system/crash.py` turn
+that back.
 """
 
 import ast
+from collections.abc import Iterable
 
 from cellbench.building.core import Trees
 
+INDEX = "firmware/late.txt"
+
+Names = dict[str, str]  # each lifted module's new one
+
 _TOP = "firmware"
-# These have enough files to be worth a folder, in which one is found sooner. main.py imports from the first.
-_KEPT = ("hal", "link", "display")
+_KEPT = "firmware.hal"  # main.py imports from it, and most of it is never loaded
+_FIRST = "firmware.startup.assembly"  # where `late_names` looks for it
+_LINE_BYTES = 48  # of the index, so that a board can go straight to one
 
 
-def name_of(module: str) -> str:
-    top, *parts = module.split(".")
-    return module if top != _TOP or not parts or parts[0] in _KEPT else f"{top}.{'__'.join(parts)}"
+def names_for(modules: Iterable[str], packages: set[str]) -> Names:
+    lifted = [
+        each for each in sorted(modules) if each not in packages and _is_lifted(each.rpartition(".")[0])
+    ]
+    lifted.sort(key=lambda module: module != _FIRST)
+    return {module: f"{_TOP}._{number}" for number, module in enumerate(lifted)}
 
 
-def flatten(trees: Trees, packages: set[str]) -> Trees:
+def index(names: Names) -> str:
+    return "".join(f"{module.replace('.', '/')}.py".ljust(_LINE_BYTES - 1) + "\n" for module in names)
+
+
+def flatten(trees: Trees, packages: set[str], names: Names) -> Trees:
     """The trees are changed in place. Those of the `packages` that are no longer needed are left out."""
-    gone = {each for each in packages if each != _TOP and each.split(".")[1] not in _KEPT}
-    importer = _Importer(gone)
-    return {name_of(module): importer.visit(tree) for module, tree in trees.items() if module not in gone}
+    gone = set(filter(_is_lifted, packages))
+    importer = _Importer(gone, names)
+    return {
+        names.get(module, module): importer.visit(tree)
+        for module, tree in trees.items()
+        if module not in gone
+    }
+
+
+def _is_lifted(package: str) -> bool:
+    return package.startswith(_TOP + ".") and package != _KEPT
 
 
 class _Importer(ast.NodeTransformer):
-    def __init__(self, gone: set[str]) -> None:
-        self._gone = gone
+    def __init__(self, gone: set[str], names: Names) -> None:
+        self._gone, self._names = gone, names
 
     def visit_Import(self, node: ast.Import) -> ast.stmt:
         node.names = [alias for alias in node.names if alias.name not in self._gone]
@@ -38,7 +60,7 @@ class _Importer(ast.NodeTransformer):
         node.names = [alias for alias in node.names if f"{source}.{alias.name}" not in self._gone]
         if source in self._gone:  # so these are modules
             for alias in node.names:
-                lifted = name_of(f"{source}.{alias.name}").removeprefix(_TOP + ".")
+                lifted = self._names[f"{source}.{alias.name}"].removeprefix(_TOP + ".")
                 alias.name, alias.asname = lifted, alias.asname or alias.name
-        node.module = _TOP if source in self._gone else name_of(source)
+        node.module = _TOP if source in self._gone else self._names.get(source, source)
         return node if node.names else ast.copy_location(ast.Pass(), node)

@@ -10,7 +10,7 @@ from pathlib import Path
 
 from cellbench.building.mpy import Module, number, read_number
 
-_CARRIER = "firmware/startup__assembly.mpy"  # it is unloaded after the boot, and its table with it
+_CARRIER = "firmware/_0.mpy"  # the assembly, which is unloaded after the boot, and its table with it
 _CORE = "firmware/core.mpy"
 _LONGEST_NAME = 255  # on a Pico
 _MOST_NAMES = 1200  # of the 1,260. The boot and the libraries bring some of their own

@@ -8,6 +8,7 @@ from firmware.channel.channel import Channel
 from firmware.control.board import Board
 from firmware.hal.sample import OPEN
 from firmware.hal.watchdog import Watchdog
+from firmware.system import module_files
 from firmware.system.overlay import overlay, unload
 from firmware.system.turns import turns
 
@@ -56,6 +57,7 @@ async def _main(channels: list[Channel], watchdog: Watchdog) -> None:
 
 
 async def _start(channels: list[Channel]) -> Board:
+    module_files.mount()
     from firmware.startup import assembly
 
     board, vital, others = await assembly.assemble()

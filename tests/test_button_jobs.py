@@ -7,7 +7,9 @@ import pytest
 from cellbench.device import curves
 from cellbench.sim.models.cell import Cell
 from cellbench.sim.models.parts import Parts
+from firmware.control import guide
 from firmware.storage.sealed import seal
+from firmware.text.messages import wrap
 from support.bench import finish, insert, ok, start, switched_on
 from support.boxes import heater, sorted_cell, stock
 from support.finger import Finger
@@ -131,6 +133,11 @@ class TestCalibrating:
         assert "top of cell 2" in screen()
         finger.double()
         assert ok(finger.board, "STATUS")["mode"] == mode
+
+
+def test_each_step_of_the_guide_fits_above_what_the_button_does():
+    texts = [step[3] for step in guide._STEPS] + [guide._LEAD_OF_A_PACK]  # noqa: SLF001
+    assert [text for text in texts if len(wrap(text)) > 4] == []
 
 
 class TestSettings:

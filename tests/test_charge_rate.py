@@ -130,6 +130,18 @@ def test_nor_on_the_pwm_channel_of_the_sink(tmp_path):
         profiles.load(str(path))
 
 
+def test_a_profile_of_an_earlier_release_charges_as_it_did_and_says_so(make_board):
+    profile = profiles.load("pico-lab")
+    del profile["slots"][0]["charge_rate"]
+    board = make_board(profile)
+    insert(board, Cell(1300, soc=0.8))
+    ok(board, "REFERENCE rated=1300")
+    reach(board, "rest")
+    ok(board, "OFF")
+    (result,) = board.usb.results()
+    assert (result["full_by"], int(result["charge_ma"])) == ("pins", pytest.approx(1000, rel=0.02))
+
+
 class TestALabWithoutIt:
     @pytest.fixture
     def board(self, make_board):

@@ -19,9 +19,11 @@ from cellbench.building import oled_driver
 from cellbench.device import waiting
 from cellbench.device.protocol import values
 from cellbench.sim import live
+from cellbench.sim.multimeter import shown_at
+from cellbench.sim.shelf import Shelf
 from cellbench.sim.terminal import Terminal, picture
 from cellbench.sources import ROOT
-from support.bench import wired
+from support.bench import run, wired
 from support.cli import cellbench
 
 COMMAND = [sys.executable, "-m", "cellbench"]
@@ -231,6 +233,51 @@ def test_the_terminal_takes_keys_and_commands_and_shows_the_oled():
         assert board.slot.cell.health == pytest.approx(0.58) and running.speed == 1000
         assert b'"rest_min": 7' in board.flash.files["data/settings"]
         assert "█" in picture(board.circuit.oled, large=True)
+
+
+def test_in_the_terminal_digits_answer_the_guide_and_a_gesture_slows_it_down():
+    with (
+        create_pipe_input() as keys,
+        create_app_session(keys, DummyOutput()),
+        live.stocked_board("pico-bench") as board,
+    ):
+        running, cell = live.Live(board, 100), board.slot.cell
+
+        def answer(line):
+            if b"step=" in line or line.startswith(b"ERR"):
+                keys.send_text(shown_at(board.slot).split()[1] + "\r" if b"step=1" in line else ",\x03")
+
+        terminal = Terminal(running, False)
+        board.usb.serial.listeners.append(answer)
+        keys.send_text("cal guide\r")
+        terminal.run()
+        assert board.slot.cell is cell and b"volt_gain" in board.flash.files["data/calibration1"]
+        assert (running.speed, running.speed_now()) == (100, 1)
+
+
+@pytest.mark.parametrize(("kind", "leaks"), [("healthy", "0"), ("leaky", "1")])
+def test_a_simulated_cell_can_wait_a_week_on_the_shelf(kind, leaks):
+    with live.stocked_board("pico-bench", kind) as board:
+        board.slot.cell.soc, shelf = 0.95, Shelf(board)
+        board.run(15)
+        assert run(board, "CHECK A1")["end"] == "first_check"
+        shelf.take_from(board.slot)
+        shelf.wait_a_week()
+        shelf.put_back(board.slot)
+        board.run(5)
+        assert (
+            board.send("CELL A1")["leak_check"] == "maybe_due" and run(board, "CHECK A1")["leaking"] == leaks
+        )
+
+
+def test_send_takes_sentences_and_every_other_command_asks_for_keys(served):
+    port = ("--port", served[0])
+    cellbench("send", *port, "WORDS")
+    assert "OK Slot 1: cell" in cellbench("send", *port, "STATUS 1").output
+    assert cellbench("send", *port, "STOP").output == "OK\n"
+    cellbench("send", *port, "WORDS")
+    assert cellbench("sync", *port, "--keep-simulated").exit_code == 0
+    assert "state=idle" in cellbench("send", *port, "STATUS 1").output
 
 
 def test_a_packs_settings_go_only_onto_a_board_for_that_pack(served, tmp_path):

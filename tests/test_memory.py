@@ -97,7 +97,7 @@ def test_the_hard_use_opens_every_screen_and_loads_only_what_the_build_foresaw(m
 
 def test_a_board_learns_the_names_of_its_late_modules_as_it_boots(built):
     at_boot = (built / "firmware" / "_0.mpy").read_bytes()
-    assert f"firmware/{compiled(built, 'control/guide').name}\0".encode() in at_boot
+    assert f"/m/{compiled(built, 'control/guide').name}\0".encode() in at_boot
 
 
 @pytest.mark.parametrize(("name", "controller"), TIGHTEST)

@@ -31,6 +31,7 @@ def test_it_gives_the_capacity_the_energy_and_the_weakest_group(screen, light):
     ok(board, "OFF")
     result = run(board, "TEST")
     assert (result["end"], result["outcome"], result["weakest"]) == ("done", "measured", "3")
+    assert result["ended_by"] == "1"
     assert int(result["mah"]) == pytest.approx(slot.discharged_mah, rel=0.02)
     assert int(result["mwh"]) == pytest.approx(sum(cell.discharged_mwh for cell in slot.cells), rel=0.02)
     assert [int(mah) for mah in result["cells_mah"].split("/")] == pytest.approx(
@@ -154,3 +155,16 @@ def test_one_wild_voltage_does_not_end_its_charge(light, gain):
     mend()
     assert not board.slot.supply.driven and reaches(board, "charge", 300)
     assert board.send("STATUS")["step"] == "1"
+
+
+def test_it_gives_each_groups_resistance_as_ir_does(light):
+    board = asleep(light(**SMALL | {"soc": 0.97}))
+    board.slot.cells[1].new_ohm *= 3
+    ok(board, "TEST")
+    reach(board, "discharge")
+    board.run(30)
+    ok(board, "OFF")
+    board.run(1200)
+    on_the_way = [int(mohm) for mohm in board.usb.results()[-1]["cells_mohm"].split("/")]
+    alone = [int(mohm) for mohm in run(board, "IR")["cells_mohm"].split("/")]
+    assert on_the_way == pytest.approx(alone, rel=0.12) and on_the_way[1] > 1.8 * on_the_way[0]

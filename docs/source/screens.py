@@ -2,7 +2,7 @@
 
 import contextlib
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +13,8 @@ from cellbench.device import curves, profiles
 from cellbench.sim.cells import KINDS
 from cellbench.sim.models.cell import Cell
 from support.bench import cause, finish, insert, ok, reach, run, tiny
+from support.boxes import NOW, heater, journal_of, sorted_cell
+from support.folder_board import put
 from support.real import RealBoard
 
 SHOTS: dict[str, list[list[bool]]] = {}
@@ -50,9 +52,7 @@ def bench(board: Any) -> None:
         ok(board, command)
     insert(board, tiny())
     shoot(board, "A new cell, and its id")
-    board.hold()
-    shoot(board, "The menu")
-    board.hold()
+    board.press()
     reach(board, "discharge")
     board.run(200)
     shoot(board, "A test")
@@ -75,18 +75,6 @@ def bench(board: Any) -> None:
     finish(board)
     finish(board)
     shoot(board, "After two cycles")
-    board.hold()
-    board.press()
-    board.press()
-    board.hold()
-    shoot(board, "Picking a rating")
-    board.double_press()
-    board.hold()
-    for _ in range(3):
-        board.press()
-    board.hold()
-    shoot(board, "A quick test, untrained")
-    board.press()
     swap(board, Cell())
     curve = curves.load("leaf") | {
         "conditions": {},
@@ -140,6 +128,55 @@ def bench(board: Any) -> None:
     shoot(board, "A fault")
 
 
+def pick(board: Any, *lines: int) -> None:
+    """From each list in turn."""
+    for line in lines:
+        for _ in range(line):
+            board.press()
+        board.hold()
+
+
+def by_the_button(board: Any) -> None:
+    results = [sorted_cell(n, 900 if n % 7 == 0 else 1700 + n * 9, 9 if n < 13 else 3) for n in range(1, 60)]
+    put(board.tree, journal_of([*results, heater(60)]))
+    board.power_cycle()
+    board.run(20)
+    ok(board, "TIME " + NOW)
+    insert(board, Cell())
+    board.hold()
+    shoot(board, "The menu")
+    pick(board, 1)
+    shoot(board, "A leak check: those due first")
+    board.hold()
+    shoot(board, "Each gesture halves them")
+    for _ in range(4):
+        board.press()
+    shoot(board, "The cell's own page")
+    board.run(65)
+    pick(board, 0, 6)
+    shoot(board, "The tally")
+    pick(board, 1)
+    shoot(board, "Which those are")
+    board.run(65)
+    pick(board, 0, 2)
+    shoot(board, "A rating")
+    pick(board, 4, 0)
+    shoot(board, "Any other, digit by digit")
+    board.run(65)
+    pick(board, 0, 8)
+    shoot(board, "Settings")
+    board.double_press()
+    pick(board, 0, 4)
+    shoot(board, "Calibrating")
+    pick(board, 0, 0, 0)
+    shoot(board, "Stepping to the meter")
+    pick(board, 0, 0)
+    shoot(board, "Before it is saved")
+    board.press()
+    pick(board, 1, 0, 0, 0, 0)
+    shoot(board, "A reading that cannot be")
+
+
 def rack(board: Any) -> None:
     slots = board.circuit.slots
     for number, slot in enumerate(slots[:7]):
@@ -157,6 +194,9 @@ def solar(board: Any) -> None:
     board.slot.sun = 0
     board.run(8)
     shoot(board, "A solar light")
+    pick(board, 0, 3)
+    shoot(board, "Its settings")
+    board.double_press()
     mend = cause(board, "load never closes")
     board.run(70)
     shoot(board, "Its warning")
@@ -184,12 +224,20 @@ def solar(board: Any) -> None:
     shoot(board, "A shorted lamp")
 
 
-if __name__ == "__main__":
-    for profile, scene in (("pico-bench", bench), ("pico-rack", rack), ("pico-solar", solar)):
+def save(name: str, columns: int, *scenes: tuple[str, Callable[[Any], None]]) -> None:
+    SHOTS.clear()
+    for profile, scene in scenes:
         with booted(profile) as running:
             scene(running)
-    figure = Figure(figsize=(15, 11.4), layout="constrained")
-    for axes, (title, pixels) in zip(figure.subplots(6, 5).flat, SHOTS.items(), strict=True):
+    rows = -(-len(SHOTS) // columns)
+    figure = Figure(figsize=(3 * columns, 1.9 * rows), layout="constrained")
+    for place, (title, pixels) in enumerate(SHOTS.items(), 1):
+        axes = figure.add_subplot(rows, columns, place)
         axes.imshow(pixels, cmap="gray", interpolation="nearest")
         axes.set(title=title, xlim=(-4, 131), ylim=(67, -4), xticks=[], yticks=[], facecolor="black")
-    figure.savefig(Path(__file__).parents[1] / "images" / "screens.png", dpi=100)
+    figure.savefig(Path(__file__).parents[1] / "images" / name, dpi=100)
+
+
+if __name__ == "__main__":
+    save("button.png", 5, ("pico-bench", by_the_button))
+    save("screens.png", 5, ("pico-bench", bench), ("pico-rack", rack), ("pico-solar", solar))

@@ -4,9 +4,8 @@ from firmware.bench.charge_curve import ChargeCurve
 from firmware.channel.channel import Channel
 from firmware.channel.limit import Debounce
 from firmware.hal.sample import CHARGING, FULL, Sample
-from firmware.tables.lithium import FULL_MV, NEARLY_FULL_MV, USUAL_MOHM
+from firmware.tables.lithium import FULL_MV, LAST_CHARGE_PERCENT, NEARLY_FULL_MV, USUAL_MOHM
 
-_LAST_PERCENT = 13  # of its current, at which a TP4056 stops
 _PINS_MS = 2000  # over an empty holder they blink faster than this
 _TAPER_MS = 60_000  # longer than a dip of the supply
 _MOST_LINGERING_MS = 3_600_000  # a sound cell's current falls to 0.02C in half of that
@@ -46,14 +45,13 @@ class ChargeEnd:
         self._plateau = Plateau()
         self.look_afresh()
 
-    def usual_ma(self, ma: int) -> int:
-        """Where a TP4056 that is made for this current would stop."""
-        return ma * _LAST_PERCENT // 100
-
     def aim(self, ma: int, end_ma: int) -> None:
         """For a charge at `ma`. With an `end_ma`, the charger does not stop by itself, and this has to."""
-        channel, self.is_ours, self._ma = self._channel, end_ma > 0, ma
-        self.last_ma, self.taper_ma = end_ma or self.usual_ma(ma), end_ma or self._settings["taper_ma"]
+        channel, self.is_ours, self.ma = self._channel, end_ma > 0, ma
+        self.last_ma, self.taper_ma = (
+            end_ma or ma * LAST_CHARGE_PERCENT // 100,
+            end_ma or self._settings["taper_ma"],
+        )
         self.full_mv = (
             FULL_MV
             if channel.reads_volts_exactly()
@@ -80,7 +78,7 @@ class ChargeEnd:
     def _has_lingered(self, sample: Sample) -> bool:
         """Past the usual end the cell is full. So time that is spent there must never count against it."""
         if (
-            sample.smooth_ma >= self.usual_ma(self._ma)
+            sample.smooth_ma * 100 >= self.ma * LAST_CHARGE_PERCENT
             or sample.smooth_mv < self.full_mv
             or not sample.is_settled
         ):
@@ -105,6 +103,6 @@ class ChargeEnd:
         slot, curve = self._channel.slot, self._curve
         if self.full_by != "taper" or not slot.current_sensor.zero_drifts:
             return False
-        tail_mv = curve.answer_mv * (self.taper_ma + _HALL_ERROR_MA) // self._ma
+        tail_mv = curve.answer_mv * (self.taper_ma + _HALL_ERROR_MA) // self.ma
         drop_mv = curve.end_mv - self._channel.sample.smooth_mv
-        return drop_mv > max(tail_mv, _TAIL_DROP_MV) and curve.peak_ma * 2 < self._ma
+        return drop_mv > max(tail_mv, _TAIL_DROP_MV) and curve.peak_ma * 2 < self.ma

@@ -14,27 +14,24 @@ from firmware.bench.checks.strong_charger import StrongCharger
 from firmware.bench.checks.warming import Warming
 from firmware.bench.worksheet import Worksheet
 from firmware.channel.check import PAUSE, Check, Finding
-from firmware.channel.mean import Mean
 from firmware.hal.sample import CHARGE, FULL
 from firmware.tables.lithium import GENTLE_CHARGE_PERCENT
 
 _PAUSE_EVERY_MS = 300_000  # a pause finds the current sensor's zero again, and costs 1 % of the time
-_STEADY_MS = 10_000  # the current has found its level by then
+GENTLY = (GENTLE_CHARGE_PERCENT, 0)
 
 
 class Charger:
     was_short = is_proved_full = False  # as an inquiry has found
 
-    def __init__(
-        self, sheet: Worksheet, percent: int = GENTLE_CHARGE_PERCENT, until_percent: int = 0
-    ) -> None:
-        """Where the current can be chosen: its percent of C, and where it ends unless that is as usual."""
+    def __init__(self, sheet: Worksheet, percents: tuple[int, int] = GENTLY) -> None:
+        """`percents` are as `ChargeRate.plan` takes them."""
         channel = self._channel = sheet.channel
         settings = self._settings = sheet.settings
         self._result = sheet.result
         self.curve = ChargeCurve(channel.sample.smooth_mv, channel.gauge.soc())
         self.end = ChargeEnd(channel, settings, self.curve)
-        self._percents, self._steady_ma = (percent, until_percent), Mean(64)
+        self._percents = percents
         self._choose_the_rate()
         self.warming, self.dead = Warming(settings), DeadCharger()
         self.stalled, self.iron_phosphate = StalledCharge(), IronPhosphate(settings)
@@ -111,32 +108,22 @@ class Charger:
         return True
 
     def _choose_the_rate(self) -> None:
-        rate, (percent, until_percent) = self._channel.charge_rate, self._percents
-        self._rated_mah = rated_mah = self._settings["rated_mah"]
-        self.ma = rate.nearest_ma(rated_mah * percent // 100)
-        is_usual = self.ma == rate.charger_ma and not until_percent
-        self.end.aim(
-            self.ma,
-            0 if is_usual else rate.end_ma(rated_mah * until_percent // 100 or self.end.usual_ma(self.ma)),
-        )
+        self._rated_mah = self._settings["rated_mah"]
+        self.end.aim(*self._channel.charge_rate.plan(self._rated_mah, self._percents))
         self.tail = ChargeTail(max(self.end.last_ma, self.end.taper_ma))
 
     def _mind_the_rate(self) -> None:
         """Keep it to the cell's rating, and have the result say whatever is out of the ordinary."""
-        rate, result, sample = self._channel.charge_rate, self._result, self._channel.sample
+        rate, result = self._channel.charge_rate, self._result
         if self._rated_mah != self._settings["rated_mah"]:
             self._choose_the_rate()
-        rate.ask(self.ma * self.end.is_ours)
+        rate.ask(self.end.ma * self.end.is_ours)
+        if rate.steady_ma > (result.charge_ma or 0):
+            result.charge_ma = rate.steady_ma
         if rate.is_ignored:
             result.remark("full_rate")
         if result.rated_by == "setting" and rate.is_too_strong_for(self._rated_mah):  # or else it is refused
             result.remark("too_strong")
-        if (
-            (self.end.is_ours or self._percents[1])
-            and sample.switch == CHARGE
-            and sample.switch_ms > _STEADY_MS
-        ):
-            result.charge_ma = max(result.charge_ma or 0, self._steady_ma.add(sample.smooth_ma))
 
     def _has_a_zero_to_find(self) -> bool:
         """Not while the charger says that it is full, which a pause would take back."""

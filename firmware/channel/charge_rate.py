@@ -4,7 +4,9 @@ from firmware.tables.lithium import is_too_strong
 
 
 class ChargeRate:
+    # What only a throttle finds out, in the course of a charge.
     is_ignored = False  # a lower current was asked for, and the charger gives its full one
+    steady_ma = 0  # that it has given
 
     def __init__(self, charger_ma: int) -> None:
         self.charger_ma = charger_ma
@@ -12,13 +14,12 @@ class ChargeRate:
     def is_too_strong_for(self, rated_mah: int) -> bool:
         return is_too_strong(self.charger_ma, rated_mah)
 
-    def nearest_ma(self, ma: int) -> int:
-        """That it can give."""
-        return self.charger_ma
+    def plan(self, rated_mah: int, percents: tuple[int, int]) -> tuple[int, int]:
+        """The current, and that at which the charge is to be ended, or 0 if the charger does that itself.
 
-    def end_ma(self, wanted_ma: int) -> int:
-        """The current at which a charge is to be ended, or 0 if that is left to the charger."""
-        return 0
+        `percents` are those of C that are wanted for both. The second is 0 for the usual end.
+        """
+        return self.charger_ma, 0
 
     def ask(self, ma: int) -> None:
-        """For a charge, from its start to its end; then 0."""
+        """For a charge that is to be ended by us, from its start to its end; then 0."""

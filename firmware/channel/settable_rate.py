@@ -3,9 +3,10 @@
 from firmware.channel.bms import Bms
 from firmware.channel.charge_rate import ChargeRate
 from firmware.channel.limit import Debounce
+from firmware.channel.mean import Mean
 from firmware.hal.sample import CHARGE, Sample
 from firmware.hal.slot import Slot
-from firmware.tables.lithium import EMPTY_MV, NEARLY_FULL_MV
+from firmware.tables.lithium import EMPTY_MV, LAST_CHARGE_PERCENT, NEARLY_FULL_MV
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -21,6 +22,7 @@ _LEAST_END_MA, _LEAST_HALL_END_MA = 20, 100  # what a shunt and a Hall sensor ca
 _NONE_MA, _NONE_MS = 10, 200  # it trickles, which the throttle stops altogether; or the holder is empty
 _TRICKLE_MA = 200  # more than any
 _SETTLE_MS = 250  # the filter and the sensor have followed by then
+_STEADY_MS = 10_000  # and the trim has found its level by then
 _IGNORED_MS, _IGNORED_PERCENT = 2000, 115  # with all the trim used up, no sound throttle is this far off
 
 
@@ -32,21 +34,22 @@ class SettableRate(ChargeRate):
         super().__init__(slot.charger_ma)
         self._bms, self._sample, self._set_level = bms, sample, set_level
         self._least_end_ma = _LEAST_END_MA if slot.current_sensor.is_exact else _LEAST_HALL_END_MA
-        self._none, self._ignored = Debounce(_NONE_MS), Debounce(_IGNORED_MS)
+        self._none, self._ignored, self._mean_ma = Debounce(_NONE_MS), Debounce(_IGNORED_MS), Mean(64)
 
     def is_too_strong_for(self, rated_mah: int) -> bool:
         return self.is_ignored and super().is_too_strong_for(rated_mah)
 
-    def nearest_ma(self, ma: int) -> int:
-        return min(max(ma, _LEAST_MA), self.charger_ma)
-
-    def end_ma(self, wanted_ma: int) -> int:
-        return max(wanted_ma, self._least_end_ma)
+    def plan(self, rated_mah: int, percents: tuple[int, int]) -> tuple[int, int]:
+        ma = min(max(rated_mah * percents[0] // 100, _LEAST_MA), self.charger_ma)
+        if ma == self.charger_ma and not percents[1]:
+            return ma, 0
+        end_ma = rated_mah * percents[1] // 100 or ma * LAST_CHARGE_PERCENT // 100
+        return ma, max(end_ma, self._least_end_ma)
 
     def ask(self, ma: int) -> None:
         if not ma:  # the next charge finds out afresh, since the wire may have been mended
             self.is_ignored, self._ignored, self._trim = False, Debounce(_IGNORED_MS), 0
-            self._set_level(0)
+            self.steady_ma, self._mean_ma = 0, Mean(64)
         self._wanted_ma = ma
 
     def update(self) -> None:
@@ -54,7 +57,7 @@ class SettableRate(ChargeRate):
         sample, level = self._sample, 0
         if sample.switch != CHARGE:
             self._is_held = sample.clean_mv >= EMPTY_MV  # so it will not trickle
-        elif sample.switch_ms >= _SETTLE_MS:
+        elif self._wanted_ma and sample.switch_ms >= _SETTLE_MS:
             self._follow(sample)
         if self._wanted_ma and self._is_held:
             level = _HOLDS  # before the charger comes on too, or it would end a tail at once
@@ -64,6 +67,8 @@ class SettableRate(ChargeRate):
 
     def _follow(self, sample: Sample) -> None:
         ma = sample.sensor_ma or 0
+        if sample.switch_ms > _STEADY_MS:
+            self.steady_ma = max(self.steady_ma, self._mean_ma.add(sample.smooth_ma))
         if self._none.update(_NONE_MA - ma, sample.dt_ms, self._is_held):
             self._is_held, self._none = False, Debounce(_NONE_MS)
             self._trim = min(0, self._trim)  # in case that was what stopped it

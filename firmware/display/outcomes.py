@@ -95,9 +95,10 @@ def _capacity(result: Result) -> list[str]:
         lines.append(f"{result.mohm} milliohm")
     if result.weakest:
         lines.append(f"Weakest: group {result.weakest}")
-    if result.ended_by:
+    if result.ended_by and result.ended_by != result.weakest:
         lines.append(f"First empty: {result.ended_by}")
-    lines += wrap(result.cells_mohm.replace("/", " "))
+    if result.cells_mohm:
+        lines += wrap(result.cells_mohm.replace("/", " ") + " mOhm")
     if result.charge_ma:
         lines.append(f"In at {result.charge_ma} mA")
     lines.append(f"{result.mwh} mWh")

@@ -21,7 +21,7 @@ _KINDS = (
     ("open", "Unsorted"),
 )
 _ALWAYS_SHOWN = 4
-_LINES, _MOST_IDS = 5, 28  # on one screen
+_LINES, _MOST_IDS = 5, 30  # on one screen
 
 
 class Tally(Page):
@@ -52,6 +52,7 @@ class _Listing(Page):
     def __init__(self, board: Board, kind: tuple[str, str], back: Page, after: str = "") -> None:
         self._board, self._kind, self._back, self._after = board, kind, back, after
         self._lines: list[str] = []
+        self._has_more = False
 
     async def open(self) -> Page:
         lowest: list[str] = []
@@ -60,23 +61,25 @@ class _Listing(Page):
             key = in_order(cell_id)
             if key > self._after:
                 lowest.append(key)
-                if len(lowest) > _MOST_IDS + 1:
+                if len(lowest) > _MOST_IDS:
+                    self._has_more = True
                     lowest.remove(max(lowest))
             return True
 
         await (await self._board.box()).go_through(self._kind[:1], take)
         self._lines = wrap(" ".join([key.split()[-1] for key in sorted(lowest)]) or "None")
+        self._has_more = self._has_more or len(self._lines) > _LINES
         return self
 
     async def screen(self) -> "Draw":
         async with overlay:
             from firmware.display.screens import page
-        foot = "Press: more" if len(self._lines) > _LINES else "Press: back"
+        foot = "Press: more" if self._has_more else "Press: back"
         return lambda screen: page(screen, self._kind[1], "", self._lines, foot)
 
     async def obey(self, gesture: str) -> Page:
-        if gesture == PRESS and len(self._lines) > _LINES:
+        if gesture == PRESS and self._has_more:
             return _Listing(
-                self._board, self._kind, self._back, in_order(self._lines[_LINES - 1].split()[-1])
+                self._board, self._kind, self._back, in_order(self._lines[:_LINES][-1].split()[-1])
             )
         return self._back

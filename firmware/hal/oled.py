@@ -61,7 +61,7 @@ class Oled:
                 oled_setup.run(SSD1306_I2C, self._i2c, self._address)
                 self.is_sh1106 = oled_setup.is_sh1106(self._chosen, self._status())
                 self._shown, self.lit = [-1] * (HEIGHT // 8), False
-            except (OSError, ImportError):
+            except (OSError, ImportError, MemoryError):
                 self._lost()
         return bool(self._shown)
 

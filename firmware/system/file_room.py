@@ -11,7 +11,7 @@ if TYPE_CHECKING:
     from typing import IO
 
 _AMPLE_BYTES = 70_000  # such a heap always has a large piece left
-_WORDS = 292  # of a list. When that is cleared, all its room but the first four words is free at once
+_WORDS = 292  # of a list that takes that much
 
 
 class FileRoom:
@@ -28,21 +28,17 @@ class FileRoom:
             self._held = _piece() or self._held
 
     def open(self, path: str, mode: str) -> "IO":
+        if not self._held:
+            return open(path, mode)
+        gc.disable()  # or not finding other room would cost a collection more
         try:
             return open(path, mode)
         except MemoryError:
             self._held = None
+        finally:
+            gc.enable()
         file = self._held = open(path, mode)  # which collects, and finds that room
         return file
-
-    def make_for_a_module(self) -> None:
-        """Straight before an import, which cannot be tried twice."""
-        if self._is_needed:
-            other = _piece()
-            if other:
-                other.clear()
-            else:
-                self._held = None
 
 
 def _piece() -> list[int] | None:

@@ -10,7 +10,6 @@ Protection, counting, saving and OFF never depend on this, since it reads the fl
 
 import sys
 
-from firmware.system.file_room import file_room
 from firmware.system.turns import turns
 
 _WORKING_BYTES = 55_000  # what runs, a screen and a few commands can need at once
@@ -32,7 +31,6 @@ class Overlay:
         # MicroPython never moves an object: only collecting first keeps a small heap in large pieces.
         await turns.take(tidy=not self._most)
         self._before = list(sys.modules)
-        file_room.make_for_a_module()
 
     async def __aexit__(self, *_: object) -> None:
         before, self._before = self._before, []

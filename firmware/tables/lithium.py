@@ -25,6 +25,7 @@ LFP_PLATEAU_MV = 3200  # from here it rests at one voltage for nearly all of its
 
 # Charge currents, from datasheets.
 FULL_MA = 50  # at which their charge ends
+LAST_CHARGE_PERCENT = 13  # of its current, at which a TP4056 stops
 GENTLE_CHARGE_PERCENT = 70  # of C. Their standard charges are from 50 to 70
 FASTEST_CHARGE_PERCENT = 120  # of C. Most allow 1C, and a little more does no harm in one test
 

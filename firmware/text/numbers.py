@@ -32,7 +32,7 @@ def duration(seconds: int) -> str:
 
 
 def in_order(name: str) -> str:
-    """What ids are sorted by, so that 9 comes before 10, and A9 before A10. Its last word is the id itself."""
+    """What ids are sorted by: 9 comes before 10, and A9 before A10. Its last word is the id itself."""
     stem = name.rstrip("0123456789")
     digits = name[len(stem) :]
     return f"{stem.lower()} {len(digits):x}{digits} {name}"

@@ -25,16 +25,21 @@ def heater(cell_id):
     )
 
 
-def stock(board, results, knows_the_date=True):
-    """It files them as it does after an update."""
-    board.flash.folders |= {"data", "data/results"}
+def journal_of(results):
+    """Its files, by path."""
+    files = {}
     for number, result in enumerate(results, 1):
         result.run, path = number, f"data/results/{(number - 1) // 50}"
-        line = "\n" + seal(f"1,{number},{result.row()}")
-        board.flash.files[path] = board.flash.files.get(path, b"") + line.encode()
+        files[path] = files.get(path, b"") + b"\n" + seal(f"1,{number},{result.row()}").encode()
+    return files
+
+
+def stock(board, results):
+    """It files them as it does after an update."""
+    board.flash.folders |= {"data", "data/results"}
+    board.flash.files |= journal_of(results)
     board.power_cycle()
     board.run(10 + len(results) / 20)
-    if knows_the_date:
-        assert board.send("TIME " + NOW).ok
+    assert board.send("TIME " + NOW).ok
     assert board.send("TALLY")["whole"] == "1"
     return board

@@ -150,3 +150,4 @@ def _screens_of_a_test(board):
     ):  # far enough for a cell's own page. From there, a press goes back to the last question
         board.press(_TAP_S)
         _wait(board)
+    board.run(62)  # it closes by itself

@@ -1,11 +1,11 @@
 """The charge, which a `Charger` carries out."""
 
-from firmware.bench.charger import Charger
+from firmware.bench.charger import GENTLY, Charger
 from firmware.bench.steps.step import GO_ON, NEXT, Step
 from firmware.bench.worksheet import Worksheet
 from firmware.channel.contact import WATCH_MS
 from firmware.hal.sample import CHARGE
-from firmware.tables.lithium import EMPTY_MV, FLAT_MV, GENTLE_CHARGE_PERCENT, HOPELESS_MOHM
+from firmware.tables.lithium import EMPTY_MV, FLAT_MV, HOPELESS_MOHM
 
 _VERIFY_MS = 3000  # the drop of the last current is gone by then
 _CHATTER_MS = 1000  # a charger that keeps stopping on such a cell is paused each time, and gets no longer
@@ -17,15 +17,14 @@ _TRICKLE_ENDS_MV = EMPTY_MV - 100  # a TP4056's. Below it, the current is too sm
 class Charging(Step):
     """A step that may charge. It has one charger throughout, across resets too."""
 
-    # Of C, where the current can be chosen: the charge's, and where it ends unless that is as usual.
-    percent, until_percent = GENTLE_CHARGE_PERCENT, 0
+    percents = GENTLY  # of C, where the current can be chosen
 
     @classmethod
     def current_ma(cls, sheet: Worksheet) -> int:
-        return sheet.channel.charge_rate.nearest_ma(sheet.settings["rated_mah"] * cls.percent // 100)
+        return sheet.channel.charge_rate.plan(sheet.settings["rated_mah"], cls.percents)[0]
 
     def begin(self) -> None:
-        self.charger = Charger(self.sheet, self.percent, self.until_percent)
+        self.charger = Charger(self.sheet, self.percents)
         self.warming = self.charger.warming
 
     def stop(self) -> None:
@@ -76,7 +75,8 @@ class Charge(Charging):
             return "lfp"
         self.result.full_by = charger.end.full_by or "taper"  # after a reset, only the inquiry has seen it
         self.sheet.tail = charger.tail.missing(self.channel.slot.path_mohm)
-        if self.result.charge_ma:
+        if self.percents[1] or self.result.charge_ma:  # the current was chosen, or was meant to be
+            self.result.charge_ma = self.result.charge_ma or charger.curve.peak_ma
             self.result.taper_ma = charger.tail.last_ma() or None
         self.channel.gauge.mark_full()
         return NEXT
@@ -96,7 +96,7 @@ class Charge(Charging):
 
     def left_s(self) -> int:
         if self.charger.curve.top_ms:
-            return max(60, _TAPER_S * self.channel.sample.smooth_ma // self.charger.ma)
+            return max(60, _TAPER_S * self.channel.sample.smooth_ma // self.charger.end.ma)
         return self.forecast(self.sheet, self.channel.gauge.soc())[0]
 
 

@@ -15,13 +15,13 @@ _MA_PER_MV = 1  # of correction at each sample: stable for a cell of up to 1 ohm
 class ReferenceCharge(Charge):
     """Hohmann's: C/2 to 4.2 V, and down to C/10."""
 
-    percent, until_percent = 50, 10
+    percents = (50, 10)
 
 
 class DirectCharge(Charge):
     """Urbano's: 0.7C to 4.2 V, and down to 0.02C."""
 
-    percent, until_percent = 70, 2
+    percents = (70, 2)
 
 
 class Reference(Discharge):

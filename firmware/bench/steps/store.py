@@ -90,4 +90,4 @@ class Store(Charging):
     def left_s(self) -> int:
         channel = self.channel
         short = abs(rest_permille(self.settings["storage_mv"]) - channel.gauge.soc() * 10)
-        return 60 + channel.gauge.capacity_mah * short // 1000 * 3600 // self.charger.ma
+        return 60 + channel.gauge.capacity_mah * short // 1000 * 3600 // self.charger.end.ma

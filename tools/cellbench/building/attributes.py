@@ -12,7 +12,7 @@ from symtable import symtable
 
 # These are also on objects that are not the firmware's, or are called from outside it.
 _PYTHONS = (str, bytearray, int, list, dict, set, OSError, io.BytesIO, memoryview)
-MICROPYTHONS = "active feed locked open readfrom set show wait writeto writevto".split()
+MICROPYTHONS = "active feed ilistdir locked mount open readfrom set show stat wait writeto writevto".split()
 
 Family = set[str]  # the attributes of some classes that inherit from one another
 

@@ -15,15 +15,13 @@ INDEX = "firmware/late.txt"
 Names = dict[str, str]  # each lifted module's new one
 
 _TOP = "firmware"
-_KEPT = "firmware.hal"  # main.py imports from it, and most of it is never loaded
+_KEPT = ("firmware.hal", "firmware.hal.esp32_radio", "firmware.hal.esp32_usb")  # an ESP32's, for its start
 _FIRST = "firmware.startup.assembly"  # where `late_names` looks for it
 _LINE_BYTES = 48  # of the index, so that a board can go straight to one
 
 
 def names_for(modules: Iterable[str], packages: set[str]) -> Names:
-    lifted = [
-        each for each in sorted(modules) if each not in packages and _is_lifted(each.rpartition(".")[0])
-    ]
+    lifted = [each for each in sorted(modules) if each not in (*packages, *_KEPT) and each.count(".") > 1]
     lifted.sort(key=lambda module: module != _FIRST)
     return {module: f"{_TOP}._{number}" for number, module in enumerate(lifted)}
 
@@ -34,17 +32,13 @@ def index(names: Names) -> str:
 
 def flatten(trees: Trees, packages: set[str], names: Names) -> Trees:
     """The trees are changed in place. Those of the `packages` that are no longer needed are left out."""
-    gone = set(filter(_is_lifted, packages))
+    gone = packages - {_TOP, *_KEPT}
     importer = _Importer(gone, names)
     return {
         names.get(module, module): importer.visit(tree)
         for module, tree in trees.items()
         if module not in gone
     }
-
-
-def _is_lifted(package: str) -> bool:
-    return package.startswith(_TOP + ".") and package != _KEPT
 
 
 class _Importer(ast.NodeTransformer):
@@ -58,9 +52,12 @@ class _Importer(ast.NodeTransformer):
     def visit_ImportFrom(self, node: ast.ImportFrom) -> ast.stmt:
         source = node.module or ""
         node.names = [alias for alias in node.names if f"{source}.{alias.name}" not in self._gone]
-        if source in self._gone:  # so these are modules
-            for alias in node.names:
-                lifted = self._names[f"{source}.{alias.name}"].removeprefix(_TOP + ".")
-                alias.name, alias.asname = lifted, alias.asname or alias.name
-        node.module = _TOP if source in self._gone else self._names.get(source, source)
+        node.module = self._names.get(source, source)
+        for alias in node.names:
+            if lifted := self._names.get(f"{source}.{alias.name}"):
+                node.module, alias.name, alias.asname = (
+                    _TOP,
+                    lifted.partition(".")[2],
+                    alias.asname or alias.name,
+                )
         return node if node.names else ast.copy_location(ast.Pass(), node)

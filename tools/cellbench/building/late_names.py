@@ -11,6 +11,7 @@ from pathlib import Path
 from cellbench.building.mpy import Module, number, read_number
 
 _CARRIER = "firmware/_0.mpy"  # the assembly, which is unloaded after the boot, and its table with it
+_MOUNTED_AT = "/m/"  # by `system/module_files.py`
 _CORE = "firmware/core.mpy"
 _LONGEST_NAME = 255  # on a Pico
 _MOST_NAMES = 1200  # of the 1,260. The boot and the libraries bring some of their own
@@ -22,7 +23,9 @@ def preload(tree: Path, late_modules: Iterable[str]) -> None:
     for module in late_modules:
         path = module.replace(".", "/") + ".mpy"
         if (tree / path).is_file():  # or it is a package
-            late.update(Module((tree / path).read_bytes()).names, [_entry(path)])  # its `__file__`
+            late.update(
+                Module((tree / path).read_bytes()).names, [_entry(_MOUNTED_AT + Path(path).name)]
+            )  # its `__file__`
     carrier = Module((tree / _CARRIER).read_bytes())
     carrier.names += sorted(late.difference(carrier.names))
     (tree / _CARRIER).write_bytes(carrier.packed())

@@ -19,6 +19,7 @@ KINDS: dict[str, Callable[[], Cell]] = {
     "lfp": lambda: Cell(rated_mah=1100, lfp=True),
     "protected": lambda: ProtectedCell(health=0.9),
     "venting": lambda: VentingCell(health=0.7),
+    "leaky": lambda: Cell.found_at(3.4, health=0.9, short_ohm=1000),
     "slow": lambda: FittedCell(FITS["nasa_worn"], 0.3),
 }
 

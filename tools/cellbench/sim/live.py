@@ -25,6 +25,7 @@ Sink = Callable[[bytes], None]
 HOST = "127.0.0.1"
 _TICK_S = 0.01
 _QUIET_S = 10
+_SLOWED_S = 20  # time to read a screen
 _MAX_SLICE_S = 30.0  # of virtual time, so that a speed the PC cannot reach delays no command
 
 
@@ -60,12 +61,23 @@ class Live:
         self._line = b""
         self._replied_lines = 0
         self._running = True
+        self._slow_until_s = 0.0
         board.usb.serial.listeners[:] = [self._deliver]
         board.radio.serial.listeners.clear()
 
     def do(self, job: Callable[[], object]) -> None:
         """From any thread: have `job` done between two slices of time."""
         self._jobs.put(job)
+
+    def slow_down(self) -> None:
+        """To real time, for a while."""
+        self._slow_until_s = time.monotonic() + _SLOWED_S
+
+    def speed_now(self) -> float:
+        return min(self.speed, 1) if time.monotonic() < self._slow_until_s else self.speed
+
+    def set_speed(self, speed: float) -> None:
+        self.speed, self._slow_until_s = speed, 0.0
 
     def toggle(self, fault: str, slot: int) -> bool:
         """Cause a fault, or mend it if it is present. True if it now is. Slots count from 0."""
@@ -97,7 +109,7 @@ class Live:
             with contextlib.suppress(queue.Empty):
                 self._jobs.get(timeout=max(0.0, last + _TICK_S - time.monotonic()))()
             now = time.monotonic()
-            self.board.run(min((now - last) * self.speed, _MAX_SLICE_S))
+            self.board.run(min((now - last) * self.speed_now(), _MAX_SLICE_S))
             last = now
 
     def _run_until_quiet(self) -> bool:

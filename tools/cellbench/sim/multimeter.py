@@ -3,6 +3,17 @@
 from cellbench.errors import Refusal
 from cellbench.sim.board import SimulatedBoard
 from cellbench.sim.models.cell import Cell
+from cellbench.sim.models.slot import Slot
+from cellbench.sim.models.solar import SolarSlot
+
+
+def shown_at(slot: Slot) -> str:
+    """All that the guided calibration may ask for."""
+    if isinstance(slot, SolarSlot):
+        volts = "taps " + " ".join(f"{slot.tap_volts(index):.3f}" for index in range(len(slot.cells)))
+    else:
+        volts = f"cell {(slot.volts - slot.amps * slot.parts.lead_ohm) * bool(slot.cell):.3f}"
+    return f"{volts} V, {abs(slot.amps):.3f} A, room {slot.ambient_c:.1f} C"
 
 
 def calibrate(board: SimulatedBoard, number: int = 1) -> None:

@@ -44,6 +44,10 @@ class _Cells:
         found.sort()
         self.ids = [key.split()[-1] for key in found]
 
+    def forget(self) -> None:
+        """A question that has been answered keeps only its range, or all together would fill the RAM."""
+        self.ids, self.are_all = [], False
+
     def halves(self) -> "tuple[_Cells, _Cells]":
         count = (len(self.ids) + 1) // 2
         middle = in_order(self.ids[count - 1])
@@ -80,7 +84,9 @@ class Finder(Page):
     async def obey(self, gesture: str) -> Page | None:
         if gesture == DOUBLE:
             return self._back
-        return Finder(self._board, self._returned, self._cells.halves()[gesture == HOLD], self)
+        half = self._cells.halves()[gesture == HOLD]
+        self._cells.forget()
+        return Finder(self._board, self._returned, half, self)
 
 
 class DueFirst(Page):
@@ -102,6 +108,8 @@ class DueFirst(Page):
     async def obey(self, gesture: str) -> Page | None:
         if gesture == DOUBLE:
             return None
+        if gesture != HOLD:
+            self._due.forget()
         return Finder(self._board, self._returned, self._due if gesture == HOLD else None, self)
 
 

@@ -11,7 +11,7 @@ _LONGEST_NAME = 10
 
 def keep_apart(late: list[ast.Module], resident: ast.Module) -> None:
     """In place. A text that is a name in the `resident` code anyway costs nothing, and stays as it is."""
-    names = {node.value for node in ast.walk(resident) if isinstance(node, ast.Constant)}
+    names: set[object] = {node.value for node in ast.walk(resident) if isinstance(node, ast.Constant)}
     for tree in (resident, *late):
         names |= {node.attr for node in ast.walk(tree) if isinstance(node, ast.Attribute)}
     for tree in late:

@@ -38,7 +38,7 @@ class TestTheMenu:
         insert(finger.board, Cell())
         finger.hold()
         assert finger.labels()[:7] == [
-            *("Sort", "Leak check", "Cell's rating", "Test", "Calibrate", "Find a cell", "Tally")
+            *("Sort", "Leak check", "Cell's rating", "Find a cell", "Calibrate", "Tally", "Test")
         ]
         finger.pick("More programs")
         assert finger.labels() == ["Charge", "Discharge", "Store", "Resistance", "Back"]
@@ -120,6 +120,36 @@ class TestCalibrating:
         leave(finger)
         assert not switched_on(finger.board) and "Calibrate" not in screen()
         assert "first" in finger.board.send("CAL SKIP").text
+
+    def test_a_cell_that_is_swapped_while_its_voltage_is_entered_spoils_nothing(self, finger, screen):
+        insert(finger.board, Cell())
+        volts = finger.board.slot.volts
+        finger.choose("Calibrate")
+        finger.hold()
+        finger.board.slot.remove()
+        finger.board.run(8)
+        insert(finger.board, Cell.found_at(3.9))
+        finger.enter(f"{volts:.3f}")
+        assert "Measure again" in screen() and "volt_gain=10000" in ok(finger.board, "CAL").lines
+
+    @pytest.mark.parametrize(("name", "command"), [("pico-bench", "STOP"), ("pico-solar", "AUTO")])
+    def test_it_says_when_a_command_has_taken_over(self, finger_on, screen, name, command):
+        finger = finger_on(name)
+        insert(finger.board, Cell())
+        finger.choose("Calibrate")
+        ok(finger.board, command)
+        finger.board.run(2)
+        assert "Interrupted" in screen()
+        finger.hold()
+        assert "Hold: menu" in screen()
+
+    def test_a_power_cut_does_not_leave_a_light_off_for_good(self, finger_on):
+        finger = finger_on("pico-solar")
+        finger.choose("Calibrate")
+        finger.board.run(3)
+        finger.board.power_cycle()
+        finger.board.run(5)
+        assert ok(finger.board, "STATUS")["keeper"] == "paused"
 
     @pytest.mark.parametrize(("before", "mode"), [("AUTO", "auto"), ("OFF", "off")])
     def test_a_light_is_left_as_it_was(self, finger_on, screen, before, mode):
@@ -232,6 +262,25 @@ class TestTheBox:
             board.run(8)
         assert ok(board, "TALLY").text.startswith("OK keep=59 recycle=1 unsafe=0 open=0 due=0 ")
 
+    def test_a_returned_cell_that_has_started_by_itself_is_judged_as_it_came(self, finger, screen):
+        stock(finger.board, [sorted_cell(1, days_ago=9, rest_mv=3830)])
+        ok(finger.board, "SET autostart 1")
+        insert(finger.board, Cell.found_at(3.69))
+        finger.board.run(60)
+        finger.hold()
+        finger.choose("Leak check")
+        finger.find("1", is_due=True)
+        finger.hold()
+        assert finish(finger.board)["end"] == "leaking"
+
+    def test_one_that_reads_far_higher_than_it_was_left_passes_nothing(self, board):
+        stock(board, [sorted_cell(2, days_ago=9)])
+        insert(board, Cell.found_at(4.1))
+        ok(board, "CHECK #2")
+        result = finish(board)
+        assert (result["end"], result["outcome"], result.get("leaking")) == ("higher", "not_measured", None)
+        assert (ok(board, "CELL 2")["leak_check"], ok(board, "CELL 2")["rest_mv"]) == ("due", "3800")
+
     def test_a_slip_is_taken_back_by_a_double_press(self, finger, screen):
         stock(finger.board, [sorted_cell(number) for number in range(1, 21)])
         finger.choose("Find a cell")
@@ -261,9 +310,10 @@ class TestTheBox:
     def test_an_unsafe_cell_says_so_after_its_result_is_erased(self, finger, screen):
         stock(finger.board, [heater(1), *(sorted_cell(number) for number in range(2, 60))])
         ok(finger.board, "RESULTS ERASE 50")
-        finger.choose("Find a cell")
+        insert(finger.board, Cell())
+        finger.choose("Leak check")
         finger.find("1")
-        assert "UNSAFE #1" in screen() and "heats up" in screen() and "its result" not in screen()
+        assert "UNSAFE #1" in screen() and "heats up" in screen() and "Hold:" not in screen()
 
 
 class TestIds:

@@ -61,7 +61,9 @@ class TestSentences:
         assert "! Slot 1: The cell is too hot. Let it cool." in board.radio.announcements
         lines = board.radio.send("STATUS").lines
         assert "too hot" in lines[0] and lines[1].startswith("Slot 2: no cell.")
-        assert lines[-1] == "OK 0 of 8 slots are running." and "too hot" in board.radio.send("FAULTS").text
+        assert (
+            lines[-1] == "OK Slots that are running: 0 of 8." and "too hot" in board.radio.send("FAULTS").text
+        )
 
     def test_a_light(self, make_board):
         board = make_board("pico-solar")
@@ -113,8 +115,12 @@ class TestACell:
         ("typed", "known", "words"),
         [
             ("1", "fate=keep leak_check=due capacity_mah=2000", "is a keeper. It holds 2000 mAh."),
-            ("#2", "fate=recycle leak_check=none capacity_mah=900", "is to be recycled."),
-            ("3", "fate=unsafe leak_check=none", "is UNSAFE."),
+            (
+                "#2",
+                "fate=recycle leak_check=none capacity_mah=900",
+                "It holds 900 mAh, which is under keep_mah.",
+            ),
+            ("3", "fate=unsafe leak_check=none", "must never be charged again. UNSAFE"),
             ("B4", "fate=recycle leak_check=leaking capacity_mah=2000", "It loses charge by itself."),
             ("5", "fate=keep leak_check=resting", "due in 5 days."),
         ],
@@ -167,6 +173,22 @@ class TestTheGuide:
         assert "locked" in board.radio.send("3.8").text
 
 
+@pytest.mark.parametrize("end", [lambda board: ok(board, "STOP"), lambda board: board.run(610)])
+def test_once_the_guide_is_stopped_or_left_a_number_switches_nothing_on(board, end):
+    insert(board, Cell())
+    for command in ("CAL GUIDE", "SKIP", "SKIP"):
+        ok(board, command)
+    end(board)
+    assert "unknown command" in board.send("7").text and not board.run(5, lambda: switched_on(board))
+
+
+def test_after_a_guide_that_was_stopped_cells_start_by_themselves_again(board):
+    for command in ("SET autostart 1", "CAL GUIDE", "STOP"):
+        ok(board, command)
+    insert(board, Cell())
+    assert ok(board, "STATUS")["program"] == "test"
+
+
 class TestHelp:
     @pytest.mark.parametrize(
         ("name", "has", "lacks"),
@@ -195,6 +217,7 @@ class TestHelp:
             ("SET cutof_mv 3000", "cutoff_mv"),
             ("GET keep", "keep_mah"),
             ("CAL GIUDE", "GUIDE"),
+            ("leak", "CHECK"),
             ("xylophone", None),
             ("DAY", None),
         ],

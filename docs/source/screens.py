@@ -153,7 +153,7 @@ def by_the_button(board: Any) -> None:
         board.press()
     shoot(board, "The cell's own page")
     board.run(65)
-    pick(board, 0, 6)
+    pick(board, 0, 5)
     shoot(board, "The tally")
     pick(board, 1)
     shoot(board, "Which those are")

@@ -149,7 +149,9 @@ class CellRun(Run):
         end, self.state = self._go_by_the_record(cell), WORKING
         if isinstance(self.step, Resuming):
             cell.mohm = self.result.mohm
-            return end or self._resume() or self._suspect(self.suspicion)
+            end = end or self._resume()
+            self.forecast()  # only now does the gauge know this cell again
+            return end or self._suspect(self.suspicion)
         self.result.found_mv = cell.found_mv
         if self.result.cycle in (None, 1):
             self._greet(cell)
@@ -172,7 +174,9 @@ class CellRun(Run):
         if result.rated_by == "given":
             channel.gauge.resize(self.settings["rated_mah"])  # it may have gone in after the start
         if cell.record and (result.typed or self.program.traits & COMPARES):
-            verdict.compare(result, cell.record, channel.sample.smooth_mv, self._clock, self.settings)
+            # If it was first taken for a new cell, and worked, its record knows nothing of that.
+            mv = channel.sample.smooth_mv if cell.used_as in ("", result.id) else cell.found_mv
+            verdict.compare(result, cell.record, mv, self._clock, self.settings)
 
     def _go_by_the_record(self, cell: Cell) -> str:
         """Its spelling of the id, its rating and its bar. Returns why the program may not go on, or ""."""

@@ -91,6 +91,8 @@ class CellTester(Tester):
         holder, result = self.channel.holder, run.result
         if holder.cell and not (run.cell or result.resumed):  # it ended before it had begun
             run.take(holder.cell)
+        if run.cell and self.channel.bms.switch_ms < run.ms:
+            run.cell.used_as = result.id
         if run.cell and result.end == result.barred:
             run.cell.barred = result.barred
         holder.asks_for_it_back = result.end in ("removed", "contact")

@@ -15,6 +15,7 @@ THIS_PROGRAM, UNTIL_DAWN, FOR_GOOD = 0, 1, 2
 
 
 class Tester:
+    is_guided = False  # the guided calibration has the slot, and nobody has stopped it or started anything
     modes: tuple[str, ...] = ()  # what it can be told to do beside its programs
     learns: tuple[str, ...] = ("quick", "resistance", "gitt")  # the files that it can be sent
 

@@ -98,7 +98,8 @@ def compare(result: Result, record: CellRecord, mv: int, clock: Clock, settings:
     left_mv = as_read_today(record, result)
     if left_mv:
         result.lost_mv, result.days = left_mv - mv, days_since(record, clock)
-        result.leaking = int(leaks(result.lost_mv, result.days or 0, settings))
+        if result.lost_mv >= -settings["leak_mv"]:  # or it is another cell, or has been charged since
+            result.leaking = int(leaks(result.lost_mv, result.days or 0, settings))
 
 
 def leaks(lost_mv: int, days: int, settings: dict[str, int]) -> bool:

@@ -44,6 +44,7 @@ class Cell:
     warmed_on_charge = False  # once, and cooled when that stopped
     poor_contact = False  # its owner has looked at the holder, and wants it measured as it is
     calibrating = False  # a meter is on it, and the load may not yet be what the board believes
+    used_as = ""  # the id under which it has last had current, on this visit
     dropped_in = False  # into a holder that was seen to be empty
     is_back = False  # it was here before a reset, or has been seated again
 

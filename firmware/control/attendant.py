@@ -76,5 +76,5 @@ class Attendant:
 
 
 def _is_due(tester: Tester) -> bool:
-    cell, idle = tester.channel.holder.cell, not tester.run and not tester.guide_step
+    cell, idle = tester.channel.holder.cell, not tester.run and not tester.is_guided
     return bool(cell and cell.dropped_in and idle and tester.channel.settings["autostart"])

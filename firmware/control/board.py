@@ -70,7 +70,7 @@ class Board:
         """It also stops what was asked for before now, and has yet to begin."""
         self.offs, self._off_lasts = self.offs + 1, how_long
         for tester in testers:
-            tester.last_off = self.offs
+            tester.last_off, tester.is_guided = self.offs, False
         self.switch_off(testers, how_long)
 
     def stop(self, tester: Tester) -> None:
@@ -105,5 +105,6 @@ class Board:
             async with overlay:
                 from firmware.bench import starting
             result = starting.start(tester, program, request)
+        tester.is_guided = request.is_trial
         self.stop_if_overtaken(tester, offs)
         return result

@@ -1,7 +1,7 @@
 """The guided calibration, for a link and for the button. It works the switches itself."""
 
 from firmware.bench.program import Request
-from firmware.bench.tester import Tester
+from firmware.bench.tester import UNTIL_DAWN, Tester
 from firmware.control.board import Board
 from firmware.system.overlay import overlay
 
@@ -87,12 +87,13 @@ class Guide:
     async def _go_to(self, number: int) -> None:
         """Or to the next that applies. After the last, the tester's `guide_step` is 0."""
         self._need_the_slot()
-        self._board.switch_off([self._tester])
+        self._board.switch_off([self._tester], UNTIL_DAWN)  # a light must not stay off if this is abandoned
         while number <= len(_STEPS) and not self._applies(number):
             number += 1
         if number <= len(_STEPS) and _STEPS[number - 1][2]:
             await self._try(_STEPS[number - 1][2])
         self._tester.guide_step = number if number <= len(_STEPS) else 0
+        self._tester.is_guided = number <= len(_STEPS) and self._tester.last_off <= self._offs
 
     def _applies(self, number: int) -> bool:
         channel, step = self._tester.channel, _STEPS[number - 1]

@@ -1,6 +1,6 @@
 """The guided calibration, by the button: the shown value is stepped to the meter's."""
 
-from firmware.bench.tester import Tester
+from firmware.bench.tester import UNTIL_DAWN, Tester
 from firmware.control.board import Board
 from firmware.display.page import Page
 from firmware.hal.button import DOUBLE, HOLD
@@ -29,15 +29,15 @@ class Calibrating(Page):
         self._board, self._tester = board, tester
         self._number: Page | None = None  # while a reading is being entered
         self._trouble = ""  # why it could not go on
-        # A light that is off, or that somebody switches off meanwhile, stays so.
-        self._offs, self._was_at_work = board.offs, tester.mode() not in ("", "off")
+        self._was_at_work = tester.mode() not in ("", "off")  # a light that is off stays so
+        self._measured = tester.channel.holder.cell  # when the entering began
 
     async def open(self) -> Page:
         await (await self._guide()).begin()
         return self
 
     async def screen(self) -> "Draw":
-        if self._number:
+        if self._number and not self._is_overruled():
             return await self._number.screen()
         title, corner, text, feet = await self._words()
         async with overlay:
@@ -45,6 +45,8 @@ class Calibrating(Page):
         return lambda screen: question(screen, title, corner, wrap(text), feet)
 
     async def obey(self, gesture: str) -> Page | None:
+        if self._is_overruled():
+            return None
         if self._number:
             self._number = await self._number.obey(gesture)
         elif gesture == DOUBLE or not self._tester.guide_step:
@@ -61,13 +63,21 @@ class Calibrating(Page):
     def leave(self) -> None:
         """No current flows on. A light takes up its work again."""
         tester = self._tester
-        if not (tester.run and tester.result.run):  # or somebody has started a program meanwhile
-            tester.guide_step = 0
-            self._board.switch_off([tester])
-            if self._was_at_work and tester.last_off <= self._offs and not tester.channel.bms.latched_fault():
+        if not self._is_overruled():
+            tester.is_guided = False
+            self._board.switch_off([tester], UNTIL_DAWN)
+            if self._was_at_work and not tester.channel.bms.latched_fault():
                 tester.choose("auto")
+        tester.guide_step = 0
+
+    def _is_overruled(self) -> bool:
+        """Somebody on a link has switched the slot off, or has started something."""
+        tester = self._tester
+        return bool(tester.guide_step and not tester.is_guided or tester.run and tester.result.run)
 
     async def _words(self) -> tuple[str, str, str, tuple[str, str]]:
+        if self._is_overruled():
+            return "Interrupted", "", "A command has taken over. Take the meter out.", ("", "Press: OK")
         if not self._tester.guide_step:
             if self._tester.channel.calibration.calibrated():
                 return "Calibrated", "", "Take the meter out.", ("", "Press: OK")
@@ -82,7 +92,7 @@ class Calibrating(Page):
         guide = await self._guide()
         (what, _, how), (step, steps) = guide.asks(), guide.progress()
         return (
-            "Calibrate",
+            "Calibrate" if len(self._board.testers) == 1 else f"Slot {self._tester.channel.number}",
             f"{step}/{steps}",
             how,
             ("Press: skip", "Hold: enter it") if what else ("Double: leave", "Hold: done"),
@@ -95,6 +105,7 @@ class Calibrating(Page):
             if self._tester.channel.sample.mv < NO_CELL_MV:
                 raise ValueError("put a cell in first.")
             title, form = _FORMS[unit]
+            self._measured = self._tester.channel.holder.cell
             async with overlay:
                 from firmware.display.number import Number
             self._number = Number(
@@ -104,7 +115,10 @@ class Calibrating(Page):
             await guide.skip()
 
     async def _enter(self, reading: int) -> None:
-        await (await self._guide()).enter(reading)
+        if self._tester.channel.holder.cell is not self._measured:
+            self._trouble = "The cell has been moved. Measure again."
+        else:
+            await (await self._guide()).enter(reading)
 
     async def _guide(self) -> "Guide":
         async with overlay:

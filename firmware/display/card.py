@@ -33,6 +33,7 @@ class Card(Page):
     async def open(self) -> Page:
         why = await self._look_it_up()
         if why:
+            self._returned = None  # a leak is the least of its troubles
             self._lines = wrap(await explain(why))
         return self
 

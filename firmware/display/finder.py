@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 
 # There is no RAM for every id. But the files hold them in no order, so those that come first are a fair
 # sample, whose middle is near that of all.
-_SAMPLE, _LEAST_SAMPLE = 47, 12
+_SAMPLE, _LEAST_SAMPLE = 47, 20
 _DUE = ("due", "maybe_due")
 
 

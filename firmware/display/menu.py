@@ -31,16 +31,16 @@ async def open_menu(board: Board, tester: Tester) -> Page:
     of_the_box = ["Find a cell", "Tally"] if records and records.files else []
     if tester.run:
         return await _menu(board, tester, ["Stop"] + ["Cell's rating"] * (not tester.modes) + of_the_box)
-    labels = []
+    labels: list[str] = []
+    tests = ["Test"] if cell and not tester.modes else []  # a press starts that anyway
     if tester.modes:
         labels = ["Automatic", "Lamp on", "All off", "Settings", "Resistance", "Test the pack"]
     elif cell:
-        labels = ["Sort"] + ["Leak check"] * bool(of_the_box) + ["Cell's rating", "Test"]
+        labels = ["Sort"] + ["Leak check"] * bool(of_the_box) + ["Cell's rating"]
     if len(board.testers) > 1 and any(each.channel.holder.cell and not each.run for each in board.testers):
-        labels[1:1] = ["Sort all"]
-        labels.append("Test all")
+        labels[1:1], tests = ["Sort all"], tests + ["Test all"]
     is_calibrated = tester.channel.calibration.calibrated()
-    labels += ["Calibrate"] * (not is_calibrated) + of_the_box
+    labels += of_the_box[:1] + ["Calibrate"] * (not is_calibrated) + of_the_box[1:] + tests
     if not tester.modes:
         labels += ["More programs"] * bool(cell) + ["Settings"]
     labels += ["Past results", "Self-test"] + ["Calibrate"] * is_calibrated

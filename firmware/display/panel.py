@@ -117,7 +117,9 @@ class Panel:
             left_alone = run_s - self._pressed_s > _NOTICE_S and not stays
             tested_s = run.ms // 1000 if run else tester.result.duration_s or 0
             is_new = cell and cell.dropped_in and (tested_s < 5 or not run and cell.id != tester.result.id)
-            if is_rack and left_alone and (fault or is_new):  # the fault or the id is shown for a while
+            if is_rack and (
+                left_alone and (fault or is_new) or stays and fault
+            ):  # the fault or the id is shown for a while
                 self._at, self._overview, self._pressed_s = index, False, run_s - _PAGE_S + _GLANCE_S
             if fault or left_alone:
                 self._close()

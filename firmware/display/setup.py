@@ -65,7 +65,13 @@ class Settings(Page):
     async def _save(self, name: str, value: int) -> Page:
         async with overlay:
             from firmware.storage import new_settings
-        await new_settings.change(self._board.config, self._board.testers, {name: value})
+        try:
+            await new_settings.change(self._board.config, self._board.testers, {name: value})
+        except ValueError as error:
+            text = str(error)
+            for row in _NUMBERS:  # by the names that the screen gives them
+                text = text.replace(row[0], f'"{row[1]}"')
+            raise ValueError(text) from None
         return self
 
 

@@ -47,7 +47,8 @@ def _reading(what: str, unit: str, places: int, words: list[str]) -> int:
 async def _guide(caller: Caller, tester: Tester, word: str, words: list[str]) -> list[str]:
     async with overlay:
         from firmware.control.guide import Guide
-    guide, caller.guided = Guide(caller.board, tester, caller.offs), tester
+    guide = Guide(caller.board, tester, caller.offs)
+    caller.guided, caller.guided_s = tester, caller.board.clock.run_s()
     what, unit, _ = guide.asks() if tester.guide_step else ("", "", "")
     if word == "GUIDE":
         await guide.begin()
@@ -65,4 +66,6 @@ async def _guide(caller: Caller, tester: Tester, word: str, words: list[str]) ->
     (_, unit, how), (step, steps) = guide.asks(), guide.progress()
     cal = "CAL" if len(caller.board.testers) == 1 else f"CAL {tester.channel.number}"
     send = f"Send the number, or {cal} NEXT <{unit}> or {cal} SKIP" if unit else f"Then send {cal} NEXT"
+    if word == "GUIDE":
+        how = "The light is off until AUTO, or dawn. " * bool(tester.modes) + "STOP ends this. " + how
     return wrap(how, NARROW) + [send, f"OK done=0 step={step} steps={steps} ask={unit or 'none'}"]

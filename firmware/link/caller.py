@@ -4,11 +4,13 @@ from firmware.bench.tester import Tester
 from firmware.control.board import Board
 
 _UNLOCKED_S = 300  # an HC-05 does not say when the phone has gone
+_ANSWER_S = 600  # a number that comes later is not meant as a reading
 
 
 class Caller:
     in_words = False  # sentences, in place of keys and values
     guided: Tester | None = None  # the slot whose CAL GUIDE this caller follows
+    guided_s = 0  # when that last spoke
 
     def __init__(self, board: Board, by_radio: bool) -> None:
         self.board = board
@@ -36,7 +38,8 @@ class Caller:
         """While it asks, a number alone is the reading. Any other line stays as it is."""
         tester = self.guided
         is_a_number = words[0][0] in "0123456789.,-"
-        if tester and tester.guide_step and (is_a_number or words[0] in ("NEXT", "SKIP")):
+        is_asked = tester and tester.is_guided and self.board.clock.run_s() - self.guided_s < _ANSWER_S
+        if tester and is_asked and (is_a_number or words[0] in ("NEXT", "SKIP")):
             return ["CAL", str(tester.channel.number)] + ["NEXT"] * is_a_number + words
         return words
 

@@ -57,7 +57,7 @@ async def _check_rating(caller: Caller, mah: int) -> None:
 
 
 def _take_id(words: list[str]) -> str:
-    cell_id = words.pop(0) if words else ""
+    cell_id = words.pop(0).lstrip("#") if words else ""
     if len(cell_id) > _MAX_ID or not all(c.isalpha() or c.isdigit() or c in "-_." for c in cell_id):
         raise ValueError(f"an id has up to {_MAX_ID} letters, digits, - _ or .")
     return cell_id

@@ -85,9 +85,9 @@ def _reply(said: dict[str, str]) -> str:
     if "calibrated" in said and "uid" not in said:
         return "It is calibrated." if said["calibrated"] == "1" else "It is not fully calibrated yet."
     if "running" in said:
-        return f"{said['running']} of {said['slots']} slots are running."
+        return f"Slots that are running: {said['running']} of {said['slots']}."
     if "first" in said and "count" in said:
-        return f"That is {said['count']} of them."
+        return "There are none." if said["count"] == "0" else "That is all."
     if "time" in said:
         return "The time is " + said["time"][:16].replace("T", " ") + "."
     if "rated_mah" in said and "slot" in said:

@@ -143,7 +143,7 @@ class Session:
         words = caller.answer_to_the_guide(words)
         caller.command = words.pop(0)
         if caller.command == "OFF":
-            return status.reply_to_off(board, words)
+            return status.reply_to_off(board, words, " Switched off." * caller.in_words)
         if caller.command != "STATUS":
             board.asked_s = board.clock.run_s()
         await board.events.settle()

@@ -52,9 +52,11 @@ def meant_by_off(board: Board, words: list[str]) -> list[Tester]:
     return _named(board, words) or board.testers
 
 
-def reply_to_off(board: Board, words: list[str]) -> list[str]:
+def reply_to_off(board: Board, words: list[str], sentence: str) -> list[str]:
     return (
-        ["OK"] if not words or _named(board, words) else ["ERR no such slot, so every slot was switched off"]
+        ["OK" + sentence]
+        if not words or _named(board, words)
+        else ["ERR no such slot, so every slot was switched off"]
     )
 
 

@@ -7,13 +7,13 @@ from firmware.text.messages import explain
 _FATES = {
     "keep": "is a keeper.",
     "recycle": "is to be recycled.",
-    "unsafe": "is UNSAFE. Never charge it.",
+    "unsafe": "must never be charged again.",
     "open": "has no verdict.",
 }
 _LEAK_CHECKS = {
     "leaking": " It loses charge by itself.",
     "passed": " It has passed its leak check.",
-    "due": " Its leak check is due: put it in, and send CHECK with its id.",
+    "due": " Its leak check is due: put it in slot 1, and send CHECK 1 #",
     "maybe_due": " Its leak check is due once it has rested a week.",
 }
 
@@ -31,6 +31,10 @@ def _if(said: dict[str, str], key: str, text: str) -> str:
     return text.replace("#", said[key]) if key in said else ""
 
 
+def _days(count: int) -> str:
+    return f"{count} day" + "s" * (count != 1)
+
+
 async def _result(said: dict[str, str], why: str) -> str:
     text = _if(said, "n", "Result #, ") + (_if(said, "id", "cell #") or "the pack")
     text = text[0].upper() + f"{text[1:]}, {said['program'].upper()}:"
@@ -41,7 +45,9 @@ async def _result(said: dict[str, str], why: str) -> str:
         )
         text += _if(said, "soh", ", which is # % of its rating") + f" ({said['grade']})" * is_graded + "."
     elif said.get("mah", "0") != "0":
-        text += f" {said['mah']} mAh were counted."
+        text += f" it counted {said['mah']} mAh."
+    if said["end"] not in FINISHED or said["end"] != "done" and not is_graded:
+        text += " " + why
     text += _if(said, "mohm", " Its resistance is # milliohm.")
     text += _if(said, "cells_mohm", " That of each group is #.") + _if(
         said, "ended_by", " Group # was empty first."
@@ -53,12 +59,14 @@ async def _result(said: dict[str, str], why: str) -> str:
     )
     text += _if(said, "weakest", " Group # is the weakest.")
     text += _if(said, "est_soh", " Its health is about # %, by an estimate.")
-    if "lost_mv" in said:
-        text += f" It has lost {max(0, int(said['lost_mv']))} mV" + _if(said, "days", " in # days") + "."
+    if "leaking" in said:
+        text += (
+            f" It has lost {max(0, int(said.get('lost_mv', '0')))} mV"
+            + (" in " + _days(int(said["days"])) if "days" in said else "")
+            + "."
+        )
         if said["end"] == "done":
             text += " It leaks: recycle it." if said.get("leaking") == "1" else " That is no leak."
-    if said["end"] not in FINISHED or said["end"] != "done" and not is_graded:
-        text += " " + why
     for code in [said.get("withheld", "")] * ("falls" in said and not is_graded) + said.get(
         "remarks", ""
     ).split("/"):
@@ -72,10 +80,14 @@ async def _result(said: dict[str, str], why: str) -> str:
 def _cell(said: dict[str, str], why: str) -> str:
     text = f"Cell {said['id']} " + _FATES[said["fate"]] + (why and " " + why)
     text += " It warmed on charge, and the cause is still open." * ("suspect" in said)
-    text += _if(said, "capacity_mah", " It holds # mAh.") + _if(said, "rated_mah", " When new it held # mAh.")
-    text += _if(said, "mohm", " Its resistance is # milliohm.") + _LEAK_CHECKS.get(said["leak_check"], "")
+    is_too_small = said["fate"] == "recycle" and not why and said["leak_check"] != "leaking"
+    text += _if(said, "capacity_mah", " It holds # mAh" + ", which is under keep_mah" * is_too_small + ".")
+    text += _if(said, "rated_mah", " When new it held # mAh.")
+    text += _if(said, "mohm", " Its resistance is # milliohm.") + _if(
+        said, "id", _LEAK_CHECKS.get(said["leak_check"], "")
+    )
     if said["leak_check"] == "resting":
-        text += f" Its leak check is due in {LEAK_SHOWS_DAYS - int(said['days'])} days."
+        text += f" Its leak check is due in {_days(LEAK_SHOWS_DAYS - int(said['days']))}."
     return text + _if(said, "slot", " It is in slot #.")
 
 

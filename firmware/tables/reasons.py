@@ -17,6 +17,7 @@ QUIET = FINISHED + (
     "leaking",
     "first_check",
     "too_soon",
+    "higher",
     "too_small",
     "too_weak",
     "record_unread",

@@ -24,6 +24,7 @@ WORDS = {
     "pack_full": "The pack is at its upper limit. Use some first.",
     "first_check": "Voltage noted. Check it again in a week or more.",
     "too_soon": "Too soon to tell. Check it again after a week.",
+    "higher": "It reads higher than it was left. Another cell, or charged since?",
     "too_small": "The pulse was too small to measure. Use TEST.",
     "too_weak": "The cell was flat within ten minutes. Recycle it.",
     # Why an estimate is withheld
@@ -52,7 +53,7 @@ WORDS = {
     "was_rejected": "It was rejected before: recycle. Not that cell? Take it out for 10 s.",
     # The cell is not one for this board
     "lfp": "Seems LiFePO4. It needs another charger. Take it out.",
-    "too_strong": "Too small a cell for this charger. Use a weaker one.",
+    "too_strong": "This charger is too strong for so small a cell.",
     "cut_itself_off": "Its protection cut it off. Charge it soon.",
     # Remarks on a capacity
     "full_rate": "The charge current could not be lowered.",

@@ -4,10 +4,13 @@ from firmware.system.turns import turns
 
 _LONGEST = 18  # letters: no known word has more
 _COMPARING_MS = 20  # what two such words take a Pico
+_ALSO_CALLED = {"LEAK": "CHECK", "START": "TEST", "ACK": "CLEAR", "CANCEL": "STOP", "SETTINGS": "GET"}
 
 
 async def nearest(word: str, known: list[str]) -> str:
     """The first of those that are nearest, or "" if none is near."""
+    if _ALSO_CALLED.get(word) in known:
+        return _ALSO_CALLED[word]
     word, best = word[:_LONGEST], ""
     fewest = 2 + len(word) // 5  # one slip in a short word, and more in a long one
     for other in known:
@@ -16,7 +19,11 @@ async def nearest(word: str, known: list[str]) -> str:
             slips = _slips(word, other)
             if slips < fewest:
                 best, fewest = other, slips
-    alike = [other for other in known if len(word) > 2 and (word in other or word.startswith(other))]
+    alike = [
+        other
+        for other in known
+        if len(word) > 2 and (word in other.split("_") or other.startswith(word) or word.startswith(other))
+    ]
     return best or (alike[0] if alike else "")
 
 

@@ -14,6 +14,7 @@ NAMES = (
     "noise",
     "noisy_verdicts",
     "sort",
+    "presses",
     "health",
     "gauge",
     "winter",

@@ -89,6 +89,7 @@ def _hold(board):
 
 
 def _wait(board):
+    board.run(1.5)  # beside a rack's tests, a page takes a Pico about a second to load
     for _ in range(200):
         if any(board.circuit.oled.memory[256:]) or not board.circuit.oled.lit:
             return
@@ -111,7 +112,7 @@ def _idle_screens(board, last):
     if last > 1:
         _pick(board, last - 1)
     is_light = profiles.is_light(board.profile)
-    calibrate, settings = (6, 3) if is_light else (4 + 2 * (last > 1), 8 + 2 * (last > 1))
+    calibrate, settings = (6, 3) if is_light else (4 + (last > 1), 8 + 2 * (last > 1))
     for line in (settings, calibrate):
         _hold(board)
         _pick(board, line)
@@ -134,16 +135,19 @@ def _screens_of_a_test(board):
     if len(board.profile["slots"]) > 1:
         _hold(board)
     board.press(_TAP_S)
+    _wait(board)
     _pick(board, 1)
     if profiles.is_light(board.profile):
         return
     _double_press(board)
     board.press(_TAP_S)
+    _wait(board)
     _pick(board, 3)
     _pick(board, 0)
     _double_press(board)
     _double_press(board)
     board.press(_TAP_S)
+    _wait(board)
     _pick(board, 2)
     for _ in range(
         13

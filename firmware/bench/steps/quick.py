@@ -61,6 +61,8 @@ class Compare(Step):
         result = self.result
         if result.leaking:
             return "leaking"
+        if result.lost_mv is not None and result.leaking is None:
+            return "higher"
         if result.lost_mv is not None:
             return "too_soon" if result.days is not None and result.days < LEAK_SHOWS_DAYS else NEXT
         result.rest_mv = self.channel.sample.smooth_mv

@@ -47,16 +47,11 @@ class ChargeEnd:
 
     def aim(self, ma: int, end_ma: int) -> None:
         """For a charge at `ma`. With an `end_ma`, the charger does not stop by itself, and this has to."""
-        channel, self.is_ours, self.ma = self._channel, end_ma > 0, ma
-        self.last_ma, self.taper_ma = (
-            end_ma or ma * LAST_CHARGE_PERCENT // 100,
-            end_ma or self._settings["taper_ma"],
-        )
-        self.full_mv = (
-            FULL_MV
-            if channel.reads_volts_exactly()
-            else NEARLY_FULL_MV + channel.slot.voltage_sensor.reads_high_mv
-        )
+        channel, self.ma, self.is_ours = self._channel, ma, end_ma > 0
+        self.last_ma = end_ma or ma * LAST_CHARGE_PERCENT // 100
+        self.taper_ma = end_ma or self._settings["taper_ma"]
+        uncalibrated_mv = NEARLY_FULL_MV + channel.slot.voltage_sensor.reads_high_mv
+        self.full_mv = FULL_MV if channel.reads_volts_exactly() else uncalibrated_mv
         # The charger holds the voltage at its own pin. Its last current loses a little on the way.
         self.full_mv -= self.last_ma * channel.slot.path_mohm // 1000
 
@@ -77,11 +72,10 @@ class ChargeEnd:
 
     def _has_lingered(self, sample: Sample) -> bool:
         """Past the usual end the cell is full. So time that is spent there must never count against it."""
-        if (
-            sample.smooth_ma * 100 >= self.ma * LAST_CHARGE_PERCENT
-            or sample.smooth_mv < self.full_mv
-            or not sample.is_settled
-        ):
+        is_past_it = (
+            sample.smooth_ma * 100 < self.ma * LAST_CHARGE_PERCENT and sample.smooth_mv >= self.full_mv
+        )
+        if not (is_past_it and sample.is_settled):
             return False
         self._lingered_ms += sample.dt_ms
         curve, settings = self._curve, self._settings

@@ -17,6 +17,7 @@ FILES = {
     "the checks": (*_in("channel/checks"), *_in("solar/checks"), "channel/contact.py", "channel/response.py"),
     "the supervisors": ("channel/supervisor.py", "channel/holder_supervisor.py", "solar/supervisor.py"),
     "the charge": (*_in("bench/checks"), "bench/charger.py", "bench/charge_curve.py", "bench/charge_end.py"),
+    "the throttle": ("channel/charge_rate.py", "channel/settable_rate.py"),
     "the keeper": tuple(f"solar/{name}.py" for name in ("keeper", "states", "schedule", "window", "sky")),
     "the grades": ("bench/verdict.py", "bench/balance.py"),
     "the records": ("channel/cell.py", "storage/record_files.py"),

@@ -217,6 +217,13 @@ def test_a_cell_that_comes_back_is_compared_with_its_record(then, now_s, booted_
     assert first.leaking is None
 
 
+@pytest.mark.parametrize(("mv", "leaking"), [(4080, 0), (4081, None)])
+def test_one_that_has_risen_by_as_much_as_a_leak_would_fall_is_not_judged(mv, leaking):
+    clock = SimpleNamespace(now=lambda: 0, run_s=lambda: 9 * DAY_S, booted_s=-1)
+    verdict.compare(made := result(), CellRecord("A,,,4000"), mv, clock, BENCH)
+    assert (made.lost_mv, made.leaking) == (4000 - mv, leaking)
+
+
 def test_a_new_rating_regrades():
     made = verdict.regraded(closed(**WHOLE), 3000, "record")
     assert (made.rated_mah, made.rated_by, made.soh, made.grade) == (3000, "record", 62, "poor")

@@ -92,6 +92,7 @@ function leakCheck(result) {
   const days = result.days ? `in ${result.days} day${result.days === "1" ? "" : "s"}` : "in an unknown number of days";
   const lost = `It lost ${Math.max(0, result.lost_mv)}\u00a0mV ${days}.`;
   if (leaks(result)) return `${wordsFor("leaking")} ${lost} ${result.soh ? `Its ${result.mah} mAh do not make it safe.` : ""}`;
+  if (result.end === "higher") return wordsFor(result.end);
   if (result.end !== "done") return `${wordsFor(result.end)} ${lost}`;
   return `${result.days ? "No leak." : "No leak, if it has waited a week."} ${lost}`;
 }

@@ -235,6 +235,7 @@ def test_the_terminal_takes_keys_and_commands_and_shows_the_oled():
         assert "█" in picture(board.circuit.oled, large=True)
 
 
+@pytest.mark.timeout(30)
 def test_in_the_terminal_digits_answer_the_guide_and_a_gesture_slows_it_down():
     with (
         create_pipe_input() as keys,
@@ -243,9 +244,11 @@ def test_in_the_terminal_digits_answer_the_guide_and_a_gesture_slows_it_down():
     ):
         running, cell = live.Live(board, 100), board.slot.cell
 
-        def answer(line):
-            if b"step=" in line or line.startswith(b"ERR"):
-                keys.send_text(shown_at(board.slot).split()[1] + "\r" if b"step=1" in line else ",\x03")
+        def answer(data):
+            board.usb.feed(data)
+            if board.usb.replies:
+                is_first = "step=1" in board.usb.replies.pop().text
+                keys.send_text(shown_at(board.slot).split()[1] + "\r" if is_first else ",\x03")
 
         terminal = Terminal(running, False)
         board.usb.serial.listeners.append(answer)

@@ -146,6 +146,7 @@ def test_the_rate_is_asked_for_until_the_charge_stops_and_follows_a_new_rating(p
     [
         ({}, 2200, "setting", (None, "")),
         ({"steady_ma": 1, "is_ignored": True}, 2200, "setting", (1, "full_rate")),
+        ({"steady_ma": 700}, 2200, "setting", (700, "")),
         ({}, 499, "setting", (None, "too_strong")),
         ({}, 499, "given", (None, "")),
     ],
@@ -155,7 +156,7 @@ def test_the_result_says_what_was_out_of_the_ordinary(rate, rated_mah, rated_by,
     vars(charge.charge_rate).update(rate)
     charge.result.rated_by = rated_by
     charge.run(1)
-    charge.charge_rate.steady_ma = 0
+    charge.charge_rate.steady_ma //= 2  # as when the charge starts again after an inquiry
     charge.run(1)
     assert (charge.result.charge_ma, charge.result.remarks) == said
 

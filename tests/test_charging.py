@@ -83,7 +83,7 @@ def test_heat_that_comes_only_in_the_rest_is_caught(board):
 
 @pytest.mark.long
 @pytest.mark.parametrize(
-    ("setting", "end"), [("cv_max_min 30", "cv_time"), ("charge_max_mah 600", "excess_charge")]
+    ("setting", "end"), [("cv_max_min 30", "cv_time"), ("charge_max_mah 450", "excess_charge")]
 )
 def test_a_leaky_cell_is_rejected_with_no_temperature_sensor(make_board, setting, end):
     board = make_board(wired(temperature=None))

@@ -111,7 +111,12 @@ for sleep in (time.sleep_ms, machine.lightsleep, lambda ms: Sleep({"hc05": wirin
 
 
 def test_light_sleep_moves_the_hc05s_baud_and_the_firmwares_sleep_puts_it_back(uf2, tmp_path):
-    shutil.copytree(ROOT / "firmware", tmp_path / "firmware", ignore=shutil.ignore_patterns("__pycache__"))
+    for name in (
+        "__init__.py",
+        *(f"hal/{each}.py" for each in "__init__ chip hc05 sleep usb watchdog".split()),
+    ):
+        (tmp_path / "firmware" / "hal").mkdir(parents=True, exist_ok=True)
+        shutil.copy(ROOT / "firmware" / name, tmp_path / "firmware" / name)
     (tmp_path / "main.py").write_text(SLEEPER)
     pico, bauds = emulated.Pico(uf2, tmp_path), []
     pico.on_uart_byte = lambda _: bauds.append(pico.baud)

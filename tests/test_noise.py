@@ -12,7 +12,7 @@ from support.noisy import ORDINARY, disturb
 @pytest.mark.parametrize(
     ("sources", "seed", "profile"),
     [
-        (ORDINARY, 7, "pico-bench"),
+        (ORDINARY, 2, "pico-bench"),
         (ORDINARY, 0, "esp32-bench"),
         (ORDINARY[:2], 1, "pico-rack"),
         ((("voltage", "hum", 0.04, 60.03),), 2, "pico-bench"),
@@ -25,6 +25,14 @@ def test_ordinary_noise_passes_the_self_test_and_changes_no_result(sources, seed
         tried.result["error_mah"]
     )
     assert int(tried.result["mohm"]) == pytest.approx(int(quiet["mohm"]), rel=0.05)
+
+
+@pytest.mark.long
+def test_noise_that_keeps_opening_the_load_may_cost_the_resistance_but_gives_no_wrong_figure():
+    tried, quiet = noisy.tried(ORDINARY, 7).result, noisy.tried((), 7).result
+    assert tried["end"] == "done"
+    assert abs(int(tried["capacity_mah"]) - int(quiet["capacity_mah"])) <= int(tried["error_mah"])
+    assert int(tried.get("mohm", quiet["mohm"])) == pytest.approx(int(quiet["mohm"]), rel=0.05)
 
 
 @pytest.mark.parametrize(

@@ -215,7 +215,7 @@ def test_straight_to_a_board_with_replies_cut_anywhere(page, make_board, tmp_pat
     until(page.locator(".card.stale"))
     cause(board, "temperature sensor unplugged")
     page.evaluate("wire.plugged = true")
-    until(page.locator(".alert.bad"), "Thermometer dead")
+    until(page.locator(".alert.bad"), "No believable temperature")
     button(page, "All off").click()
     until(page.locator(".alert.good"), "Everything is off.")
     assert page.evaluate("wire.resets") == 0

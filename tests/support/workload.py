@@ -36,7 +36,9 @@ def used_flash(is_light=False, has_records=True):
             path = f"data/{name}/{(number - 1) // 50}"
             files[path] = files.get(path, b"") + b"\n" + seal(",".join(["1", str(number), *values])).encode()
             if name == "results" and has_records and not is_light:
-                records[number_for(values[1])].learn(Result(",".join(values)))
+                result = Result(",".join(values))
+                result.n = number
+                records[number_for(result.id)].learn(result)
     for file in records:
         if file.rows:
             files[f"data/cells/{file.number}"] = (seal(";".join(["1,1", *file.rows])) + "\n").encode()

@@ -144,6 +144,16 @@ def test_the_voltage_stands_still_if_it_takes_six_times_as_long_as_before(steps_
     assert still_after_uah(check, mv) == 6 * pace_uah  # on a plateau, it is asked half as often
 
 
+@pytest.mark.parametrize(
+    ("steps_uah", "to_ma", "pace_uah"),
+    [((), 850, 5000), ((), 851, 1000), ((), 1150, 1000), ((5900,), 850, 5900)],
+)
+def test_after_the_current_has_eased_the_voltage_may_stand_still_for_longer(steps_uah, to_ma, pace_uah):
+    check = falling(*steps_uah)
+    check.update(on_the_load(3700, 0, expected_ma=1000))
+    assert still_after_uah(check, expected_ma=to_ma) == 6 * pace_uah + 200
+
+
 @pytest.mark.parametrize(("mv", "left_uah"), [(3717, 1100), (3718, 6200)])
 def test_in_noise_it_takes_a_larger_step_to_be_a_move(mv, left_uah):
     check = falling()

@@ -12,6 +12,8 @@ _STEP_MV = 8  # more than the noise
 _LEAST_PACE_UAH = 1000  # for one step, so that a steep stretch does not bring a pause every few seconds
 _STILL_PACES = 6  # a curve does not flatten as abruptly as this
 _HOLDING_MA = 30  # a sink whose current changes may be holding the voltage still on purpose
+# After such a fall of the current, the cell's recovery cancels its discharge for a minute or two.
+_EASED_MA, _EASED_PACE_UAH = 150, 5000
 
 
 class StillVoltage(Check):
@@ -55,6 +57,8 @@ class StillVoltageOnTheLoad(StillVoltage):
             self._level_mv = sample.smooth_mv
         elif abs(sample.expected_ma - self._level_ma) <= _HOLDING_MA:
             return False
+        if self._level_ma - sample.expected_ma >= _EASED_MA:
+            self._pace_uah = max(self._pace_uah, _EASED_PACE_UAH)
         self._level_ma = sample.expected_ma
         return True
 

@@ -166,8 +166,7 @@ class Terminal:
     def _help(self) -> str:
         lines = ["space press", ", hold", ". double", *(f"{key} {kind}" for key, kind in _CELLS.items())]
         lines += [
-            "0 remove",
-            "< put back",
+            "0 out, < back",
             "= a week",
             "tab slot",
             "+ - speed",

@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from firmware.storage.records import Records
 
 VERSION = 1
-MOST_ROWS = 60  # what fits a block of the flash. Only bars go beyond it
+MOST_ROWS = 70  # about what fits a block of the flash. Only bars go beyond it
 _PIECE_BYTES, _PIECE_ROWS = 200, 4  # a heap that is in use still has room for such
 _MOST_BYTES = 32_768  # some 500 bars. Any more is junk, and must not fill the RAM
 _USELESS = ("too_low", "high_resistance", "too_weak")

@@ -67,5 +67,6 @@ async def _guide(caller: Caller, tester: Tester, word: str, words: list[str]) ->
     cal = "CAL" if len(caller.board.testers) == 1 else f"CAL {tester.channel.number}"
     send = f"Send the number, or {cal} NEXT <{unit}> or {cal} SKIP" if unit else f"Then send {cal} NEXT"
     if word == "GUIDE":
-        how = "The light is off until AUTO, or dawn. " * bool(tester.modes) + "STOP ends this. " + how
+        how = "The light is off until AUTO, or dawn. " * bool(tester.modes) + how
+        send += ". STOP ends this"
     return wrap(how, NARROW) + [send, f"OK done=0 step={step} steps={steps} ask={unit or 'none'}"]

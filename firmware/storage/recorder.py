@@ -36,7 +36,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from firmware.storage.records import Records
 
-MAX_RESULTS = 1500  # what a Pico W's flash holds beside the firmware
+MAX_RESULTS = 1500  # what a Pico's flash holds beside the firmware
 
 _MAX_UNSAVED = 8  # a rack's worth: each takes RAM
 _KEPT_DAYS = 1000  # nearly three years

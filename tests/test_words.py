@@ -3,6 +3,7 @@
 import pytest
 
 from cellbench.device.protocol import values
+from cellbench.sim.board import SimulatedBoard
 from cellbench.sim.models.cell import Cell
 from firmware.link import commands
 from support.bench import cause, finish, insert, ok, quick_settings, start, switched_on, tiny
@@ -101,6 +102,27 @@ def test_but_asking_about_it_stops_nothing(board):
     insert(board, Cell())
     start(board, "DISCHARGE")
     assert "same as OFF" in ok(board, "HELP STOP").text and switched_on(board)
+
+
+@pytest.mark.parametrize(
+    ("command", "module", "is_tried_again"),
+    [
+        ("SET keep_mah 900", "tables.settings", True),
+        ("GET", "link.setup", True),
+        ("CAL ZERO", "link.calibrate", False),
+    ],
+)
+def test_a_command_that_finds_no_room_for_a_moment_is_tried_again_if_that_is_harmless(
+    command, module, is_tried_again
+):
+    with SimulatedBoard() as board:
+        board.run(8)
+        board.imports.failing["firmware." + module] = MemoryError()
+        board.usb.serial.type(command.encode() + b"\n")
+        board.run(0.2)
+        board.imports.failing.clear()
+        board.run(2)
+        assert [reply.ok for reply in board.usb.replies] == [is_tried_again]
 
 
 class TestACell:

@@ -103,10 +103,15 @@ async def find(board: Board, name: str, in_words: bool = False) -> "Row":
     )
 
 
-async def permit(caller: Caller, words: list[str]) -> None:
-    """Raises ValueError if there is no such command, or if a locked radio may not give it."""
-    if _changes(await find(caller.board, caller.command, caller.in_words), words) and caller.locked():
+async def permit(caller: Caller, words: list[str]) -> bool:
+    """Whether it does no harm to carry the command out twice.
+
+    Raises ValueError if there is no such command, or if a locked radio may not give it.
+    """
+    changes = _changes(await find(caller.board, caller.command, caller.in_words), words)
+    if changes and caller.locked():
         raise ValueError("locked: send UNLOCK and the PIN first")
+    return not changes or caller.command == "SET"
 
 
 def _changes(row: "Row", words: list[str]) -> bool:

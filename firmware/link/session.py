@@ -27,6 +27,7 @@ if TYPE_CHECKING:
 _QUIET_MS = 60  # longer than a gap within a line, even on a radio
 _RETRY_MS = 10  # a port has room again after about this long
 _WAIT_MS = 100  # for a reply whose next line is not yet known
+_ROOM_MS = 400  # a screen or a save can take the RAM that a command needs, but not for long
 _STALLED_MS = 250  # the longest between two tries, for a port that nobody reads
 _MAX_WAITING = 16  # commands, or lines of news, since each takes RAM
 _LINE_MS, _CHARACTERS_PER_MS = 14, 20  # what making a line of a reply takes
@@ -152,14 +153,19 @@ class Session:
         if caller.command == "STATUS":
             await turns.take(status.LINE_MS)
             return status.status(board, words)
-        await self._permit(words)
+        if await self._permit(words):
+            try:
+                return await (await self._handler())(caller, words[:])
+            except MemoryError:
+                pass
+            await asyncio.sleep_ms(_ROOM_MS)
         return await (await self._handler())(caller, words)
 
-    async def _permit(self, words: list[str]) -> None:
+    async def _permit(self, words: list[str]) -> bool:
         """Apart, so that the table of commands is freed before the handler is loaded."""
         async with overlay:
             from firmware.link import commands
-        await commands.permit(self.caller, words)
+        return await commands.permit(self.caller, words)
 
     async def _handler(self) -> "Handler":
         async with overlay:

@@ -55,6 +55,7 @@ def test_a_large_cell_gets_all_that_the_charger_has_and_no_more(make_board):
 
 
 @pytest.mark.parametrize(("program", "ma", "end_ma"), [("DIRECT", 1000, 44), ("REFERENCE", 1000, 220)])
+@pytest.mark.long
 def test_it_ends_where_its_study_does_and_says_so(make_board, program, ma, end_ma):
     board = make_board("pico-lab")
     insert(board, Cell(2200, soc=0.8))
@@ -69,6 +70,7 @@ def test_it_ends_where_its_study_does_and_says_so(make_board, program, ma, end_m
     assert int(result["taper_ma"]) == pytest.approx(last_ma, rel=0.1)
 
 
+@pytest.mark.long
 def test_a_tail_that_never_gets_so_low_is_no_mark_against_the_cell(make_board):
     board = make_board("pico-lab")
     ok(board, "SET cv_max_min 40")
@@ -78,6 +80,7 @@ def test_a_tail_that_never_gets_so_low_is_no_mark_against_the_cell(make_board):
     assert ok(board, "STATUS")["fault"] == "none"
 
 
+@pytest.mark.long
 def test_a_small_cell_is_filled_gently_from_its_trickle(make_board):
     board = make_board("pico-lab")
     cell = insert(board, Cell(400, soc=0.0))
@@ -109,6 +112,7 @@ def test_a_cell_that_is_taken_out_of_a_gentle_charge_is_missed(make_board):
     assert finish(board, hours=10 / 3600)["end"] == "removed"
 
 
+@pytest.mark.long
 def test_any_profile_may_have_one(make_board):
     board = make_board(wired(charge_rate=THROTTLE))
     insert(board, Cell(700, soc=0.7))

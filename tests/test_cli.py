@@ -273,6 +273,7 @@ def test_a_simulated_cell_can_wait_a_week_on_the_shelf(kind, leaks):
         )
 
 
+@pytest.mark.long
 def test_send_takes_sentences_and_every_other_command_asks_for_keys(served):
     port = ("--port", served[0])
     cellbench("send", *port, "WORDS")

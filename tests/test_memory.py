@@ -78,6 +78,7 @@ def test_a_rack_in_a_pico_ws_heap_does_not(tmp_path):
         ("pico-solar-pcb", {*OF_EVERY_BOARD, "solar"}),
     ],
 )
+@pytest.mark.long
 def test_the_hard_use_opens_every_screen_and_loads_only_what_the_build_foresaw(make_board, name, screens):
     board = make_board(name, oled=True)
     is_light = profiles.is_light(board.profile)
@@ -101,6 +102,7 @@ def test_a_board_learns_the_names_of_its_late_modules_as_it_boots(built):
 
 
 @pytest.mark.parametrize(("name", "controller"), TIGHTEST)
+@pytest.mark.long
 def test_the_names_that_a_board_needs_fit_a_picos_last_small_pool(tmp_path, name, controller):
     with mock.patch.object(late_names, "_MOST_NAMES", 0):  # so that none is added to fill it
         filesystem.build(memory.fitted(name, controller), tmp_path)

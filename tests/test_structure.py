@@ -247,6 +247,7 @@ def test_where_ram_is_short_an_error_names_the_first_statement_of_its_function(t
         assert f"at={place}" in ok(board, "FAULTS").text
 
 
+@pytest.mark.long
 def test_an_error_in_a_module_that_is_loaded_late_names_its_file_too(tmp_path):
     filesystem.build(profiles.load("pico-bench"), tmp_path)
     with RealBoard(tmp_path) as board:

@@ -1,6 +1,6 @@
 """What the PC has to know of a command before it sends one."""
 
-_READ: tuple[str, ...] = (
+_READ = (
     "HELP",
     "INFO",
     "STATUS",
@@ -11,8 +11,9 @@ _READ: tuple[str, ...] = (
     "DAYS",
     "FAULTS",
     "CAPTURE",
+    "CELL",
+    "TALLY",
 )
-_READ += ("CELL", "TALLY")
 _READ_IF_ALONE = ("TIME", "PUT", "CAL")
 _ERASING = ("ERASE", "CLEAR")
 _MOVE_NO_SWITCH = (*_READ, "TIME", "PUT", "SET", "RATED", "CLEAR", "STREAM", "LOCK", "UNLOCK", "WORDS")

@@ -160,6 +160,17 @@ def test_a_cloud_is_no_full_pack_and_full_is_never_over_100(light):
     assert soc(board) == 100 and board.slot.soc > 0.97
 
 
+def test_a_lamp_that_is_put_out_stays_automatic(light):
+    board = light(sun=0, settings=["light_min 1440"])
+    assert board.run(HOUR, lambda: switches(board) == "load")
+    assert ok(board, "AUTO DARK")["program"] == "dark"
+    board.run(5)
+    assert not board.run(900, lambda: switches(board) == "load")
+    assert ok(board, "STATUS")["mode"] == "auto"
+    board.slot.sun = 0.7
+    assert board.run(HOUR, lambda: "charge" in switches(board)), board.send("STATUS").text
+
+
 def test_the_lamp_is_cut_off_once_until_real_charge_returns(light):
     board = light(mah=1000, soc=0.12, sun=0, settings=["soc_min 0", "cutoff_mv 3400", "light_min 1440"])
     assert board.run(HOUR, lambda: switches(board) == "off")

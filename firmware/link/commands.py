@@ -28,7 +28,7 @@ TABLE = (
      "The shortest way to a capacity, and keep or recycle by keep_mah."),
     ("STOP", "[slot]", NEVER, ANY, "The same as OFF."),
     ("OFF", "[slot]", NEVER, ANY, "Open the switches; of every slot, if none is named."),
-    ("AUTO", "", ALWAYS, LIGHT, "Solar: charge by day and light by night again, after OFF."),
+    ("AUTO", "[DARK]", ALWAYS, LIGHT, "Solar: charge by day and light by night. DARK: not tonight."),
     ("DAYS", "[FROM n | ALL | CLEAR]", NEVER, LIGHT, "Solar: the daily log, by default the last ten days."),
     ("CHECK", "[slot] [id]", ALWAYS, CELLS, "See whether a cell has lost charge since it was last here."),
     ("CELL", "id", NEVER, CELLS, "What is known of that cell, and its last result."),

@@ -23,6 +23,9 @@ _OPTIONS = {
 
 async def start(caller: Caller, words: list[str]) -> list[str]:
     board, request = caller.board, Request(caller.command.lower())
+    is_a_light = any(tester.modes for tester in board.testers)
+    if is_a_light and request.program == "auto" and words and words[-1].upper() == "DARK":
+        request.program = words.pop().lower()
     options = _take_options(words)
     request.pardon = bool(options.get("anyway") or options.get("pardon"))
     request.poor_contact = bool(options.get("anyway") or options.get("poor_contact"))

@@ -66,8 +66,15 @@ class Keeper:
             raise Refused("pack_empty")
         if mode == "charge" and self._window.at_top:
             raise Refused("pack_full")
+        if mode == "dark":
+            return self._put_out()
         bms.forgive()
         self._obey(mode)
+
+    def _put_out(self) -> None:
+        """The lamp, for this night. All else stays automatic."""
+        self._schedule.put_out()
+        self._obey("auto")
 
     def switch_off(self, for_good: bool) -> None:
         """If not for good, then until the next dawn."""
@@ -78,8 +85,7 @@ class Keeper:
         if self.mode() == "off":
             self.choose("auto")
         elif self.state == states.LIT:
-            self._schedule.put_out()
-            self._obey("auto")
+            self._put_out()
         else:
             self.choose("discharge")
 

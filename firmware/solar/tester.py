@@ -11,7 +11,7 @@ from firmware.system.overlay import overlay
 
 class PackTester(Tester):
     channel: PackChannel
-    modes = ("auto", "charge", "discharge")
+    modes = ("auto", "charge", "discharge", "dark")
     learns = ("model",)
 
     def __init__(self, keeper: Keeper, register: Register) -> None:

@@ -2,6 +2,7 @@
 
 import ast
 import asyncio
+import json
 import re
 from random import Random
 
@@ -9,18 +10,19 @@ import pytest
 from aiohttp.test_utils import TestClient, TestServer
 
 from cellbench.catalogue import store
-from cellbench.errors import Refusal
+from cellbench.errors import Cure, Refusal, Words, joined
 from cellbench.files.lists import reading
 from cellbench.sources import ROOT
 from cellbench.web import api, pack_calls
 from cellbench.web.asked import Asked
 from cellbench.web.hub import Hub
-from cellbench.web.rewording import for_the_page
 from cellbench.web.server import Server
+from cellbench.web.trail import Trail
 from support.cli import cellbench
 
 BOX = reading.MADE_UP
 RAW = {"Content-Type": "application/octet-stream"}
+AS_DATA = {"Accept": "application/problem+json"}
 
 
 def answers(*requests, token=None, lan_url=""):
@@ -51,8 +53,10 @@ def answers(*requests, token=None, lan_url=""):
 )
 def test_the_guard_stands_before_every_route(token, headers):
     routes = (("POST", "/api/cells"), ("POST", "/upload/list"), ("GET", "/files/cells.csv"))
+    routes += (("POST", "/api/enter"), ("POST", "/upload/checkup"), ("GET", "/files/capture.json"))
+    routes += (("GET", "/boards?state=true"),)
     found = answers(*((*route, {"headers": headers}) for route in routes), token=token)
-    assert [status for status, _ in found] == [403] * 3
+    assert [status for status, _ in found] == [403] * len(routes)
 
 
 @pytest.mark.filterwarnings("ignore:Sending a large body")
@@ -100,6 +104,7 @@ def test_whatever_the_values_the_answer_is_a_result_or_a_refusal():
         "search",
         "pack",
         "port",
+        *("picked", "count", "change", "volts", "capacity_mah", "later_mv", "date", "next", "width", "draft"),
         *pack_calls.sizing.RANGES,
     )
     values = (
@@ -142,47 +147,148 @@ def test_whatever_the_values_the_answer_is_a_result_or_a_refusal():
     assert sum(status == 200 for status, _ in found) > 50
 
 
-def test_a_refusal_names_what_the_page_has_and_no_folder_of_the_server():
-    upload = ("POST", "/upload/list?name=a.csv")
-    bodies = (b"id,mah\n1,2000", b"id,mah\n1,2100", b"nothing")
-    _, clash, empty = answers(*((*upload, {"data": body, "headers": RAW}) for body in bodies))
-    assert (
-        'Tick "Same cells"' in clash[1] and empty[1].startswith("a.csv") and "--" not in clash[1] + empty[1]
-    )
+def refused_upload(body, name="a.csv", **options):
+    request = {"data": body, "headers": RAW | AS_DATA, "params": {"name": name, "dry_run": "true", **options}}
+    ((status, text),) = answers(("POST", "/upload/list", request))
+    return json.loads(text) if status == 400 else None
 
 
-def advice_in(path):
-    """Each text of a module that names an option, with 7 for whatever is filled in."""
+def test_a_refusal_names_no_folder_of_the_server_and_its_cure_works(tmp_path):
+    (tmp_path / "list.csv").write_text("id,mah\n1,2000\n")
+    cellbench("import", tmp_path / "list.csv")
+    assert refused_upload(b"nothing")["detail"].startswith("a.csv")
+    same, prefix = refused_upload(b"id,mah\n1,2100")["cures"]
+    assert refused_upload(b"id,mah\n1,2100", **same["values"]) is None and prefix["field"] == "prefix"
+    ((status, plain),) = answers(("POST", "/upload/list", {"data": b"id,mah\n1,2100", "headers": RAW}))
+    assert status == 400 and plain.startswith("The catalogue already has a cell '1'")
+
+
+LOG = b"time,voltage,current\n0,4100,1200\n1800,4000,1200\n3600,3900,1200\n"
+
+
+@pytest.mark.parametrize(
+    ("body", "options"),
+    [
+        (b"id,mah,capacity 2\nA,2000,1900\nB,2100,1950\n", {"columns": "id,what"}),
+        (b"id,mah\nA,2000\n", {"columns": "capacity=Result"}),
+        (b"id,mah\nA,2000\n", {"columns": "id,-"}),
+        (b"id,mah\nA,2000\n", {"id": "A7"}),
+        (b"id,mah\nA,2000\xff\n", {"encoding": "ascii"}),
+        (b"A 2000 1900\nB 2100 1950\n", {}),
+        (LOG, {}),
+        (LOG, {"units": "s,pints"}),
+        (LOG, {"units": "s,V,A"}),
+        (LOG, {"columns": "time,what"}),
+        (LOG, {"columns": "time=Clock"}),
+        (LOG, {"sign": "up"}),
+        (b"time/s,voltage/V,current/A\n0,3.7,1\n60,3.7,1\n120,3.7,1\n", {}),
+    ],
+)
+def test_a_files_refusal_has_a_cure_and_names_no_option(body, options):
+    refusal = refused_upload(body, **options)
+    assert refusal["cures"] and not re.search("--|`", json.dumps(refusal))
+
+
+def bare_texts_in(path):
+    """Each text of a module that names an option or a command, and has no form for the page."""
     tree = ast.parse(path.read_text(encoding="utf-8"))
-    inner = [node.value for node in ast.walk(tree) if isinstance(node, ast.Expr)]  # docstrings
-    inner += [part for node in ast.walk(tree) if isinstance(node, ast.JoinedStr) for part in node.values]
-    for node in ast.walk(tree):
-        if isinstance(node, ast.JoinedStr | ast.Constant) and node not in inner:
-            text = "".join(
-                str(part.value) if isinstance(part, ast.Constant) else "7"
-                for part in getattr(node, "values", [node])
-            )
-            if re.search(r"(?<![\w-])--[a-z]", text):
-                yield text
+    fine = [node.value for node in ast.walk(tree) if isinstance(node, ast.Expr)]  # docstrings
+    calls = (node for node in ast.walk(tree) if isinstance(node, ast.Call))
+    fine += [
+        part for call in calls if getattr(call.func, "id", "") == "Words" for part in ast.walk(call.args[0])
+    ]
+    texts = (node for node in ast.walk(tree) if isinstance(node, ast.Constant) and node not in fine)
+    return [node.value for node in texts if re.search(r"(?<![\w-])--[a-z]|`cellbench", str(node.value))]
 
 
 def test_no_advice_that_can_reach_the_page_names_an_option():
-    only_for_the_terminal = ("examples.py", "summary.py", "advice.py", "proposal.py")
-    found = [
-        text
-        for pattern in (
-            "files/**/*.py",
-            "catalogue/*.py",
-            "pack/*.py",
-            "workshop/*.py",
-            "*/backup.py",
-            "*/logged.py",
-        )
-        for path in (ROOT / "tools" / "cellbench").glob(pattern)
-        if path.name not in only_for_the_terminal
-        for text in advice_in(path)
-    ]
-    assert len(found) > 20 and [text for text in map(for_the_page, found) if "--" in text] == []
+    only_for_the_terminal = ("examples.py", "summary.py", "advice.py", "proposal.py", "parts.py")
+    patterns = ("files/**/*.py", "catalogue/*.py", "pack/*.py", "workshop/*.py", "*/backup.py", "*/logged.py")
+    paths = [path for pattern in patterns for path in (ROOT / "tools" / "cellbench").glob(pattern)]
+    found = {path.name: texts for path in paths if (texts := bare_texts_in(path))}
+    assert sorted(found) == sorted(only_for_the_terminal)
+
+
+def test_words_keep_both_forms_and_their_cures_when_they_are_joined():
+    cure = Cure("Do it", {"it": "true"})
+    words = joined(" ", ["No.", "Try " + Words("--it", "again", cure) + ".", Words("See `x`.")])
+    assert (words, words.on_the_page, words.cures) == ("No. Try --it. See `x`.", "No. Try again.", (cure,))
+
+
+def called(name, /, **values):
+    ((status, text),) = answers(("POST", f"/api/{name}", {"json": values, "headers": AS_DATA}))
+    assert status in (200, 400)
+    return json.loads(text)
+
+
+def test_a_typed_reading_gets_its_verdict_and_a_slip_is_taken_back_whole():
+    assert called("enter", id="105", found_mv="3.7", lot="Dell")["cell"]["next_step"] == "to_test"
+    slip = called("enter", id="105", capacity_mah="2,200", lot="HP")
+    assert (slip["cell"]["capacity_mah"], slip["cell"]["lot"], slip["is_new"]) == (2200, "Dell", False)
+    called("remove", change=slip["change"], with_its_flags=True)
+    assert called("look_up", id="105")["cell"]["capacity_mah"] is None
+    assert "scanned" in called("enter", id="104", capacity_mah="105")["detail"]
+    assert "no leak check to end" in called("enter", id="1O5", later_mv="4.1")["detail"]
+    assert called("enter", id="105", capacity_mah="lots")["detail"].startswith("Capacity: 'lots'")
+    unlikely = called("enter", id="106", capacity_mah="22000")
+    assert called("enter", id="106", capacity_mah="22000", **unlikely["cures"][0]["values"])["is_new"]
+    assert called("cells")["total"] == 2
+
+
+def test_many_cells_are_changed_only_as_they_were_shown_and_that_is_undone():
+    cellbench("import", BOX)
+    flag = {"picked": "101\n102\n103", "changes": ["flag=rusted"]}
+    assert "has changed" in called("edit_many", count=2, **flag)["detail"]
+    change = called("edit_many", count=3, **flag)["change"]
+    assert [cell["id"] for cell in called("cells", flag="rusted")["cells"]] == ["101", "102", "103"]
+    called("remove", change=change, with_its_flags=True)
+    assert called("cells", flag="rusted")["count"] == 0
+    lenovo = called("cells", lot="Lenovo")["count"]
+    called("edit_many", lot="Lenovo", count=lenovo, changes=["lot=Old"])
+    assert called("cells", lot="Old")["count"] == lenovo > 0
+
+
+def test_the_labels_of_thousands_of_picked_cells_fit_an_address():
+    cellbench("import", BOX)
+    picked = "\n".join(["101", *(f"Dell-{number}" for number in range(5000))])
+    ((status, text),) = answers(("GET", "/files/cells.csv", {"params": {"picked": picked}}))
+    assert status == 200 and text.count("\n") == 2
+
+
+def test_what_is_next_names_a_pack_with_a_flagged_cell():
+    cellbench("import", BOX)
+    ids = [group["cells"] for group in called("plan", series=2, parallel=2)["groups"]]
+    called("reserve", name="shed", groups=ids)
+    assert "no check-up" in called("next_steps")["packs"][0]["reminders"][0]
+    called("checkup", name="shed", volts=["3.9", "3,91"])
+    called("edit", id=ids[0][0], changes=["flag=leaking"])
+    (pack,) = called("next_steps")["packs"]
+    assert (
+        pack["dangers"] == [f"Cell {ids[0][0]} must not be used: leaking. Replace it."]
+        and not pack["reminders"]
+    )
+
+
+def test_a_draft_shows_an_unfit_cell_that_cannot_be_reserved():
+    cellbench("import", BOX)
+    called("edit", id="101", changes=["flag=heater"])
+    groups = [["101"], ["102"]]
+    assert called("arrange", groups=groups, draft=True)["cells"][0][0]["unfit"] == "heater"
+    assert "heater" in called("reserve", name="shed", groups=groups, draft=True)["detail"]
+    called("reserve", name="shed", groups=[["103"], ["102"]])
+    assert "heater" in called("arrange", name="shed", groups=groups, draft=True)["detail"]
+
+
+def test_a_trail_follows_the_boards_clock_and_begins_again_with_each_program():
+    trail, status = Trail(), "OK slot=1 mv=3700 ma=-900 temp_c=-0.5 id=7 program={} step={} step_s={}".format
+    for step, step_s in [(1, s) for s in range(0, 3000, 3)] + [(2, 10)]:
+        trail.hear(status("test", step, step_s), 0)
+    trail.hear("OK slot=1 mv=37?0", 0)
+    assert (
+        trail.rows[0] == (0, 3.7, -0.9, -0.5) and trail.rows[-1][0] == 3007 and 200 <= len(trail.rows) <= 400
+    )
+    trail.hear(status("charge", 1, 5), 0)
+    assert len(trail.rows) == 1
 
 
 def test_a_label_for_a_phone_holds_a_link_to_its_cell(tmp_path):

@@ -9,6 +9,7 @@ import pytest
 from playwright.sync_api import expect
 
 from cellbench.catalogue import store
+from cellbench.files import captures
 from cellbench.sim.models.cell import Cell
 from support.bench import cause, insert, ok, tiny
 from support.browser import button
@@ -21,13 +22,13 @@ pytestmark = pytest.mark.xdist_group("browser")
 @pytest.mark.long
 def test_a_test_is_started_watched_overheated_and_logged(page, cleanup):
     running = cleanup.enter_context(Running("pico-bench", 30))
-    page.goto(cleanup.enter_context(serving(boards=[running])))
+    page.goto(cleanup.enter_context(serving(boards=[running])) + "#/slots")
     card = page.locator(".card")
     expect(card).to_contain_text("Ready")
     expect(card.get_by_label("Program")).to_have_value("test")
     card.get_by_placeholder("id").fill("A7")
     page.keyboard.press("Enter")
-    expect(card).to_contain_text(re.compile("Cell A7Charge.*Step 2 of 7"))
+    expect(card).to_contain_text(re.compile("Cell A7Full test.*Step 2 of 7: charge"))
     expect(card.locator("polyline").first).to_have_attribute("points", re.compile(r"(\S+ ){3}"))
     expect(button(page, "Stop")).to_be_focused()
 
@@ -63,7 +64,7 @@ def test_a_test_is_started_watched_overheated_and_logged(page, cleanup):
             ("A7", "stopped"),
         ]
     button(page, "Show").last.click()
-    expect(page.locator("#history polyline")).to_have_count(3)  # volts, amps and degrees
+    expect(page.locator("#view polyline")).to_have_count(3)  # volts, amps and degrees
     with store.opened() as catalogue:
         assert eventually(lambda: catalogue.cells())[0].flags == set()
 
@@ -72,7 +73,7 @@ def test_a_test_is_started_watched_overheated_and_logged(page, cleanup):
 def test_a_cell_is_sorted_by_its_model_and_stopping_takes_two_clicks(page, cleanup):
     running = cleanup.enter_context(Running("pico-bench", 60, "none"))
     running.do(lambda board: insert(board, tiny(soc=1.0)))
-    page.goto(cleanup.enter_context(serving(boards=[running])))
+    page.goto(cleanup.enter_context(serving(boards=[running])) + "#/slots")
     card = page.locator(".card")
     card.get_by_label("Program").select_option("quick")
     expect(card).to_contain_text("no estimate until a curve")
@@ -80,11 +81,11 @@ def test_a_cell_is_sorted_by_its_model_and_stopping_takes_two_clicks(page, clean
     rating = card.get_by_placeholder("model or mAh")
     rating.fill("apr18650m1a")
     button(page, "Start").click()
-    expect(card).to_contain_text("Not started. 1100 mAh when new. It is an LFP cell")
+    expect(page.locator("#outcome")).to_contain_text("Not started. 1100 mAh when new. It is an LFP cell")
     rating.fill("ICR18650-26F")
     button(page, "Start").click()
     button(page, "Stop").click()
-    expect(button(page, "Really stop?")).to_be_visible()
+    page.keyboard.press("Escape")
     expect(card).to_contain_text(
         re.compile(r"Recycle: \d+ ± \d+ mAh, 4 % of its 2600 mAh. Measured by a discharge")
     )
@@ -96,8 +97,11 @@ def test_a_cell_is_sorted_by_its_model_and_stopping_takes_two_clicks(page, clean
     expect(card).to_contain_text("4 % of its 2600 mAh")
     card.get_by_label("Program").select_option("charge")
     button(page, "Start").click()
-    button(page, "Stop").click()
-    button(page, "Really stop?").click()
+    eventually(lambda: running.board.slot.switched_on)
+    button(page, "Stop").dblclick()
+    expect(page.locator("#question")).to_contain_text("Stop Charge of cell")
+    assert running.board.slot.switched_on
+    button(page, "Stop it").click()
     expect(card).to_contain_text("Stopped by you")
 
 
@@ -114,7 +118,7 @@ def test_a_leak_is_said_first_and_a_check_gives_its_millivolts_and_days(page, cl
 
     running = cleanup.enter_context(Running("pico-bench", 3, "none"))
     running.do(leak)
-    page.goto(cleanup.enter_context(serving(boards=[running])))
+    page.goto(cleanup.enter_context(serving(boards=[running])) + "#/slots")
     card = page.locator(".card")
     card.get_by_label("Program").select_option("check")
     button(page, "Start").click()
@@ -138,7 +142,7 @@ def test_the_three_outcomes_and_starting_a_rejected_cell_anyway(page, cleanup):
 
     running = cleanup.enter_context(Running("pico-bench", 20, "none"))
     running.do(spoil)
-    page.goto(cleanup.enter_context(serving(boards=[running])))
+    page.goto(cleanup.enter_context(serving(boards=[running])) + "#/slots")
     card = page.locator(".card")
     expect(card).to_contain_text(re.compile(r"Rejected.*It warmed by \d.*it lost \d+.mV in four minutes"))
     button(page, "Clear fault").click()
@@ -146,11 +150,16 @@ def test_the_three_outcomes_and_starting_a_rejected_cell_anyway(page, cleanup):
     button(page, "Start").click()
     expect(card).to_contain_text("rejected before")
     running.do(lambda board: cause(board, "charger has no supply"))
+    expect(card).to_contain_text("Never do that for a cell that you felt get hot")
     card.get_by_label("start anyway").check()
     button(page, "Start").click()
+    button(page, "The rejection was wrong").click()
     expect(card).to_contain_text(
         re.compile(r"Not measured.*The charger gives nothing.*no mark against the cell")
     )
+    with page.expect_download() as download:
+        page.get_by_role("link", name="Save a capture").click()
+    assert captures.read(Path(download.value.path())).rows
     button(page, "History").click()
     expect(page.get_by_role("row").filter(has_text="not measured: charger")).to_be_visible()
 
@@ -160,10 +169,10 @@ def test_stale_data_looks_stale_and_the_page_reconnects(page, cleanup):
     running, http = cleanup.enter_context(Running("pico-solar", 30)), free_port()
     card = page.locator(".card")
     with serving(boards=[running], http=http) as url:
-        page.goto(url)
+        page.goto(url + "#/slots")
         expect(card).to_contain_text("cell 4")
         running.do(lambda board: board.usb.serial.write(b"! setup <img src=x onerror=alert(1)>\n"))
-        expect(page.locator(".alert")).to_contain_text("<img src=x")
+        expect(page.locator("#alerts")).to_contain_text("<img src=x")
         running.unplug()
         expect(card).to_have_class(re.compile("stale"))
         button(page, "All off").click()
@@ -208,9 +217,10 @@ def test_straight_to_a_board_with_replies_cut_anywhere(page, make_board, tmp_pat
     until(page.locator(".card"), re.compile("Ready.*Full test"))
     button(page, "Start").click()
     until(page.locator("dialog"))
-    page.get_by_label("PIN").fill("4711")
+    page.get_by_label("PIN", exact=True).fill("4711")
     page.keyboard.press("Enter")
     until(page.locator(".card"), "Step 2 of 7")
+    until(page.locator(".card:has(polyline)"))
     page.evaluate("() => { wire.plugged = false; wire.drop(); }")
     until(page.locator(".card.stale"))
     cause(board, "temperature sensor unplugged")

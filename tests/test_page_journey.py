@@ -9,7 +9,7 @@ from playwright.sync_api import expect
 from cellbench.catalogue import store
 from cellbench.files.lists import reading
 from support.bench import insert, ok, quick_settings, run, tiny
-from support.browser import button
+from support.browser import button, link, region
 from support.cli import said
 from support.web import Running, eventually, serving
 
@@ -22,7 +22,7 @@ def drop(page, name, text):
     script = (
         "([name, text]) => { const d = new DataTransfer(); d.items.add(new File([text], name)); return d; }"
     )
-    page.dispatch_event("#cells", "drop", {"dataTransfer": page.evaluate_handle(script, [name, text])})
+    page.dispatch_event("main", "drop", {"dataTransfer": page.evaluate_handle(script, [name, text])})
 
 
 def fetched(page, link, within=None):
@@ -36,9 +36,10 @@ def test_a_packs_groups_are_shown_from_a_log_and_from_a_board(page, cleanup):
     button(page, "Cells").click()
     drop(page, "string.csv", (Path(__file__).parent / "data" / "pack_discharge.csv").read_text())
     button(page, "Import").click()
-    expect(page.locator(".alert")).to_contain_text("1 new, 0 changed")
+    expect(page.locator("#outcome")).to_contain_text("1 new, 0 changed")
+    link(page, "See the cells").click()
     page.keyboard.type("string\n")
-    expect(page.get_by_role("region", name="Cell", exact=True)).to_contain_text(
+    expect(region(page, "Its story")).to_contain_text(
         "Group 1 ended the discharge. The groups' resistances are 565, 855, 1435, 1016 mΩ."
     )
     earlier = {"program": "test", "groups": "2", "soh": "90", "mah": "1800", "mwh": "13000", "weakest": "2"}
@@ -55,33 +56,36 @@ def test_a_box_becomes_a_reserved_pack_with_no_board(page, cleanup):
     expect(page.get_by_text("No cells yet")).to_be_visible()
     drop(page, "box.csv", BOX.read_text())
     button(page, "Import").click()
-    expect(page.locator(".alert")).to_contain_text("54 new, 0 changed")
+    expect(page.locator("#outcome")).to_contain_text("54 new, 0 changed")
     page.locator("textarea").fill("900\n950")
     page.get_by_label("Prefix").fill("P")
     button(page, "Import").click()
+    expect(page.locator("#outcome")).to_contain_text("2 new")
+    link(page, "See the cells").click()
     expect(page.get_by_text("Page 1 of 2")).to_be_visible()
     expect(page.get_by_text("56 cells, 56 tested")).to_be_visible()
     button(page, "mAh").click()
-    expect(page.locator("#cells td").first).to_have_text("P1")
+    expect(page.locator("table.cells .link").first).to_have_text("P1")
     page.get_by_text("Imports and removals").click()
-    page.locator(".test", has_text="pasted text").get_by_role("button").click()
+    page.locator(".line", has_text="pasted text").get_by_role("button").click()
     expect(page.get_by_role("status").filter(has_text=re.compile(r"^54 cells.*mAh\.$"))).to_be_visible()
     page.get_by_text("Compare lots").click()
     expect(page.locator(".lot", has_text="Lenovo")).to_contain_text("396 mΩ (291 to 432), mean 377")
 
     page.keyboard.type("105\n")  # a hand scanner, with the focus anywhere
-    detail = page.get_by_role("region", name="Cell", exact=True)
+    detail = region(page, "Cell")
     expect(detail).to_contain_text("2268 mAh · 87 % of its 2600 mAh")
-    detail.get_by_text("Edit", exact=True).click()
-    detail.get_by_label("Note").fill(MARKUP)
-    detail.get_by_label("Add a flag").select_option("damaged")
+    page.get_by_text("Edit", exact=True).click()
+    page.get_by_label("Note").fill(MARKUP)
+    page.get_by_label("Add a flag").select_option("damaged")
     button(page, "Save").click()
     expect(detail.get_by_text(MARKUP)).to_be_visible()
     button(page, "Remove the flag").click()
     page.locator(".alert", has_text="the flag damaged").get_by_role("button", name="Undo").click()
     expect(button(page, "Remove the flag")).to_be_visible()
+    link(page, "All cells").click()
     page.get_by_label("Show").select_option("damaged")
-    expect(page.locator("#cells td .link")).to_have_text(["105"])
+    expect(page.locator("table.cells .link")).to_have_text(["105"])
     assert fetched(page, "Export CSV").count("\n") == 2
     assert "Capacity by lot" in fetched(page, "Report")
 
@@ -89,25 +93,30 @@ def test_a_box_becomes_a_reserved_pack_with_no_board(page, cleanup):
     page.get_by_label("What it must give").fill("14.4 V, 10 Ah, 4 A")
     page.keyboard.press("Enter")
     button(page, "Plan 4S6P").click()
-    picture = page.get_by_role("region", name="Pack", exact=True)
-    expect(picture).to_contain_text(re.compile("like resistance cost.*1 damaged.*No leak check"))
-    ids = picture.locator(".can b")
+    picture = region(page, "Pack")
+    expect(picture).to_contain_text(re.compile("like resistance cost.*1 damaged.*Read its . warning"))
+    ids = page.locator(".can b")
     planned = ids.all_inner_texts()
     ids.nth(0).click()
     ids.nth(23).locator("..").press("Enter")
     expect(ids).to_have_text([planned[23], *planned[1:23], planned[0]])
+    page.reload()
+    expect(ids).to_have_text([planned[23], *planned[1:23], planned[0]])
     page.get_by_label("Name of the pack").fill(MARKUP)
     page.keyboard.press("Enter")
     expect(picture.get_by_role("heading")).to_contain_text(MARKUP + ", 4S6P")
-    picture.get_by_role("button", name=planned[1]).click()
-    button(page, f"Replace {planned[1]}").click()
+    ids.nth(1).click()
+    button(page, "Replace").click()
     button(page, "Change it").click()
-    expect(picture).to_contain_text(f"takes the place of {planned[1]}")
-    drawing = fetched(page, "Drawing")
+    expect(page.locator("#outcome")).to_contain_text(
+        f"takes the place of {planned[1]}: group 1, row 1, column 2"
+    )
+    link(page, "Build").click()
+    drawing = fetched(page, "Build sheet")
     assert f">{planned[1]}<" not in drawing and drawing.count('class="cell"') == 24
-    assert MARKUP not in fetched(page, "Labels", picture)
+    assert MARKUP not in fetched(page, "Labels")
     page.goto(page.url.partition("#")[0] + f"#cell={planned[0]}")
-    expect(detail).to_contain_text(f"in the pack {MARKUP}, group 4")
+    expect(detail).to_contain_text(re.compile(f"In {re.escape(MARKUP)}.*Its pack, group 4"))
 
 
 @pytest.mark.long
@@ -123,7 +132,7 @@ def test_a_typed_id_is_questioned_and_curves_are_laid_over_one_another(page, cle
 
     running = cleanup.enter_context(Running("pico-bench", 30))
     running.do(two_tests)
-    page.goto(cleanup.enter_context(serving(boards=[running])))
+    page.goto(cleanup.enter_context(serving(boards=[running])) + "#/slots")
     with store.opened() as catalogue:
         eventually(lambda: sum(bool(test.rows) for test in catalogue.tests()) == 2)
     page.get_by_placeholder("id", exact=True).fill("A3")
@@ -133,15 +142,15 @@ def test_a_typed_id_is_questioned_and_curves_are_laid_over_one_another(page, cle
     assert not running.board.slot.switched_on
     button(page, "Start").click()
     button(page, "It is a new cell").click()
-    expect(page.locator(".card")).to_contain_text(re.compile("Cell A3.*volts over.*amps over.*°C over"))
+    expect(page.locator(".card")).to_contain_text(re.compile("Cell A3.*volts.*amps.*°C.*(seconds|minutes)"))
     button(page, "All off").click()
 
     button(page, "Cells").click()
     for name in ("A1", "A2"):
-        button(page, name).click()
+        page.keyboard.type(f"{name}\n")
         expect(page.get_by_role("heading", name=f"Cell {name}")).to_be_visible()
         button(page, "Add its curve").click()
-    expect(page.get_by_role("region", name="Curves").locator("polyline")).to_have_count(8)
+    expect(region(page, "Curves").locator("polyline")).to_have_count(8)
 
 
 @pytest.mark.long
@@ -152,14 +161,14 @@ def test_a_solar_board_gets_a_packs_settings_and_its_backup_undoes_that(page, cl
     running = cleanup.enter_context(Running("pico-solar", 5))
     running.do(lambda board: board.usb.serial.listeners.append(board.usb.feed))
     before = rated_mah()
-    page.goto(cleanup.enter_context(serving(boards=[running])))
+    page.goto(cleanup.enter_context(serving(boards=[running])) + "#/slots")
     expect(page.locator(".card")).to_contain_text("Pack at")
     button(page, "Settings").click()
     (tmp_path / "backup.txt").write_text(fetched(page, "Save a backup"))
     button(page, "Cells").click()
     drop(page, "box.csv", BOX.read_text())
     button(page, "Import").click()
-    expect(page.locator(".alert")).to_contain_text("54 new")
+    expect(page.locator("#outcome")).to_contain_text("54 new")
     button(page, "Packs").click()
     page.get_by_text("Size a solar light").click()
     page.get_by_label("Lamp, W").focus()
@@ -171,8 +180,9 @@ def test_a_solar_board_gets_a_packs_settings_and_its_backup_undoes_that(page, cl
     button(page, "Plan 4S3P").click()
     page.get_by_label("Name of the pack").fill("shed")
     page.keyboard.press("Enter")
-    picture = page.get_by_role("region", name="Pack", exact=True)
-    picture.get_by_role("button", name="Send the settings").click()
+    expect(region(page, "Pack")).to_contain_text("shed")
+    link(page, "Build").click()
+    page.get_by_role("button", name="Send the settings").click()
     button(page, "Send them").click()
     expect(page.get_by_text("has the settings")).to_be_visible()
     assert f"SET rated_mah {rated_mah()}\n" in fetched(page, "BMS settings") and rated_mah() != before
@@ -186,7 +196,7 @@ def test_a_solar_board_gets_a_packs_settings_and_its_backup_undoes_that(page, cl
 @pytest.mark.long
 def test_a_rack_starts_as_one_and_fits_a_phone_and_a_simulated_one_stays_apart(page, cleanup, home):
     running = cleanup.enter_context(Running("pico-rack", 5))
-    page.goto(cleanup.enter_context(serving("--port", running.port)))
+    page.goto(cleanup.enter_context(serving("--port", running.port)) + "#/slots")
     expect(page.locator(".state")).to_have_text(["Ready"] * 8)
     expect(page.get_by_text("its results stay out of the catalogue")).to_be_visible()
     button(page, "More of slot 3").click()
@@ -208,22 +218,24 @@ def test_a_testers_logs_become_cells_with_their_curves(page, cleanup):
     page.goto(cleanup.enter_context(serving("--port", "loop://")))
     button(page, "Cells").click()
     drop(page, "A7.csv", "time,voltage,current\n0,4100,1200\n1800,4000,1200\n3600,3900,1200\n")
-    expect(page.get_by_text('"Units" s,mV,mA')).to_be_visible()
+    button(page, "The current is 'current': 1200 mAh").click()
+    expect(page.get_by_text("It would give")).to_be_visible()
     page.get_by_label("A list of cells, or logs").set_input_files(
         [samples / "icharger.txt", samples / "neware.csv"]
     )
     button(page, "Import").click()
     expect(page.get_by_text("neware.csv: 1 cell, 1 tested, mean 1800 mAh")).to_be_visible()
     expect(page.get_by_text("read as Junsi iCharger")).to_be_visible()
-    button(page, "icharger").click()
+    link(page, "See the cells").click()
+    link(page, "icharger").click()
     expect(page.get_by_text("1800 mAh, from icharger.txt")).to_be_visible()
     button(page, "Add its curve").click()
-    expect(page.get_by_role("region", name="Curves")).to_be_visible()
+    expect(region(page, "Curves")).to_be_visible()
 
 
 @pytest.mark.long
 def test_an_import_is_seen_and_corrected_first_and_its_fields_do_not_outlive_it(page, cleanup):
-    page.goto(cleanup.enter_context(serving("--port", "loop://")) + "#/cells")
+    page.goto(cleanup.enter_context(serving("--port", "loop://")) + "#/import")
     drop(page, "a.csv", f"id,mAh,x,note\nA,2200,55,{MARKUP}\n")
     page.get_by_label("Column 3 is").select_option("resistance")
     page.get_by_role("textbox", name="Lot").fill("Dell")
@@ -231,15 +243,17 @@ def test_an_import_is_seen_and_corrected_first_and_its_fields_do_not_outlive_it(
     with store.opened() as catalogue:
         assert not catalogue.cells()
     button(page, "Import").click()
-    expect(page.locator(".alert")).to_contain_text("1 new")
+    expect(page.locator("#outcome")).to_contain_text("1 new")
     drop(page, "b.csv", "id,mAh\nA,900\n")
     expect(page.get_by_text("already has a cell 'A'")).to_be_visible()
     expect(button(page, "Import")).to_be_disabled()
-    page.get_by_label("Same cells").check()
+    button(page, "They are the same cells").click()
     expect(page.get_by_text("Cell A would change: mAh from 2200 to 900")).to_be_visible()
+    page.get_by_label("Same cells").check()
     drop(page, "c.csv", "id,mAh\nB,1900\n")
     expect(page.get_by_label("Same cells")).not_to_be_checked()
     button(page, "Import").click()
+    link(page, "See the cells").click()
     expect(page.get_by_text("2 cells, 2 tested")).to_be_visible()
     with store.opened() as catalogue:
         found = [(cell.capacity_mah, cell.resistance_mohm, cell.lot) for cell in catalogue.cells()]
@@ -248,7 +262,7 @@ def test_an_import_is_seen_and_corrected_first_and_its_fields_do_not_outlive_it(
 
 @pytest.mark.long
 def test_a_file_is_not_imported_otherwise_than_it_was_shown(page, cleanup, tmp_path):
-    page.goto(cleanup.enter_context(serving("--port", "loop://")) + "#/cells")
+    page.goto(cleanup.enter_context(serving("--port", "loop://")) + "#/import")
     for name, mah in (("a.csv", 2200), ("b.csv", 1500)):
         (tmp_path / name).write_text(f"id,capacity\nE1,{mah}\n")
     page.get_by_label("A list of cells, or logs").set_input_files([tmp_path / "a.csv", tmp_path / "b.csv"])
@@ -279,35 +293,36 @@ def test_reload_and_back_keep_the_place_and_escape_cancels_a_question(page, clea
     button(page, "Cells").click()
     page.get_by_label("Least mAh").first.fill("2,200 mAh")
     page.get_by_label("Search, or scan a label").fill("celula")
-    links, detail = page.locator("#cells td .link"), page.get_by_role("region", name="Cell", exact=True)
+    links, detail = page.locator("table.cells .link"), region(page, "Cell")
     expect(links).to_have_text(["105"])
     links.click()
     expect(detail).to_be_visible()
     button(page, "Packs").click()
-    button(page, "Open").click()
-    expect(button(page, "Release")).to_be_visible()
+    link(page, "Open").click()
+    expect(button(page, "Release its cells")).to_be_visible()
     page.reload()
-    button(page, "Release").click()
+    button(page, "Release its cells").click()
     page.keyboard.press("Escape")
     expect(page.locator("#question")).to_be_hidden()
-    expect(button(page, "Release")).to_be_focused()
+    expect(button(page, "Release its cells")).to_be_focused()
     page.go_back()
     page.go_back()
     expect(detail).to_contain_text("Cell 105")
-    expect(links).to_have_text(["105"])
     page.go_back()
-    expect(detail).to_be_hidden()
+    expect(links).to_have_text(["105"])
+    expect(page.get_by_label("Search, or scan a label")).to_have_value("celula")
 
 
 @pytest.mark.long
 def test_danger_stays_above_good_news(page, cleanup):
     page.goto(cleanup.enter_context(serving("--port", "loop://")))
     page.evaluate("alertUser('good', 'first'); alertUser('bad', 'heater'); alertUser('good', 'later')")
-    expect(page.locator(".alert p")).to_have_text(["heater", "later", "first"])
+    page.evaluate("say('good', 'saved')")
+    expect(page.locator(".alert p")).to_have_text(["heater", "later", "first", "saved"])
 
 
 @pytest.mark.long
 def test_a_view_waits_for_its_board_after_a_reload(page, cleanup):
     running = cleanup.enter_context(Running("pico-bench", 5))
     page.goto(cleanup.enter_context(serving(boards=[running])) + "#/settings")
-    expect(page.locator("#settings")).to_contain_text("keep_mah")
+    expect(page.locator("#view")).to_contain_text("keep_mah")

@@ -28,7 +28,7 @@ def test_nothing_of_start_all_begins_after_all_off(page, cleanup, in_another_win
     url = cleanup.enter_context(serving(boards=[running]))
     other = page.context.new_page() if in_another_window else page
     for each in (page, other):
-        each.goto(url)
+        each.goto(url + "#/slots")
         expect(each.locator(".card").last).to_contain_text("Ready")
     running.to_pc.once(b"OK slot=1 id", lambda line: b"")  # so that the other starts are still to come
     running.to_pc.once(b"ERR did not expect", lambda line: b"")
@@ -44,7 +44,7 @@ def test_nothing_of_start_all_begins_after_all_off(page, cleanup, in_another_win
 
 def test_the_words_follow_a_load_that_sticks(page, cleanup):
     running = cleanup.enter_context(Running("pico-bench", 3))
-    page.goto(cleanup.enter_context(serving(boards=[running])))
+    page.goto(cleanup.enter_context(serving(boards=[running])) + "#/slots")
     said = page.locator("#off")
     expect(page.locator(".card")).to_contain_text("Ready")
     button(page, "All off").click()
@@ -57,11 +57,11 @@ def test_the_words_follow_a_load_that_sticks(page, cleanup):
     expect(said).to_contain_text(OFF)
 
 
-@pytest.mark.parametrize("presses", [["All off"], ["Stop", "Really stop?"]])
+@pytest.mark.parametrize("presses", [["All off"], ["Stop", "Stop it"]])
 def test_an_off_that_the_server_did_not_hear_is_sent_when_it_is_back(page, cleanup, presses):
     running, http = cleanup.enter_context(Running("pico-bench", 3)), free_port()
     with serving(boards=[running], http=http) as url:
-        page.goto(url)
+        page.goto(url + "#/slots")
         expect(page.locator(".card")).to_contain_text(re.compile("Ready.*Full test"))
         button(page, "Start").click()
         eventually(lambda: running.board.slot.switched_on)
@@ -81,15 +81,15 @@ def test_a_server_that_restarts_learns_what_was_owed_and_cancels_what_was_waitin
     cards, slots = page.locator(".card"), running.board.circuit.slots
     page.set_viewport_size({"width": 1200, "height": 900})
     with serving(boards=[running], http=http) as url:
-        page.goto(url)
+        page.goto(url + "#/slots")
         expect(cards.last).to_contain_text(re.compile("Ready.*Full test"))
         for slot in range(3):
             button(cards.nth(slot), "Start").click()
         expect(button(page, "Stop")).to_have_count(3)
         eventually(lambda: slots[2].switched_on)
         running.unplug()
-        for name in ("Stop", "Really stop?"):
-            button(cards.first, name).click()
+        button(cards.first, "Stop").click()
+        button(page, "Stop it").click()
         expect(page.locator("#off")).to_contain_text("slot 1: NOT confirmed off")
         cards.nth(3).get_by_placeholder("id").fill("NEW")
         button(cards.nth(3), "Start").click()
@@ -124,7 +124,7 @@ def test_the_direct_page_reads_off_back_over_a_bad_line(page, make_board, tmp_pa
     cellbench("page", "--out", tmp_path)
     page.goto((tmp_path / "index.html").as_uri())
     button(page, "Connect by USB or HC-05").click()
-    until(lambda _: "Full test" in page.inner_text("#boards"))
+    until(lambda _: "Full test" in page.inner_text("#view"))
 
     button(page, "Settings").click()
     until(lambda _: button(page, "Check the wiring").is_visible())

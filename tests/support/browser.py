@@ -35,5 +35,13 @@ def page(browser):
         assert page.evaluate("document.documentElement.scrollWidth") <= 390
 
 
+def link(page, name):
+    return page.get_by_role("link", name=name, exact=True)
+
+
+def region(page, name):
+    return page.get_by_role("region", name=name, exact=True)
+
+
 def button(page, name):
     return page.get_by_role("button", name=name, exact=True)

@@ -32,6 +32,7 @@ MOVED = {
     "replay": "analysis.replay",
     "textfile": "files.textfile",
     "traces": "files.traces",
+    "web.rewording": "web.refusals",
     "wiring": "device.wiring",
 }
 

@@ -7,6 +7,7 @@ from pathlib import Path
 from cellbench.analysis import charges, group_test, group_words
 from cellbench.analysis.replay import replay, too_small
 from cellbench.errors import Refusal
+from cellbench.files.form import WITH_UNITS
 from cellbench.files.logs.parts import Part, usual_amps
 from cellbench.files.logs.reading import Log
 from cellbench.files.traces import Trace
@@ -32,7 +33,7 @@ def judge(path: Path, log: Log, cutoff_mv: int | None) -> Shown:
     """Without a cut-off, a discharge counts as far as the tester took it."""
     trace = log.trace
     if why := too_small(trace) or "no current flows in it" * (not log.parts):
-        raise Refusal(f"{path}: {why}. If that cannot be, give the right unit with --units.")
+        raise Refusal(f"{path}: {why}. If that cannot be, give the right unit" + WITH_UNITS)
     discharges = log.discharges
     whole = [part for part in discharges if not _why_partial(trace, part)]
     # A hard discharge gives less than the cell holds.

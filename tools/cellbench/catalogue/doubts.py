@@ -3,6 +3,7 @@
 from cellbench.catalogue.leaks import LEAK_MV
 from cellbench.catalogue.rules import Worked
 from cellbench.catalogue.typed import Values
+from cellbench.errors import Words
 from cellbench.files.cell import Cell
 from firmware.tables.lithium import (
     HOPELESS_MOHM,
@@ -44,7 +45,10 @@ def of_typed(values: Values, before: Cell, after: Cell, usual_mah: float | None)
     if values.keys() & {"capacity_mah", "rated_mah", "model", "size"}:
         found.append(of_a_capacity(after, before.capacity_mah or usual_mah))
     if mah is not None and mah < _LEAST_MAH:
-        found.append(f"{mah} mAh is next to nothing. For a cell that is dead, give flag=dead.")
+        found.append(
+            f"{mah} mAh is next to nothing. For a cell that is dead, "
+            + Words("give flag=dead.", "flag it so on its page.")
+        )
     elif mah and before.capacity_mah and not before.doubt and not any(found):
         is_far = max(mah, before.capacity_mah) > min(mah, before.capacity_mah) * _FAR_TIMES
         found.append(f"{mah} mAh is far from the {before.capacity_mah} that it held before." * is_far)
@@ -77,10 +81,10 @@ def _of_a_voltage(name: str, mv: int, is_lfp: bool) -> str:
     if mv > (_LFP_MOST_MV if is_lfp else _MOST_MV):
         return f"No {kind} cell rests at {volts}."
     if name == "charged_mv" and mv < (LFP_PLATEAU_MV if is_lfp else _CHARGED_FROM_MV):
-        lfp = " If it is LiFePO4, give it chemistry=lfp." * (
-            not is_lfp and LFP_PLATEAU_MV <= mv <= LFP_FULL_MV
-        )
-        return f"At {volts} a {kind} cell is not charged, and a leak would hardly show.{lfp}"
+        why = f"At {volts} a {kind} cell is not charged, and a leak would hardly show."
+        if not is_lfp and LFP_PLATEAU_MV <= mv <= LFP_FULL_MV:
+            return why + " If it is LiFePO4, " + Words("give it chemistry=lfp.", "say so on its page.")
+        return why
     if name == "later_mv" and 0 < mv < REVIVED_MV // 3:
         return f"{volts} looks like a digit too few."
     return ""

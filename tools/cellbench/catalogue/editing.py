@@ -4,13 +4,13 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from statistics import median
 
-from cellbench import moved
+from cellbench import moved, progress
 from cellbench.catalogue import current, details, doubts, identity, places, typed
 from cellbench.catalogue.batch import EDIT, REMOVAL, Batch
 from cellbench.catalogue.reading import BOARD, DAMAGED, TYPED, Origin
 from cellbench.catalogue.store import Catalogue
 from cellbench.catalogue.typed import Values
-from cellbench.errors import Refusal
+from cellbench.errors import Cure, Refusal, Words, joined
 from cellbench.files import dates, texts
 from cellbench.files.cell import Cell
 from cellbench.files.cell_models import CellModel, key_of
@@ -18,6 +18,7 @@ from cellbench.files.cell_models import CellModel, key_of
 FIELDS = (*typed.DETAILS, *typed.MEASURES)
 _OF_A_NEW_CELL = tuple(name for name in FIELDS if name != "id")
 _IN_A_RESULT = {"capacity_mah": "mah", "resistance_mohm": "mohm"}  # a board's names for them
+_NOW = Origin()
 _NEIGHBOURS = 50  # so many cells show what is usual in this catalogue
 
 
@@ -39,6 +40,7 @@ class Entered:
     cell: Cell  # as it is afterwards
     test: int | None  # that holds the measured values
     before: Cell
+    change: int | None = None  # the batch, by which all of it can be taken back
 
 
 def add_cell(catalogue: Catalogue, cell_id: str, pairs: Iterable[str], how: Circumstances) -> Entered:
@@ -49,7 +51,10 @@ def add_cell(catalogue: Catalogue, cell_id: str, pairs: Iterable[str], how: Circ
                 f"There is already a cell {taken[0]!r}. Give this one another id; or if it is that cell, "
                 "record its readings there."
             )
-        return _enter(catalogue, batch, Cell(cell_id, number=batch.new_cell(cell_id)), values, how)
+        since = Origin(TYPED, how.date and dates.typed(how.date))
+        return _enter(
+            catalogue, batch, Cell(cell_id, number=batch.new_cell(cell_id, since)), values, how, since
+        )
 
 
 def record(catalogue: Catalogue, cell_id: str, pairs: Iterable[str], how: Circumstances) -> Entered:
@@ -62,7 +67,8 @@ def record(catalogue: Catalogue, cell_id: str, pairs: Iterable[str], how: Circum
         if cell.found_mv is not None and values.get("found_mv", cell.found_mv) != cell.found_mv:
             raise Refusal(
                 f"Cell {cell.id!r} was found at {cell.found_mv / 1000:g} V, and that stays. "
-                "For its leak check, record charged_mv and then later_mv."
+                "For its leak check, record "
+                + Words("charged_mv and then later_mv.", "its voltage after a charge, and then a week later.")
             )
         return _enter(catalogue, batch, cell, values, how)
 
@@ -74,12 +80,30 @@ def correct(catalogue: Catalogue, cell_id: str, changes: list[str]) -> str:
         return _enter(catalogue, batch, catalogue.cell(cell_id), values, None).cell.id
 
 
+def correct_many(catalogue: Catalogue, cells: list[Cell], changes: list[str]) -> int | None:
+    """Gives them one lot, or a flag. Returns the number of that change, unless they had it already."""
+    values = typed.read(changes, ("lot", "flag"))
+    name = f"{texts.counted(len(cells), 'cell')}: {', '.join(values)}"
+    with catalogue.changing(EDIT, name) as batch:
+        if values.get("lot"):
+            values["lot"] = _as_spelled(catalogue, "SELECT DISTINCT lot FROM current", values["lot"])
+        for cell in progress.each(cells, "Changing the cells"):
+            new = replace(cell, lot=values.get("lot", cell.lot), flags=cell.flags | values.get("flag", set()))
+            details.change(batch, cell, new, catalogue.models)
+    return batch.id
+
+
 def _enter(
-    catalogue: Catalogue, batch: Batch, cell: Cell, values: Values, how: Circumstances | None
+    catalogue: Catalogue,
+    batch: Batch,
+    cell: Cell,
+    values: Values,
+    how: Circumstances | None,
+    since: Origin = _NOW,
 ) -> Entered:
-    """With no circumstances, it is a correction."""
+    """With no circumstances, it is a correction. Its details have held `since` then."""
     batch.name = f"cell {cell.id}: {', '.join(values) or 'added'}"
-    _change_details(catalogue, batch, cell, values)
+    _change_details(catalogue, batch, cell, values, since)
     measured = {name: values[name] for name in typed.MEASURES if name in values}
     test = _note_measured(catalogue, batch, cell, measured, how) if measured else None
     catalogue.settle(batch)
@@ -89,17 +113,23 @@ def _enter(
     unlikely += doubts.of_a_leak_check(catalogue.worked_out(after), test)
     if unlikely and how and not how.is_sure:
         raise Unlikely(
-            f"{' '.join(unlikely)} Nothing was changed. Type it again, or if it is right, add --sure."
+            joined(" ", unlikely)
+            + " Nothing was changed. "
+            + Words(
+                "Type it again, or if it is right, add --sure.",
+                "Type it again, or say that it is right.",
+                Cure("It is right", {"sure": "true"}),
+            )
         )
     if values.keys() & {"capacity_mah", "rated_mah", "model", "size"}:
         why = "" if how else doubts.of_a_capacity(after, cell.capacity_mah or _usual_mah(catalogue, cell))
         if why or after.doubt:
             batch.note(cell.number, "doubt", {"mah": after.capacity_mah, "why": why})
             catalogue.settle(batch)
-    return Entered(catalogue.numbered(cell.number) or cell, test, cell)
+    return Entered(catalogue.numbered(cell.number) or cell, test, cell, batch.id)
 
 
-def _change_details(catalogue: Catalogue, batch: Batch, cell: Cell, values: Values) -> None:
+def _change_details(catalogue: Catalogue, batch: Batch, cell: Cell, values: Values, since: Origin) -> None:
     given = {name: values[name] for name in (*details.PLAIN, "model") if name in values}
     if given.get("lot"):
         given["lot"] = _as_spelled(catalogue, "SELECT DISTINCT lot FROM current", given["lot"], cell.lot)
@@ -108,10 +138,13 @@ def _change_details(catalogue: Catalogue, batch: Batch, cell: Cell, values: Valu
         new.rated_mah, new.rated_by = values["rated_mah"] or None, ""
     if new.id != cell.id:
         if set(catalogue.spellings(new.id)) - {cell.id}:
-            raise Refusal(f"The id {new.id!r} is taken. If they are one cell, use --same-as.")
+            raise Refusal(
+                f"The id {new.id!r} is taken. If they are one cell, "
+                + Words("use --same-as.", "join them.", Cure('Go to "Same cell as"', field="other"))
+            )
         if cell.question:  # a new id answers the question of who it is
             batch.note(cell.number, "question", "")
-    details.change(batch, cell, new, catalogue.models)
+    details.change(batch, cell, new, catalogue.models, since)
     # One that it has already is noted again: it then stays, whatever becomes of the first word of it.
     details.flag(batch, cell.number, values.get("flags", set()) | values.get("flag", set()))
     for flag in cell.flags - values.get("flags", cell.flags) - values.get("flag", set()):
@@ -136,7 +169,10 @@ def _note_measured(
             each.kind: each for each in catalogue.worked_out(cell).story.by_date() if each.source != BOARD
         }
     if measured.get("charged_mv") is not None and measured.get("later_mv") is not None:
-        raise Refusal("charged_mv and later_mv are a week apart. Record each by itself, with its date.")
+        raise Refusal(
+            Words("charged_mv and later_mv", "A leak check's two voltages")
+            + " are a week apart. Record each by itself, with its date."
+        )
     named = {_IN_A_RESULT.get(name, name): value for name, value in measured.items()}
     result = {"program": "record" if how else "correction"}
     result |= {key: f"{value:g}" for key, value in named.items() if value is not None}
@@ -245,7 +281,7 @@ def add_model(catalogue: Catalogue, model: CellModel) -> None:
 def remove_model(catalogue: Catalogue, name: str) -> None:
     with catalogue.all_or_nothing():
         if not catalogue.db.execute("DELETE FROM models WHERE key = ?", (key_of(name),)).rowcount:
-            raise Refusal(f"You have added no model {name!r}. `cellbench models` lists them.")
+            raise Refusal(f"You have added no model {name!r}." + Words(" `cellbench models` lists them.", ""))
         _follow_the_models(catalogue)
 
 

@@ -3,6 +3,7 @@
 from cellbench.catalogue.batch import Batch
 from cellbench.catalogue.reading import Origin
 from cellbench.catalogue.store import Catalogue
+from cellbench.errors import Cure, Words, fill_in
 from cellbench.files.cell import Cell
 
 # How far two tests of one cell may lie apart. A cell wears, so it may lose more than it gains.
@@ -10,6 +11,13 @@ _MOST_GAIN, _MOST_LOSS = 0.15, 0.25
 _MOHM_RATIO, _MOHM_SLACK = 1.6, 40  # cold, or a holder's contacts, add some
 _MOST_RISE_MV = 100
 _MOST_ALIKE = 3
+# For an import whose ids the catalogue has already.
+SAME_OR_NOT = Words(
+    "Use --update if they are the same cells, or --prefix A- if they are not.",
+    "Say that they are the same cells, or give their ids a prefix if they are not.",
+    Cure("They are the same cells", {"update": "true"}),
+    fill_in("prefix"),
+)
 
 
 def about_a_new_id(catalogue: Catalogue, name: str) -> str:

@@ -9,6 +9,7 @@ from typing import Any
 from cellbench import progress
 from cellbench.catalogue import details, doubts, listed_voltages, places, results
 from cellbench.catalogue.batch import IMPORT, Batch
+from cellbench.catalogue.identity import SAME_OR_NOT
 from cellbench.catalogue.reading import LIST, LOG, Origin
 from cellbench.catalogue.store import Catalogue
 from cellbench.errors import Refusal
@@ -78,7 +79,7 @@ class _Import:
             if cell_id in known and not update and (has_other_values or is_retested and old.capacity_mah):
                 raise Refusal(
                     f"The catalogue already has a cell {cell_id!r}, with other values. Nothing was imported. "
-                    "Use --update if they are the same cells, or --prefix A- if they are not."
+                    + SAME_OR_NOT
                 )
             if listed.id in voltages:
                 added.notices += listed_voltages.take(

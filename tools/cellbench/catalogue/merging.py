@@ -15,6 +15,7 @@ from pathlib import Path
 from cellbench.catalogue import current, identity, places, schema, store
 from cellbench.catalogue.batch import EDIT, REMOVAL
 from cellbench.catalogue.copying import Copier
+from cellbench.catalogue.identity import SAME_OR_NOT
 from cellbench.catalogue.matching import Matches, has_the_day
 from cellbench.catalogue.reading import UPGRADED
 from cellbench.catalogue.store import Catalogue
@@ -158,8 +159,7 @@ def _settle_the_ids(
         ]
     return [
         f"Both have {named}, and nothing shows that they are the same. The others have a ? after their ids, "
-        "and a question. To answer them all, import it again. "
-        "Use --update if they are the same cells, or --prefix A- if they are not."
+        "and a question. To answer them all, import it again. " + SAME_OR_NOT
     ]
 
 

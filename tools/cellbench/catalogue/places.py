@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from cellbench.catalogue import current
 from cellbench.catalogue.batch import PACK, Batch
 from cellbench.catalogue.store import Catalogue
-from cellbench.errors import Refusal
+from cellbench.errors import Refusal, Words
 from cellbench.files.cell import Cell
 
 Place = dict[str, int | None]  # a group, a place in it, and the pack's size
@@ -31,7 +31,7 @@ def number_of(catalogue: Catalogue, name: str) -> int | None:
 def existing(catalogue: Catalogue, name: str) -> int:
     if number := number_of(catalogue, name):
         return number
-    raise Refusal(f"There is no pack {name!r}. `cellbench packs` lists them.")
+    raise Refusal(f"There is no pack {name!r}." + Words(" `cellbench packs` lists them.", ""))
 
 
 def members(catalogue: Catalogue, name: str) -> list[Cell]:

@@ -11,7 +11,7 @@ from cellbench.catalogue.batch import EDIT, IMPORT, REMOVAL, SYNC, Batch
 from cellbench.catalogue.reading import now
 from cellbench.catalogue.rules import Worked
 from cellbench.catalogue.store import Catalogue
-from cellbench.errors import Refusal
+from cellbench.errors import Refusal, Words
 from cellbench.files.texts import counted
 
 Row = dict[str, Any]
@@ -46,7 +46,10 @@ def flag(catalogue: Catalogue, cell_id: str, name: str) -> str:
     with catalogue.changing(REMOVAL) as batch:
         found = catalogue.cell(cell_id)
         if name not in found.flags:
-            raise Refusal(f"Cell {found.id!r} has no flag {name!r}. `cellbench cell ID` lists its flags.")
+            raise Refusal(
+                f"Cell {found.id!r} has no flag {name!r}."
+                + Words(" `cellbench cell ID` lists its flags.", "")
+            )
         batch.name = f"the flag {name} of cell {found.id}"
         details.lift(batch, name, catalogue.worked_out(found).evidence[name])
         if name == "too_low":  # a cell that was too low and is used after all has been revived
@@ -57,19 +60,23 @@ def flag(catalogue: Catalogue, cell_id: str, name: str) -> str:
 def whole_import(catalogue: Catalogue, number: int) -> str:
     query = f"SELECT id FROM batches WHERE kind = 'import' AND number = ? AND {_NOT_REMOVED}"
     if not (found := catalogue.db.execute(query, (number,)).fetchone()):
-        raise Refusal(f"There is no import {number}. `cellbench imports` lists them.")
+        raise Refusal(f"There is no import {number}." + Words(" `cellbench imports` lists them.", ""))
     return change(catalogue, found[0])
 
 
-def change(catalogue: Catalogue, number: int) -> str:
-    """An import, a sync or an edit. A cell that has been worked on since stays as it is, and so do flags."""
+def change(catalogue: Catalogue, number: int, with_its_flags: bool = False) -> str:
+    """An import, a sync or an edit. A cell that has been worked on since stays as it is.
+
+    So do flags, unless somebody takes back an edit `with_its_flags`, as one that was a slip.
+    """
     with catalogue.changing(REMOVAL) as batch:
         query = f"SELECT kind, CAST(name AS TEXT) FROM batches WHERE id = ? AND {_NOT_REMOVED}"
         kind, name = catalogue.db.execute(query, (number,)).fetchone() or ("", "")
         if kind not in _TITLES:
-            raise Refusal(f"There is no change {number}. `cellbench changes` lists them.")
+            raise Refusal(f"There is no change {number}." + Words(" `cellbench changes` lists them.", ""))
         numbers = _cells_of(catalogue, number)
-        fates = [_take_back(batch, number, worked) for worked in catalogue.each_worked_out(numbers)]
+        keeps_flags = kind != EDIT or not with_its_flags
+        fates = [_take_back(batch, number, each, keeps_flags) for each in catalogue.each_worked_out(numbers)]
         if kind == EDIT and "kept" in fates:
             raise Refusal(
                 f"Cannot remove the edit of {name}, since that cell has been worked on since. "
@@ -89,7 +96,7 @@ def change(catalogue: Catalogue, number: int) -> str:
     return batch.name
 
 
-def _take_back(batch: Batch, number: int, worked: Worked) -> str:
+def _take_back(batch: Batch, number: int, worked: Worked, keeps_flags: bool) -> str:
     """Returns "kept" or "flagged", if something of that batch stays."""
     readings, found = worked.story.readings, worked.cell
     own = [each for each in readings if each.batch == number]
@@ -103,8 +110,9 @@ def _take_back(batch: Batch, number: int, worked: Worked) -> str:
     if not others:
         batch.note(found.number, "removed", worked.story.count)
         return ""
-    details.withdraw(batch, (each for each in own if each.kind != "flag"))
-    return "flagged" * any(each.kind == "flag" for each in own)
+    staying = [each for each in own if each.kind == "flag" and keeps_flags]
+    details.withdraw(batch, (each for each in own if each not in staying))
+    return "flagged" * bool(staying)
 
 
 def _cells_of(catalogue: Catalogue, batch: int) -> set[int]:
@@ -154,7 +162,10 @@ def undo(catalogue: Catalogue, number: int | None = None) -> str:
         query = f"SELECT id, {_NAME} FROM batches WHERE {_STANDING} AND number = coalesce(?, number)"
         found = db.execute(query + " ORDER BY entered DESC, id DESC", (number,)).fetchone()
         if not found:
-            raise Refusal("There is no such removal to undo. `cellbench undo --list` lists those there are.")
+            raise Refusal(
+                "There is no such removal to undo."
+                + Words(" `cellbench undo --list` lists those there are.", "")
+            )
         batch, what = found
         numbers, joins = _cells_of(catalogue, batch), story.Joins(db)
         numbers |= {joins.root(each) for each in numbers}

@@ -16,7 +16,7 @@ from cellbench.catalogue import current, rules, schema, stored, story, trouble
 from cellbench.catalogue.batch import Batch
 from cellbench.catalogue.reading import now as now
 from cellbench.device.protocol import SIMULATED_UID
-from cellbench.errors import Refusal
+from cellbench.errors import Refusal, Words
 from cellbench.files import texts, traces, whole
 from cellbench.files.cell import Cell
 from cellbench.files.cell_models import ModelTable
@@ -256,7 +256,7 @@ class Catalogue:
                 with self.all_or_nothing():
                     current.refresh(self.db, self.models, [cell.number])
                 return cell
-        raise Refusal(f"The catalogue has no cell {cell_id!r}. `cellbench cells` lists them.")
+        raise Refusal(f"The catalogue has no cell {cell_id!r}." + Words(" `cellbench cells` lists them.", ""))
 
     def typed_cell(self, name: str) -> Cell | None:
         """A typed id means the catalogue's cell, unless another board has its own of that name."""
@@ -273,7 +273,9 @@ class Catalogue:
         if cell := row and self.numbered(row[0]):
             for found in self._rows(_OF_A_TEST, cell.id, f"id = {int(number)}"):
                 return self._test(found)
-        raise Refusal(f"The catalogue has no test {number}. `cellbench cell ID` lists a cell's.")
+        raise Refusal(
+            f"The catalogue has no test {number}." + Words(" `cellbench cell ID` lists a cell's.", "")
+        )
 
     def _test(self, row: tuple[Any, ...]) -> Test:
         number, cell_id, estimated, board, date, text, trace = row

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from cellbench.errors import Refusal
+from cellbench.errors import Refusal, Words
 from cellbench.files import texts
 from cellbench.files.cell import FLAGS
 from cellbench.files.quantities import CAPACITY, RESISTANCE, VOLTAGE
@@ -19,6 +19,15 @@ _NUMBERS = {
     "ac_mohm": RESISTANCE,
     "charged_mv": VOLTAGE,
     "later_mv": VOLTAGE,
+}
+TITLES = {
+    "capacity_mah": "Capacity",
+    "rated_mah": "Capacity when new",
+    "found_mv": "Voltage as found",
+    "resistance_mohm": "Resistance",
+    "ac_mohm": "AC resistance",
+    "charged_mv": "Voltage after a charge",
+    "later_mv": "Voltage a week later",
 }
 MEASURES = ("capacity_mah", "resistance_mohm", "ac_mohm", "charged_mv", "later_mv")
 DETAILS = (
@@ -79,7 +88,9 @@ def _number(name: str, text: str) -> float | None:
     try:
         value = _NUMBERS[name].read(text, 0 if _is_in_volts(name, text) else 1)[0]
     except ValueError as error:
-        raise Refusal(f"{name}: {text[:30]!r} {error}. Nothing was changed, so type it again.") from None
+        raise Refusal(
+            Words(name, TITLES[name]) + f": {text[:30]!r} {error}. Nothing was changed, so type it again."
+        ) from None
     return value if name.endswith("mohm") else round(value)
 
 

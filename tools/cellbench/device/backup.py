@@ -9,7 +9,7 @@ from cellbench.device import lights
 from cellbench.device.journal import agreed
 from cellbench.device.matching import Lost
 from cellbench.device.protocol import Reply, values
-from cellbench.errors import Refusal
+from cellbench.errors import Cure, Refusal, Words
 from cellbench.files import whole
 from cellbench.files.textfile import read_text
 from firmware.tables.settings import BENCH, LAB, PACK, RACK, complete
@@ -77,7 +77,14 @@ def planned(board: Board, path: Path, settings_only: bool) -> tuple[dict[int, st
     elif settings_only:
         commands = {number: line for number, line in commands.items() if line.upper().startswith("SET")}
     elif made_on != name:
-        raise Refusal(f"{path} is from a {made_on}, and this is a {name}. Use --settings-only.")
+        raise Refusal(
+            f"{path} is from a {made_on}, and this is a {name}. "
+            + Words(
+                "Use --settings-only.",
+                "Its calibration does not fit here.",
+                Cure("Restore only its settings", {"settings_only": "true"}),
+            )
+        )
     return commands, lowered
 
 
@@ -144,7 +151,10 @@ def _read(path: Path) -> tuple[dict[str, str], dict[int, str]]:
     lines = {n: " ".join(line.split()) for n, line in enumerate(read_text(path, MAX_BYTES).split("\n"), 1)}
     header = next((values(line) for line in lines.values() if line.startswith(_HEADING)), {})
     if "board" not in header:
-        raise Refusal(f"{path} is not a backup: it lacks the heading. Make one with `cellbench backup`.")
+        raise Refusal(
+            f"{path} is not a backup: it lacks the heading. "
+            + Words("Make one with `cellbench backup`.", 'Make one with "Save a backup".')
+        )
     if header.get("version") != str(VERSION):
         raise Refusal(f"{path} is from a newer cellbench. Upgrade this one.")
     commands = {number: line for number, line in lines.items() if line and not line.startswith("#")}

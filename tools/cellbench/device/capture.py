@@ -7,7 +7,7 @@ import struct
 from typing import Any
 
 from cellbench.device.backup import Board
-from cellbench.errors import Refusal
+from cellbench.errors import Refusal, Words
 from cellbench.files.captures import Capture, Row, TraceRow
 from firmware.channel import recording
 from firmware.storage import trace
@@ -36,7 +36,9 @@ def fetch(board: Board, now_in_slot: int | None = None) -> Capture:
             return _unpacked(reply.lines[:-1], int(reply["crc"], 16))
         except (ValueError, KeyError, struct.error):
             continue  # a line was lost, or a new finding came meanwhile
-    raise Refusal("The capture did not arrive whole. Check the cable, or take a new one with --now.")
+    raise Refusal(
+        "The capture did not arrive whole. Check the cable" + Words(", or take a new one with --now.", ".")
+    )
 
 
 def _unpacked(lines: list[str], crc: int) -> Capture:

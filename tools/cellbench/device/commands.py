@@ -54,6 +54,15 @@ def is_slow(command: str) -> bool:
     return _name(command) in _SLOW
 
 
+def tells_as_it_goes(command: str) -> bool:
+    """Its lines are of use before its reply has ended."""
+    return _name(command) == "SELFTEST"
+
+
+def changes_settings(command: str) -> bool:
+    return _name(command) in ("SET", "PUT") and not only_reads(command)
+
+
 def slot_of(command: str, slots: int) -> int | None:
     """The one that it names first. None if it may concern any of a board with so many."""
     word = "".join(command.split()[1:2])

@@ -9,7 +9,7 @@ from cellbench.device import commands
 from cellbench.device.matching import Lost, Matcher
 from cellbench.device.ports import close_port, find_port, find_ports, open_port
 from cellbench.device.protocol import Inbox, Reply
-from cellbench.errors import Refusal
+from cellbench.errors import Refusal, Words
 
 __all__ = ["AtPrompt", "Connection", "Silent", "as_line", "find_port", "find_ports"]
 
@@ -182,4 +182,4 @@ class Connection:
             self._write_marked("", b"" if self.is_greeted else _GREETING)
 
     def _lost(self, error: OSError) -> Refusal:
-        return Refusal(f"Lost the connection to {self.port} ({error}). Check the cable.")
+        return Refusal(f"Lost the connection to {self.port}" + Words(f" ({error})") + ". Check the cable.")

@@ -12,7 +12,7 @@ from pathlib import Path
 import serial
 import serial.tools.list_ports
 
-from cellbench.errors import Refusal
+from cellbench.errors import Refusal, Words
 
 # Raspberry Pi; then Espressif and the serial chips on ESP32 boards, which other devices use too.
 _USB_IDS = ((0x2E8A,), (0x303A, 0x10C4, 0x1A86, 0x0403))
@@ -79,7 +79,7 @@ def open_port(name: str, timeout_s: float, write_timeout_s: float) -> serial.Ser
     except (OSError, ValueError, TypeError, KeyError) as error:
         is_address = re.fullmatch(r"[\w.]+:\d+", name)
         cure = f"Write socket://{name}" if is_address else "Check the port, and what else uses it"
-        raise Refusal(f"Cannot open {name} ({error}). {cure}.") from None
+        raise Refusal(f"Cannot open {name}" + Words(f" ({error})") + f". {cure}.") from None
     return port
 
 

@@ -56,6 +56,11 @@ class Inbox:
                     self.replies.append(Reply(self._lines))
                     self._lines = []
 
+    @property
+    def begun(self) -> list[str]:
+        """The lines so far of a reply that has yet to end."""
+        return list(self._lines)
+
     def forget_replies(self) -> None:
         """With any that has only begun."""
         self.replies.clear()

@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+from cellbench.errors import Cure, Words, fill_in
+
 SIGNS = ("signed", "reversed", "discharge", "charge")
 
 
@@ -16,3 +18,14 @@ class Form:
     units: str | None = None
     sign: str | None = None
     channel: str | None = None
+
+
+# How a refusal names these options.
+COLUMNS = Words("--columns", 'The field "Columns"', fill_in("columns"))
+WITH_UNITS = Words(" with --units.", ".", fill_in("units"))
+
+
+def columns_if(columns: str, when: str, capacity: str) -> Words:
+    """One way to read a list, in which `capacity` is the capacity."""
+    cure = Cure(f"The capacity is {capacity}", {"columns": columns})
+    return Words(f"--columns {columns} {when}".rstrip(), capacity, cure)

@@ -11,7 +11,7 @@ from itertools import islice
 from pathlib import Path
 
 from cellbench import progress
-from cellbench.errors import Refusal
+from cellbench.errors import Cure, Refusal, Words, fill_in
 from cellbench.files import opendocument, workbook
 from cellbench.files.textfile import BLANK, SAVE_AS_UTF8, ZIP_MARK, decoded, read_bytes, size_checked
 
@@ -61,7 +61,13 @@ class Document:
 
     def refuse_if_flawed(self) -> None:
         if self.flaw:
-            raise Refusal(self.flaw.replace(SAVE_AS_UTF8, "Save it as UTF-8, or name it with --encoding."))
+            cure = Words(
+                "Save it as UTF-8, or name it with --encoding.",
+                "Save it as UTF-8, or name its encoding.",
+                fill_in("encoding"),
+            )
+            cause, has_that_cure, rest = self.flaw.partition(SAVE_AS_UTF8)
+            raise Refusal(cause + cure + rest if has_that_cure else self.flaw)
 
 
 def load(path: Path, max_bytes: int, encoding: str | None = None) -> Document:
@@ -117,7 +123,12 @@ def one_sheet(document: Document, names: list[str]) -> list[Row]:
     sheets = document.sheets or {}
     if len(names) > 1 or names and names[0] not in sheets:
         raise Refusal(
-            f"{document.path} has the sheets {', '.join(map(repr, sheets))}. Name one with --sheet."
+            f"{document.path} has the sheets {', '.join(map(repr, sheets))}. "
+            + Words(
+                "Name one with --sheet.",
+                "Choose one.",
+                *(Cure(f"Read {name}", {"sheet": name}) for name in sheets),
+            )
         )
     return sheets[names[0]] if names else []
 

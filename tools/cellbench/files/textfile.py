@@ -6,7 +6,7 @@ import re
 from pathlib import Path
 from typing import Any
 
-from cellbench.errors import Refusal
+from cellbench.errors import Refusal, Words, fill_in
 
 LONGEST_LINE_BYTES = 500_000
 BLANK = " \t\xa0\x1a\u200b\ufeff"
@@ -67,7 +67,10 @@ def decoded(path: Path, data: bytes, encoding: str | None = None) -> tuple[str, 
         text = data.decode(encoding or _encoding(data))
     except (UnicodeError, LookupError):
         if encoding:
-            raise Refusal(f"{path} cannot be read as {encoding}. Check --encoding.") from None
+            raise Refusal(
+                f"{path} cannot be read as {encoding}. "
+                + Words("Check --encoding.", "Check that name.", fill_in("encoding"))
+            ) from None
         text = data.decode(_encoding(data), errors="replace")
         if len(re.findall(r"[^\0-\x7f\ufffd]", text)) > text.count("\ufffd"):
             line = text.count("\n", 0, text.index("\ufffd")) + 1

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from cellbench.analysis import testers
+from cellbench.errors import Words, joined
 from cellbench.files import texts
 from cellbench.files.cell import Cell, natural
 from cellbench.pack import choosing, safety
@@ -28,7 +29,6 @@ class Advice:
 
     @property
     def in_words(self) -> str:
-        """For the command line."""
         option = "".join(
             f" with {_OPTIONS[name]} {value}"
             if name in _OPTIONS
@@ -36,13 +36,9 @@ class Advice:
             for name, value in self.wishes.items()
         )
         them = "it" if len(self.cells) == 1 else "them"
-        without = f"leave {them} out{option}" if self.wishes else f"replace {them}"
-        ways = [
-            self.cure,
-            f"{'Or ' + without if self.cure else without[0].upper() + without[1:]}: {self.cost}."
-            * bool(self.cost),
-        ]
-        return " ".join(filter(None, (self.finding, *ways)))
+        without = f"leave {them} out" if self.wishes else f"replace {them}"
+        way = ("Or " + without if self.cure else without.capitalize()) + Words(option) + f": {self.cost}."
+        return joined(" ", filter(None, (self.finding, self.cure, self.cost and way)))
 
     def as_json(self) -> dict[str, Any]:
         return vars(self) | {"cells": [cell.id for cell in self.cells]}

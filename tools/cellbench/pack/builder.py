@@ -9,7 +9,7 @@ from typing import Any
 from cellbench.analysis import testers
 from cellbench.analysis.testers import Difference
 from cellbench.device import lights
-from cellbench.errors import Refusal
+from cellbench.errors import Cure, Refusal, Words, joined
 from cellbench.files.cell import Cell, natural
 from cellbench.pack import advice, chemistry, choosing, grouping, parts, safety
 from cellbench.pack.advice import Advice
@@ -22,8 +22,13 @@ NOMINAL_V = chemistry.LI_ION.nominal_v
 CHARGE_C = parts.CHARGE_C
 _ANY = Wishes()
 _CURES = {
-    "revived": "use --include-revived",
-    f"over {WORN_MOHM} mOhm": "against the guide's advice, raise the limit with --max-mohm 500",
+    "revived": Words(
+        "use --include-revived",
+        "use revived cells too",
+        Cure("Use revived cells too", {"include_revived": "true"}),
+    ),
+    f"over {WORN_MOHM} mOhm": "against the guide's advice, raise the limit"
+    + Words(" with --max-mohm 500", "", Cure("Allow up to 500 mΩ", {"max_mohm": "500"})),
 }
 
 
@@ -174,7 +179,11 @@ def too_few(needs: str, count: int, fit: list[Cell], left_out: dict[str, list[st
     cures = ["Test more", "choose a smaller pack", *(cure for why, cure in _CURES.items() if why in left_out)]
     return Refusal(
         f"{needs} needs {count} cells, and only {len(fit)} can be "
-        f"used{f' (left out: {reasons})' * bool(reasons)}. {', '.join(cures[:-1])}, or {cures[-1]}."
+        f"used{f' (left out: {reasons})' * bool(reasons)}. "
+        + joined(", ", cures[:-1])
+        + ", or "
+        + cures[-1]
+        + "."
     )
 
 
@@ -190,7 +199,9 @@ def build(
     fit, left_out = usable(cells, include_revived, wishes, series * (parallel or 0))
     parallel = parallel or max(1, len(fit) // series)
     if len(fit) < series * parallel:
-        raise too_few(f"{series}S{parallel}P", series * parallel, fit, left_out)
+        refusal, most = too_few(f"{series}S{parallel}P", series * parallel, fit, left_out), len(fit) // series
+        smaller = [Cure(f"Plan {series}S{most}P", {"parallel": str(most)})] if most else []
+        raise Refusal(refusal.words + Words("", "", *smaller))
     pack, cost_mah = of_the_best(fit, series, parallel, wishes, slack_mah), 0
     taken, least = {cell.id for cell in pack.cells}, min(pack.cells, key=choosing.merit)
     has_a_checked_one = any(cell.leak_checked for cell in pack.cells)

@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass
 
 from cellbench.device import lights
+from cellbench.errors import Cure, Words
 from cellbench.pack.parts import CHARGE_C
 from firmware.tables.settings import PACK, rows
 
@@ -101,12 +102,20 @@ class Needs:
         ):
             found.append(f"That is more current than {' or '.join(small)} takes. Use another board.")
         if self.chemistry == "lfp":
-            found.append("For LFP cells, send SET chemistry lfp first.")
+            found.append(
+                "For LFP cells, "
+                + Words("send SET chemistry lfp first.", "first set the board's chemistry, in Settings.")
+            )
         spare_wh = self.daily_wh / self.efficiency / self.cold - self.daily_wh
         if not self.controller_ma and spare_wh < RADIO_W * 24:
             ma = math.ceil(RADIO_W * 1000 / (self.series * self.cell_v))
             found.append(
-                f"A board with an HC-05 takes more than this has to spare. Add --controller-ma {ma}."
+                "A board with an HC-05 takes more than this has to spare. "
+                + Words(
+                    f"Add --controller-ma {ma}.",
+                    f"Allow {ma} mA for it.",
+                    Cure(f"Allow {ma} mA", {"controller_ma": str(ma)}),
+                )
             )
         return found
 

@@ -1,9 +1,9 @@
-"""The routes of the Cells and Packs tabs: calls, uploads and files. The server's guard stands before them."""
+"""The routes behind the page's views: calls, uploads and files. The server's guard stands before them."""
 
 import json
-import os
 import re
 import tempfile
+import time
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
@@ -11,32 +11,34 @@ from typing import Any
 
 from aiohttp import web
 
+from cellbench import progress
 from cellbench.catalogue import store
 from cellbench.catalogue.store import Catalogue
-from cellbench.device import backup
-from cellbench.errors import Refusal, TooLarge
-from cellbench.files import traces, whole
+from cellbench.device import backup, capture
+from cellbench.errors import Refusal
+from cellbench.files import captures, traces, whole
 from cellbench.files.lists import writing
 from cellbench.pages import printed
-from cellbench.web import cell_calls, pack_calls
+from cellbench.web import bench_calls, cell_calls, pack_calls, refusals
 from cellbench.web.asked import Asked
 from cellbench.web.cell_calls import Answer
 from cellbench.web.hub import Hub
 from cellbench.web.link import Link
-from cellbench.web.rewording import for_the_page
 from cellbench.web.work import Workers
 from cellbench.workshop import checkups, packs
 
 _MOST_CALL_BYTES = 1_000_000
 _LONG_CALLS = ("shapes", "plan", "size")  # like files and imports
-_SHORT_FILES = ("backup.txt", "pack-settings.txt")
+_SHORT_FILES = ("backup.txt", "pack-settings.txt", "capture.json")
+_TELL_EVERY_S = 0.25  # of progress. Work that is quicker than this tells of none
 _BEFORE_A_START = ("question", "new_cell")
-_CALLS = {call.__name__: call for call in (*cell_calls.CALLS, *pack_calls.CALLS)}
+_CALLS = {call.__name__: call for call in (*cell_calls.CALLS, *bench_calls.CALLS, *pack_calls.CALLS)}
 
 
 class Api:
-    def __init__(self, hub: Hub, lan_url: str) -> None:
-        self._hub, self._lan_url = hub, lan_url
+    def __init__(self, hub: Hub, lan_url: str, tell: Callable[[Answer], None] = lambda _: None) -> None:
+        """`tell` passes news on to the open pages."""
+        self._hub, self._lan_url, self._tell = hub, lan_url, tell
         # Each kind has threads of its own, so that no report delays a search, and nothing delays a start.
         self._long, self._usual, self._urgent = Workers(2), Workers(3), Workers(8)
         self.routes = [
@@ -64,15 +66,26 @@ class Api:
                 ):
                     return work(catalogue, Path(folder))
             except Refusal as refusal:
-                text = for_the_page(str(refusal).replace(folder + os.sep, ""))
-                if isinstance(refusal, TooLarge):
-                    raise web.HTTPRequestEntityTooLarge(0, 0, text=text) from None
-                raise web.HTTPBadRequest(text=text) from None
+                raise refusals.as_http(request, refusal, folder) from None
             except OSError as error:
                 text = f"The PC has no place for a temporary file: {whole.cause_and_cure(error)}."
                 raise web.HTTPInsufficientStorage(text=text) from None
 
-        return await workers.do(request, run)
+        return await workers.do(
+            request, run, self._progress_of(request.headers.get("Cellbench-Job", "")[:40])
+        )
+
+    def _progress_of(self, job: str) -> progress.Listener:
+        """A page names each call whose progress it would show."""
+        told_s = time.monotonic()
+
+        def listen(what: str, share: float) -> None:
+            nonlocal told_s
+            if job and time.monotonic() - told_s > _TELL_EVERY_S:
+                told_s = time.monotonic()
+                self._tell({"progress": {"job": job, "what": what, "share": share}})
+
+        return listen
 
     async def _call(self, request: web.Request) -> web.Response:
         name = request.match_info["name"]
@@ -98,9 +111,9 @@ class Api:
 
     async def _upload(self, request: web.Request) -> web.Response:
         kind, asked = request.match_info["name"], Asked(request.query)
-        if kind not in ("list", "backup"):
+        if kind not in ("list", "checkup", "backup"):
             raise web.HTTPNotFound()
-        most_bytes = traces.MAX_BYTES if kind == "list" else backup.MAX_BYTES
+        most_bytes = backup.MAX_BYTES if kind == "backup" else traces.MAX_BYTES
         content = await _body(request, "application/octet-stream", most_bytes)
 
         def take(catalogue: Catalogue, folder: Path) -> Answer:
@@ -108,10 +121,12 @@ class Api:
             file.write_bytes(content)
             if kind == "list":
                 return cell_calls.import_list(catalogue, asked, file)
+            if kind == "checkup":
+                return pack_calls.checkup_from_a_file(catalogue, asked, file)
             return {"values": backup.restore(self._board(asked), file, asked.flag("settings_only"))}
 
         return web.json_response(
-            await self._run(request, self._long if kind == "list" else self._usual, take)
+            await self._run(request, self._usual if kind == "backup" else self._long, take)
         )
 
     async def _file(self, request: web.Request) -> web.Response:
@@ -147,6 +162,8 @@ class Api:
             packs.write_settings(file, packs.reserved(catalogue, asked.text("pack")))
         elif file.name == "backup.txt":
             backup.save(self._board(asked), file)
+        elif file.name == "capture.json":
+            captures.write(file, capture.fetch(self._board(asked)))
         else:
             raise web.HTTPNotFound()
 

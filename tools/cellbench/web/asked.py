@@ -11,6 +11,20 @@ from cellbench.files.tables import words
 _LONGEST_TEXT = 2000
 # Where a name does not end in its unit.
 _UNITS = {"hours": "h hours", "sun_hours": "h hours", "days": "d days", "series": "s", "parallel": "p"}
+# Where the page does not call a field by its name.
+_TITLES = {
+    "min_mah": "The least mAh",
+    "min_soh": "The least health",
+    "max_mohm": "The most mΩ",
+    "rated_mah": "The mAh when new",
+    "cutoff_mv": "The mV to count down to",
+    "series": "The number of groups",
+    "parallel": "The number of cells in each group",
+    "width": "The number of cells across",
+    "load_w": "The lamp's power",
+    "load_a": "The load's current",
+    "controller_ma": "The controller's current",
+}
 
 
 class Asked:
@@ -47,6 +61,13 @@ class Asked:
     def texts(self, name: str) -> list[str]:
         return [_text(name, each) for each in _list(name, self._values.get(name, []))]
 
+    def lines(self, name: str) -> list[str]:
+        """A list in one text, which fits an address too."""
+        given = self._values.get(name) or ""
+        return [
+            _text(name, each) for each in (given.split("\n") if isinstance(given, str) else [given]) if each
+        ]
+
     def groups(self) -> list[list[str]]:
         groups = _list("groups", self._values.get("groups", []))
         return [[_text("an id", each) for each in _list("a group", ids)] for ids in groups]
@@ -73,7 +94,7 @@ def _as_meant(name: str, given: Any) -> float:
 
 
 def _title(name: str) -> str:
-    return name.replace("_", " ").capitalize()
+    return _TITLES.get(name) or name.replace("_", " ").capitalize()
 
 
 def _text(name: str, value: Any) -> str:

@@ -1,4 +1,4 @@
-"""What the Cells tab asks of the catalogue."""
+"""What the list of cells and a cell's page ask of the catalogue."""
 
 import math
 from collections.abc import Sequence
@@ -11,15 +11,16 @@ from cellbench.catalogue.store import Catalogue
 from cellbench.errors import Refusal
 from cellbench.files.cell import Cell, look_at
 from cellbench.files.form import Form
+from cellbench.web import refusals
 from cellbench.web.asked import Asked, needed
-from cellbench.web.rewording import for_the_page
+from cellbench.workshop import agenda, importing, proposal
 from cellbench.workshop import cells as workshop
-from cellbench.workshop import importing, proposal
 
 Answer = dict[str, Any]
 
 _PAGE = 50
 _MOST_POINTS = 600
+_PLOT_STEPS = 70  # along each axis. Cells that lie closer than one step share a dot
 
 
 def _wanted(asked: Asked) -> finding.Filter:
@@ -37,7 +38,9 @@ def _wanted(asked: Asked) -> finding.Filter:
 
 
 def chosen(cells: list[Cell], asked: Asked) -> list[Cell]:
-    found = list(filter(_wanted(asked).passes, cells))
+    """Those that were picked, or else those that the filters let through."""
+    picked = set(asked.lines("picked"))
+    found = list(filter((lambda cell: cell.id in picked) if picked else _wanted(asked).passes, cells))
     return finding.in_order(found, asked.text("sort") or "id", asked.flag("falling"))
 
 
@@ -50,38 +53,71 @@ def cells(catalogue: Catalogue, asked: Asked) -> Answer:
     last_page = max(0, len(found) - 1) // _PAGE
     page = min(asked.whole("page") or 0, last_page)
     return vars(finding.overview(catalogue)) | {
-        "cells": [
-            cell.as_json() | {"remarks": [*workshop.remarks(cell), look_at(cell.not_measured)]}
-            for cell in found[page * _PAGE :][:_PAGE]
-        ],
+        "cells": list(map(as_a_row, found[page * _PAGE :][:_PAGE])),
+        "count": len(found),
         "page": page,
         "last_page": last_page,
         "summary": workshop.summary(found),
     }
 
 
+def as_a_row(cell: Cell) -> Answer:
+    remarks = [*workshop.remarks(cell), look_at(cell.not_measured)]
+    return cell.as_json() | {"remarks": remarks, "is_unsafe": cell.is_unsafe}
+
+
+def scatter(catalogue: Catalogue, asked: Asked) -> Answer:
+    """Capacity against resistance. Each dot is one cell, and counts those of its kind that it hides."""
+    found = finding.find(catalogue, _wanted(asked))
+    known = [(cell.capacity_mah, cell.dc_mohm, cell) for cell in found if cell.capacity_mah and cell.dc_mohm]
+    dots: dict[tuple[int, int, bool], Answer] = {}
+    step_mah, step_mohm = (_plot_step([each[axis] for each in known]) for axis in (0, 1))
+    for mah, mohm, cell in known:
+        is_bad = cell.next_step.name == "recycle"
+        dot = {"id": cell.id, "mah": mah, "mohm": mohm, "is_bad": is_bad, "count": 0}
+        dots.setdefault((int(mah / step_mah), int(mohm / step_mohm), is_bad), dot)["count"] += 1
+    return {"dots": list(dots.values()), "not_shown": len(found) - len(known)}
+
+
+def _plot_step(values: list[Any]) -> float:
+    """By all but the highest few, so that one odd cell does not lump the others together."""
+    return float(sorted(values)[len(values) * 98 // 100]) / _PLOT_STEPS if values else 1
+
+
 def cell(catalogue: Catalogue, asked: Asked) -> Answer:
     found = catalogue.cell(asked.text("id"))
     return workshop.record(catalogue, found.id) | {
         "capacity_in_words": found.capacity_in_words,
+        "is_unsafe": found.is_unsafe,
+        "question_in_words": agenda.question_of(found) if found.is_questioned else "",
         "warnings": workshop.model_warnings(catalogue.models, [found]),
     }
 
 
 def curve(catalogue: Catalogue, asked: Asked) -> Answer:
     """Rows of seconds, volts, amps, degrees, and the mAh taken out so far."""
-    trace = catalogue.test(needed("test", asked.whole("test"))).trace
+    test = catalogue.test(needed("test", asked.whole("test")))
+    trace = test.trace
     steps = pairwise(zip(trace.seconds, trace.amps, strict=True))
     out_mah = accumulate(
         (max(0, -amps) * (end - start) / 3.6 for (start, amps), (end, _) in steps), initial=0.0
     )
     temps_c: Sequence[float | None] = trace.temps_c or [None] * len(trace.seconds)
     rows = list(zip(trace.seconds, trace.volts, trace.amps, temps_c, map(round, out_mah), strict=False))
-    return {"rows": rows[:-1][:: math.ceil(len(rows) / _MOST_POINTS) or 1] + rows[-1:]}
+    return {"rows": rows[:-1][:: math.ceil(len(rows) / _MOST_POINTS) or 1] + rows[-1:], "id": test.cell}
 
 
 def edit(catalogue: Catalogue, asked: Asked) -> Answer:
     return {"id": editing.correct(catalogue, asked.text("id"), asked.texts("changes"))}
+
+
+def edit_many(catalogue: Catalogue, asked: Asked) -> Answer:
+    """`count` is how many its user has been shown."""
+    with catalogue.all_or_nothing():
+        found = chosen(catalogue.cells(), asked)
+        if len(found) != needed("count", asked.whole("count")):
+            raise Refusal("The list has changed since you picked. Nothing was done. Pick the cells again.")
+        return {"change": editing.correct_many(catalogue, found, asked.texts("changes"))}
 
 
 def same_as(catalogue: Catalogue, asked: Asked) -> Answer:
@@ -117,6 +153,8 @@ def remove(catalogue: Catalogue, asked: Asked) -> Answer:
         what = removal.test(catalogue, test)
     elif number := asked.whole("import", 1):
         what = removal.whole_import(catalogue, number)
+    elif number := asked.whole("change", 1):
+        what = removal.change(catalogue, number, asked.flag("with_its_flags"))
     elif flag := asked.text("flag"):
         what = removal.flag(catalogue, asked.text("id"), flag)
     else:
@@ -149,24 +187,28 @@ def import_list(catalogue: Catalogue, asked: Asked, file: Path) -> Answer:
         asked.whole("cutoff_mv", 2000, 3300),
         asked.text("tester"),
     )
-    found = importing.read(file, form, wishes, corrections.remembered(catalogue.db))
+    is_afresh = asked.flag("forget")
+    found = importing.read(file, form, wishes, {} if is_afresh else corrections.remembered(catalogue.db))
     if asked.flag("dry_run"):
         proposed = proposal.of(catalogue, found, file.name, wishes).as_json()
-        return proposed | {"warnings": [_for_the_page(each, file) for each in proposed["warnings"]]}
+        return proposed | _warnings(proposed["warnings"], file)
     if (shown := asked.text("digest")) and shown != proposal.of(catalogue, found, file.name, wishes).digest:
         raise Refusal(
             f"{file.name} was not imported: it would no longer do what was shown. Look at it again."
         )
-    done = importing.add(catalogue, found, file.name, wishes)
-    notices = [_for_the_page(notice, file) for notice in found.notices]
-    return {"in_words": done.in_words, "warnings": done.warnings + notices}
+    with catalogue.all_or_nothing():
+        if is_afresh:
+            corrections.forget(catalogue, importing.shapes_in(file, form))
+        done = importing.add(catalogue, found, file.name, wishes)
+    return {"in_words": done.in_words} | _warnings(done.warnings + found.notices, file)
 
 
-def _for_the_page(notice: str, file: Path) -> str:
-    return for_the_page(notice.replace(str(file), file.name))
+def _warnings(texts: list[str], file: Path) -> Answer:
+    notices = [refusals.as_json(text, str(file.parent)) for text in texts]
+    return {"warnings": [each["detail"] for each in notices], "notices": notices}
 
 
 CALLS = (
-    *(cells, cell, curve, edit, same_as, confirm, question, new_cell, give_a_model),
+    *(cells, scatter, cell, curve, edit, edit_many, same_as, confirm, question, new_cell, give_a_model),
     *(remove, undo, changes, compare_lots),
 )

@@ -18,8 +18,9 @@ from cellbench.device.connection import READ_TRIES, Connection, accepted, as_lin
 from cellbench.device.matching import Lost
 from cellbench.device.protocol import Reply, values
 from cellbench.errors import Refusal
+from cellbench.web.trail import Trail
 
-Tell = Callable[["Link", str, Any], None]  # the kind is "board", "line" or "result"
+Tell = Callable[["Link", str, Any], None]  # the kind: "board", "line", "result", "begun" or "changed"
 
 _POLL_S = 1.0
 _RETRY_S = 1.0
@@ -44,6 +45,7 @@ class Link:
         self.info: dict[str, str] = {}
         self.online = False
         self.problem = ""
+        self.trails: dict[str, Trail] = {}  # by slot
         # One more for each OFF. It begins at the time, so that an earlier server's count is always lower.
         self.offs = self._first_offs = round(time.time() * 1000)
         self._catalogue, self._tell, self._keep_simulated = catalogue, tell, keep_simulated
@@ -149,7 +151,7 @@ class Link:
                     while not self._stopping.is_set():
                         self._serve(connection)
             except Refusal as refusal:
-                self._go_offline(str(refusal))
+                self._go_offline(refusal.words.on_the_page)
             self._stopping.wait(_RETRY_S)
         self._go_offline(self.problem)
 
@@ -176,7 +178,10 @@ class Link:
                 raise
             self._under_way = job
             sent.add_done_callback(partial(self._finish, job))
+        heard = connection.inbox.reply_lines
         connection.listen()
+        if job and commands.tells_as_it_goes(job.command) and connection.inbox.reply_lines > heard:
+            self._tell(self, "begun", connection.inbox.begun)
         while connection.inbox.announcements:
             line = connection.inbox.announcements.pop(0)
             if self.online:
@@ -217,17 +222,22 @@ class Link:
             if sent.result().ok and commands.may_switch_on(job.command):
                 self._off.withdraw(self._slot_of(job.command), job.sent_s)
             job.reply.set_result(sent.result())
+            if sent.result().ok and commands.changes_settings(job.command):
+                self._tell(self, "changed", "settings")
 
     def _hear_poll(self, asked_s: float, reply: Future[Reply]) -> None:
         self._polled_s = time.monotonic()
         self._off.hear(asked_s, reply)
         found = {} if reply.exception() else values(reply.result().lines[-1])
         if "uid" in found and "locked" in found and not self.online:  # a whole INFO
+            self.trails = self.trails if found["uid"] == self.info.get("uid") else {}
             self.info, self.online, self.problem, self._polled_s = found, True, "", 0.0
             self._tell_changes()
             self._sync_due.set()
 
     def _tell_status(self, reply: Reply) -> None:
+        slot = values(reply.lines[-1]).get("slot", "")
+        self.trails.setdefault(slot, Trail()).hear(reply.lines[-1], time.time())
         self._tell(self, "line", "! status" + reply.lines[-1].removeprefix("OK"))
 
     def _tell_changes(self) -> None:

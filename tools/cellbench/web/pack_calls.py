@@ -1,16 +1,22 @@
-"""What the Packs tab asks of the catalogue and the pack builder."""
+"""What the packs' pages ask of the catalogue and the pack builder."""
 
 import contextlib
 from dataclasses import replace
+from pathlib import Path
 
 from cellbench.catalogue import places, typed
 from cellbench.catalogue.store import Catalogue
+from cellbench.files import group_voltages
+from cellbench.files.cell import Cell
+from cellbench.files.form import Form
 from cellbench.pack import builder, need, sizing, summary
 from cellbench.pack.choosing import Wishes
 from cellbench.pack.layout import Layout
+from cellbench.web import refusals
 from cellbench.web.asked import Asked, needed
 from cellbench.web.cell_calls import Answer
-from cellbench.web.rewording import for_the_page
+from cellbench.web.refusals import for_the_page
+from cellbench.workshop import agenda, checkups
 from cellbench.workshop import packs as workshop
 
 _SHOWN = ("id", "capacity_mah", "resistance_mohm", "soh_pct", "error_mah")
@@ -42,8 +48,18 @@ def _picture(pack: builder.Pack) -> Answer:
         "warnings": list(map(for_the_page, figures["warnings"])),
         "how_good": summary.how_good(pack),
         "left_out": {why: len(ids) for why, ids in pack.left_out.items()},
-        "cells": [[{key: getattr(cell, key) for key in _SHOWN} for cell in cells] for cells in pack.groups],
+        "cells": [[_in_a_pack(cell, pack) for cell in cells] for cells in pack.groups],
     }
+
+
+def _in_a_pack(cell: Cell, pack: builder.Pack) -> Answer:
+    is_its_own = cell.pack == pack.title
+    unfit = (replace(cell, pack="") if is_its_own else cell).unfit(True, pack.chemistry.name)
+    return {key: getattr(cell, key) for key in _SHOWN} | {"unfit": unfit.replace("_", " ")}
+
+
+def _as_wide_as_asked(pack: builder.Pack, asked: Asked) -> builder.Pack:
+    return replace(pack, chosen_layout=Layout.of(len(pack.groups[0]), asked.whole("width", 1, 1000)))
 
 
 def shapes(catalogue: Catalogue, asked: Asked) -> Answer:
@@ -64,7 +80,7 @@ def arrange(catalogue: Catalogue, asked: Asked) -> Answer:
     with catalogue.all_or_nothing() if name else contextlib.nullcontext():
         if name:
             workshop.hold_to_its_revision(catalogue, name, asked.whole("revision"))
-        made = workshop.arranged(catalogue, asked.groups(), name)
+        made = workshop.arranged(catalogue, asked.groups(), name, asked.flag("draft") and not name)
         if leaving:
             choice = asked.text("spare"), asked.flag("include_revived"), _wishes(asked)
             made = workshop.with_a_spare(catalogue, made, leaving, *choice)[0]
@@ -72,7 +88,7 @@ def arrange(catalogue: Catalogue, asked: Asked) -> Answer:
             workshop.replace_a_cell(catalogue, name, made, leaving, asked.flag("still_good"))
         elif name:
             workshop.rearrange(catalogue, name, made)
-        return _reserved(catalogue, name) if name else _picture(made)
+        return _reserved(catalogue, name) if name else _picture(_as_wide_as_asked(made, asked))
 
 
 def _reserved(catalogue: Catalogue, name: str) -> Answer:
@@ -81,8 +97,7 @@ def _reserved(catalogue: Catalogue, name: str) -> Answer:
 
 def reserve(catalogue: Catalogue, asked: Asked) -> Answer:
     made = workshop.arranged(catalogue, asked.groups())
-    layout = Layout.of(len(made.groups[0]), asked.whole("width", 1, 1000))
-    workshop.reserve(catalogue, asked.text("name"), replace(made, chosen_layout=layout))
+    workshop.reserve(catalogue, asked.text("name"), _as_wide_as_asked(made, asked))
     return {}
 
 
@@ -94,13 +109,45 @@ def release(catalogue: Catalogue, asked: Asked) -> Answer:
 
 def packs(catalogue: Catalogue, _asked: Asked) -> Answer:
     found = workshop.listed(catalogue)
-    return {"packs": [each | {"has_groups": workshop.has_groups(catalogue, each["name"])} for each in found]}
+    for each in found:
+        each |= {"has_groups": workshop.has_groups(catalogue, each["name"])}
+        each |= agenda.worries(catalogue, each["name"])
+    return {"packs": found}
 
 
 def pack(catalogue: Catalogue, asked: Asked) -> Answer:
     if asked.whole("series") is not None:
         workshop.regroup(catalogue, asked.text("name"), _series(asked))
     return _reserved(catalogue, asked.text("name"))
+
+
+def pack_record(catalogue: Catalogue, asked: Asked) -> Answer:
+    """Its check-ups, what they show, and its history."""
+    name = asked.text("name")
+    return checkups.report(catalogue, name) | {"history": checkups.history(catalogue, name)}
+
+
+def checkup(catalogue: Catalogue, asked: Asked) -> Answer:
+    """Its `change` is None if these readings are on record already."""
+    name, load_a = asked.text("name"), asked.number("load_a", 0, 5000) or 0
+    mvs = group_voltages.typed(asked.texts("volts"), len(workshop.by_itself(catalogue, name).groups))
+    moment = group_voltages.Moment("", mvs, -round(load_a * 1000))
+    return {"change": checkups.add_typed(catalogue, name, moment, asked.text("date"), asked.flag("balanced"))}
+
+
+def checkup_from_a_file(catalogue: Catalogue, asked: Asked, file: Path) -> Answer:
+    name, form = asked.text("pack"), Form(**{key: asked.text(key) or None for key in vars(Form())})
+    found = group_voltages.read(file, form, len(workshop.by_itself(catalogue, name).groups))
+    shown = {
+        "readings": len(found.moments),
+        "last_volts": [mv / 1000 for mv in found.moments[-1].mv],
+        "notices": [refusals.as_json(each, str(file.parent)) for each in found.notices],
+    }
+    if asked.flag("dry_run"):
+        return shown
+    return shown | {
+        "change": checkups.add_a_file(catalogue, name, found, asked.text("date"), asked.flag("balanced"))
+    }
 
 
 def light_needs(asked: Asked) -> sizing.Needs:
@@ -115,7 +162,8 @@ def size(catalogue: Catalogue, asked: Asked) -> Answer:
     light = workshop.sized(
         light_needs(asked), catalogue.cells(), asked.flag("include_revived"), _wishes(asked)
     )
-    return light | {"warnings": list(map(for_the_page, light["warnings"]))}
+    notices = list(map(refusals.as_json, light["warnings"]))
+    return light | {"warnings": [each["detail"] for each in notices], "notices": notices}
 
 
-CALLS = (shapes, plan, arrange, reserve, release, packs, pack, size)
+CALLS = (shapes, plan, arrange, reserve, release, packs, pack, pack_record, checkup, size)

@@ -6,9 +6,10 @@ import json
 from pathlib import Path
 
 from cellbench.catalogue import store
+from cellbench.catalogue.typed import TITLES
 from cellbench.device import commands, off
 from cellbench.files import whole
-from cellbench.files.cell import FLAGS
+from cellbench.files.cell import FLAGS, STEPS
 from cellbench.files.cell_models import LFP_WARNING, SAYS_LFP
 from cellbench.files.lists.columns import ROLES
 from cellbench.pack.safety import WORN_UNDER_PCT
@@ -17,21 +18,29 @@ from firmware.tables.reasons import FINISHED
 from firmware.tables.wording import WORDS
 
 _STATIC = Path(__file__).parent / "static"
-_SCRIPTS = (
-    "dom",
-    "chart",
-    *("commands", "line_link", "off", "all_off"),
-    "direct",
-    "server_link",
-    "verdict",
-    "rating",
-    "board",
-    "cards",
-    "history",
-    "settings",
-    *("api", "cells", "cell_detail", "cell_changes", "packs", "pack_picture"),
-    "main",
-)
+# The plain scripts, beside the modules.
+_SCRIPTS = ("dom", "commands", "line_link", "off", "all_off", "direct", "verdict", "rating")
+# Where a board's words name a command, and the page has a control for it.
+_OWN_WORDS = {
+    "too_high": "The cell came overcharged. Run Store to bring it down.",
+    "needs_sink": "Only pico-lab can set its current. Use the full test.",
+    "cannot_resolve": "Only pico-lab can measure a GITT pulse. Use the full test.",
+    "not_a_bench": "A solar board runs no such program.",
+    "too_small": "The pulse was too small to measure. Use the full test.",
+    "no_curve": "No curve has been learned. Use the full test, or Sort.",
+    "needs_curve": "It gives no estimate until a curve is learned. Use Sort.",
+    "other_cell": "The curve is for another kind of cell. Use the full test.",
+    "other_current": "The curve is for another current. Use the full test.",
+    "other_temperature": "The curve is for another temperature. Use the full test.",
+    "other_charge": "The curve is for a fuller or emptier cell. Use the full test.",
+    "over_rating": "It took more than its rating allows. Check its model, or its mAh when new.",
+    "no_load": "No load. Check the relay, and then the wiring, in Settings.",
+    "load_changed": "Load and current sensor disagree. Check both, and then calibrate, in Settings.",
+    "mismatch": "The mAh in and out do not match. Check the wiring, in Settings.",
+    "bad_file": "A stored file was unusable. Check the settings.",
+    "crashed": "The firmware failed. Clear the fault; History says where.",
+    "setup": "A stored file is unusable. Clear the fault to go on without it.",
+}
 
 
 def _text(name: str) -> str:
@@ -50,13 +59,19 @@ def html(served: bool, lan: bool = False, simulated: bool = False) -> str:
         }
         for each in store.known_models().models
     ]
-    known = {"served": served, "words": WORDS, "finished": FINISHED, "models": models, "lfp": LFP_WARNING}
+    known = {
+        "served": served,
+        "words": WORDS | _OWN_WORDS,
+        "finished": FINISHED,
+        "models": models,
+        "lfp": LFP_WARNING,
+    }
     known |= {"lan": lan, "simulated": simulated, "flags": FLAGS, "worn_under": WORN_UNDER_PCT}
     known |= {"says_lfp": SAYS_LFP, "commands": commands.KINDS, "off": off.FOR_THE_PAGE}
-    known["list_roles"] = ROLES
+    known |= {"list_roles": ROLES, "steps": STEPS, "titles": TITLES}
     data = json.dumps(known).replace("<", "\\u003c")  # a user's model must not end the script
     script = f'"use strict";\nconst KNOWN = {data};\n' + bundle.joined(_STATIC / "modules")
-    script += "".join(_text(f"{name}.js") for name in _SCRIPTS)
+    script += "".join(_text(f"{name}.js") for name in _SCRIPTS) + "startThePage();\n"
     digest = base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()
     return (
         _text("index.html")

@@ -1,4 +1,8 @@
-"""Serves the page, and carries its commands to the boards over one WebSocket."""
+"""Serves the page, and carries its commands to the boards over one WebSocket.
+
+With `?state=true` that socket also tells of all else that the page draws from: each slot's curve so far, a
+change of the catalogue or of a board's settings, and how far a call or a self-test has come.
+"""
 
 import asyncio
 import contextlib
@@ -22,10 +26,12 @@ from cellbench.web import page
 from cellbench.web.api import Api
 from cellbench.web.hub import Hub
 from cellbench.web.link import Link
+from cellbench.web.watching import CatalogueWatch
 
 _COOKIE = "cellbench"
 _BACKLOG = 2000  # messages; a browser that falls further behind is dropped, and reconnects
 _MOST_COMMANDS = 64
+_LONGEST_ADDRESS = 300_000  # bytes: that of labels for a few thousand picked cells
 _HEADERS = {
     "X-Frame-Options": "DENY",
     "X-Content-Type-Options": "nosniff",
@@ -73,12 +79,17 @@ class Server:
         self._page = page.html(
             served=True, lan=bool(lan_url), simulated=hub.catalogue == store.simulated_path()
         )
-        self._api = Api(hub, lan_url)
+        self._followers: list[Callable[[dict[str, Any]], None]] = []  # of the state
+        self._api = Api(hub, lan_url, self._tell_followers)
+        self._watch = CatalogueWatch(hub.catalogue, lambda: self._tell_followers({"changed": "catalogue"}))
         self._sockets: set[web.WebSocketResponse] = set()
         self._pool = ThreadPoolExecutor(_MOST_COMMANDS)
-        self.app = web.Application(middlewares=[self._guard])
+        self.app = web.Application(
+            middlewares=[self._guard], handler_args={"max_line_size": _LONGEST_ADDRESS}
+        )
         self.app.add_routes([web.get("/", self._index), web.get("/boards", self._socket), *self._api.routes])
         self.app.on_response_prepare.append(_add_headers)
+        self.app.on_startup.append(self._open)
         self.app.on_shutdown.append(self._close)
 
     @web.middleware
@@ -104,7 +115,16 @@ class Server:
             response.set_cookie(_COOKIE, self._token, httponly=True, samesite="Strict", max_age=365 * 86_400)
         return response
 
+    def _tell_followers(self, message: dict[str, Any]) -> None:
+        """From any thread."""
+        for follower in list(self._followers):
+            follower(message)
+
+    async def _open(self, _app: web.Application) -> None:
+        self._watch.start()
+
     async def _close(self, _app: web.Application) -> None:
+        self._watch.stop()
         self._api.close()
         self._pool.shutdown(wait=False, cancel_futures=True)
         for connection in list(self._sockets):
@@ -115,15 +135,27 @@ class Server:
         await connection.prepare(request)
         loop, outbox = asyncio.get_running_loop(), asyncio.Queue[dict[str, Any]]()
 
+        wants_the_state = request.query.get("state") == "true"
+
+        def say(message: dict[str, Any]) -> None:
+            with contextlib.suppress(RuntimeError):  # the server is closing
+                loop.call_soon_threadsafe(outbox.put_nowait, message)
+
+        def say_of_the_state(message: dict[str, Any]) -> None:
+            if wants_the_state:
+                say(message)
+
         def hear(link: Link, kind: str, content: Any) -> None:
             if kind != "result":
-                with contextlib.suppress(RuntimeError):  # the server is closing
-                    loop.call_soon_threadsafe(outbox.put_nowait, {"port": link.port, kind: content})
+                (say if kind in ("board", "line") else say_of_the_state)({"port": link.port, kind: content})
 
         self._sockets.add(connection)
         self._hub.listeners.append(hear)
+        self._followers.append(say_of_the_state)
+        say_of_the_state({"changed": "catalogue"})  # it may have, while this page was away
         for link in self._hub.links.values():
             hear(link, "board", link.describe())
+            hear(link, "trails", [{"rows": t.rows, "status": t.status} for t in list(link.trails.values())])
         tasks = {asyncio.create_task(self._deliver(connection, outbox))}
         try:
             async for message in connection:
@@ -132,6 +164,7 @@ class Server:
                     task.add_done_callback(tasks.discard)
         finally:
             self._hub.listeners.remove(hear)
+            self._followers.remove(say_of_the_state)
             self._sockets.discard(connection)
             for task in tasks:
                 task.cancel()
@@ -159,7 +192,7 @@ class Server:
                 reply = await asyncio.shield(asyncio.wrap_future(link.post(command)))
             lines = reply.lines
         except Refusal as refusal:
-            lines = [f"ERR {refusal}"]
+            lines = [f"ERR {refusal.words.on_the_page}"]
         except (ValueError, KeyError, TypeError, OverflowError):
             lines = ["ERR that is no request for a known board"]
         outbox.put_nowait({"id": number, "lines": lines})

@@ -30,13 +30,17 @@ class Workers:
         self._is_closed = True
         self._pool.shutdown(wait=False, cancel_futures=True)
 
-    async def do(self, request: web.Request, work: Callable[[], Done]) -> Done:
+    async def do(
+        self, request: web.Request, work: Callable[[], Done], listener: progress.Listener | None = None
+    ) -> Done:
         """If the browser leaves, or the server ends, the work stops when it next tells of its progress."""
         is_unwanted = threading.Event()
 
-        def check(_what: str = "", _share: float = 0) -> None:
+        def check(what: str = "", share: float = 0) -> None:
             if is_unwanted.is_set() or self._is_closed:
                 raise _GivenUp
+            if listener and what:
+                listener(what, share)
 
         def run() -> list[Done]:
             try:

@@ -166,11 +166,15 @@ def _mohm(cells: list[Cell]) -> float:
 
 
 def report(catalogue: Catalogue, name: str) -> dict[str, Any]:
-    pack, every = packs.reserved(catalogue, name), pack_story.readings(catalogue, name)
+    return report_on(catalogue, packs.by_itself(catalogue, name))
+
+
+def report_on(catalogue: Catalogue, pack: Pack) -> dict[str, Any]:
+    every = pack_story.readings(catalogue, pack.title)
     readings = _record(catalogue, every, len(pack.groups)).readings
     found, since = findings(catalogue, pack), max(_changed(every, len(pack.groups)))
     return {
-        "name": name,
+        "name": pack.title,
         "suspect_groups": [each.group for each in found if each.is_suspect],
         "findings": [suspects.described(each, pack) for each in found],
         "not_yet_known": suspects.not_yet_known([each for when, each in readings if when >= since], pack),

@@ -13,7 +13,7 @@ from cellbench import progress
 from cellbench.catalogue import corrections, editing, merging
 from cellbench.catalogue.listing import LoggedTest
 from cellbench.catalogue.store import Catalogue
-from cellbench.errors import Refusal
+from cellbench.errors import Cure, Refusal, Words
 from cellbench.files import shape, tables, texts, traces
 from cellbench.files.cell import LONGEST_ID, Cell
 from cellbench.files.form import Form
@@ -93,7 +93,10 @@ def _as_corrected(
             ]
             found.notices.append(
                 f"{document.path}: read with {corrections.in_words(remembered[key])}, as you last read a "
-                "file like it. --forget ends that."
+                "file like it."
+                + Words(
+                    " --forget ends that.", "", Cure("Read it afresh, and forget that", {"forget": "true"})
+                )
             )
             return found
     found = reading(form)
@@ -118,7 +121,7 @@ def _file(document: tables.Document, form: Form, wishes: Wishes) -> Found:
         return found
     if wishes.cell_id or wishes.cutoff_mv:
         raise Refusal(
-            f"{path} does not look like a log, and only a log takes an id or a cut-off. {layout.HOW}"
+            f"{path} does not look like a log, and only a log takes an id or a cut-off. " + layout.HOW
         )
     listed = lists.from_document(document, form.columns, form.sheet)
     notices = [f"{path}: {notice}." for notice in listed.first_notices()]
@@ -253,10 +256,7 @@ def _take(found: Found, path: Path, in_file: list[Log], wishes: Wishes, name: st
     from cellbench.analysis.logged import judge  # it brings the simulator, which a list does not need
 
     if wishes.cell_id and len(in_file) > 1:
-        channels = ", ".join(log.channel for log in in_file)
-        raise Refusal(
-            f"{path} holds several cells, and one id was given. Choose one with --channel: {channels}."
-        )
+        raise Refusal(f"{path} holds several cells, and one id was given. " + logs.choose_one(in_file))
     judged = [
         (log, _id_for(path, log, len(in_file), wishes, name), judge(path, log, wishes.cutoff_mv))
         for log in in_file
@@ -278,7 +278,7 @@ def _take(found: Found, path: Path, in_file: list[Log], wishes: Wishes, name: st
         unsaid = [notice for notice in log.notices if notice not in found.said]
         found.said.update(unsaid)
         where = f"{path}, channel {log.channel}" if len(in_file) > 1 else path
-        found.notices += [f"{where}: {notice}." for notice in unsaid + shown.notices]
+        found.notices += [f"{where}: " + notice + "." for notice in unsaid + shown.notices]
         result = {"program": "log", "file": path.name, "instrument": log.instrument} | shown.result
         rows = traces.as_from_a_board(shown.trace, _CURVE_ROWS)
         values = shown.capacity_mah, shown.error_mah, result, rows

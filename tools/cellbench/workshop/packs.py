@@ -9,7 +9,7 @@ from cellbench.catalogue import details, pack_story, places
 from cellbench.catalogue.batch import EDIT
 from cellbench.catalogue.store import Catalogue
 from cellbench.device import backup
-from cellbench.errors import Refusal
+from cellbench.errors import Refusal, Words, fill_in
 from cellbench.files import texts
 from cellbench.files.cell import Cell
 from cellbench.pack import builder, choosing, safety, spares, widening
@@ -52,17 +52,30 @@ def has_groups(catalogue: Catalogue, name: str) -> bool:
 
 
 def reserved(catalogue: Catalogue, name: str) -> Pack:
-    on_hand, cells = catalogue.cells(), places.members(catalogue, name)
+    return _as_recorded(catalogue, name, _as_grouped(_groups_of(catalogue, name), catalogue.cells()))
+
+
+def by_itself(catalogue: Catalogue, name: str) -> Pack:
+    """Quicker than `reserved`, since it knows nothing of spares, nor of any other cell."""
+    return _as_recorded(catalogue, name, _as_grouped(_groups_of(catalogue, name), []))
+
+
+def _groups_of(catalogue: Catalogue, name: str) -> list[list[Cell]]:
+    cells = places.members(catalogue, name)
     if not has_groups(catalogue, name):
-        raise Refusal(f"The groups of {name!r} are not on record. Say how many it has, with --series.")
+        raise Refusal(
+            f"The groups of {name!r} are not on record. Say how many it has"
+            + Words(", with --series.", ".", fill_in("series"))
+        )
     size, series = (max(getattr(cell, key) or 0 for cell in cells) for key in ("pack_size", "pack_group"))
     groups = [[cell for cell in cells if cell.pack_group == n + 1] for n in range(series)]
     if len(cells) != size or {len(each) * series for each in groups} != {size}:
         raise Refusal(
             f"{name!r} was reserved with {size} cells, and has {len(cells)}: a cell's pack has been edited. "
-            "Set that right with `cellbench cell ID pack=...`, or release the pack."
+            + Words("Set that right with `cellbench cell ID pack=...`", "Set that right on the cell's page")
+            + ", or release the pack."
         )
-    return _as_recorded(catalogue, name, _as_grouped(groups, on_hand))
+    return groups
 
 
 def hold_to_its_revision(catalogue: Catalogue, name: str, revision: int | None) -> None:
@@ -94,7 +107,8 @@ def regroup(catalogue: Catalogue, name: str, series: int) -> None:
         raise Refusal(f"{name!r} has its groups already. For others, release it and plan it again.")
     if len(cells) % series:
         raise Refusal(
-            f"{name!r} has {len(cells)} cells, which do not make {series} equal groups. Check --series."
+            f"{name!r} has {len(cells)} cells, which do not make {series} equal groups. "
+            + Words("Check --series.", "Check that number.")
         )
     rearrange(catalogue, name, builder.grouped(cells, series))
 
@@ -127,8 +141,11 @@ def give_a_width(catalogue: Catalogue, name: str, width: int) -> int | None:
     return old.width
 
 
-def arranged(catalogue: Catalogue, groups: list[list[str]], name: str = "") -> Pack:
-    """As a person has grouped them. Each must be fit for a pack, or be in the pack `name` already."""
+def arranged(catalogue: Catalogue, groups: list[list[str]], name: str = "", is_a_draft: bool = False) -> Pack:
+    """As a person has grouped them. Each must be fit for a pack, or be in the pack `name` already.
+
+    A draft is only looked at, so that it can be mended when one of its cells has turned out to be unfit.
+    """
     if len({len(ids) for ids in groups}) != 1 or not groups[0]:
         raise Refusal("Every group needs the same number of cells.")
     cells, first = {cell.id: cell for cell in catalogue.cells()}, None
@@ -138,10 +155,10 @@ def arranged(catalogue: Catalogue, groups: list[list[str]], name: str = "") -> P
             where = "in it twice" if cell else "not in the catalogue"
             raise Refusal(f"Cell {cell_id!r} is {where}. Plan the pack again.")
         first = first or cell
-        if not (name and cell.pack == name) and (why := cell.unfit(True, first.pack_chemistry)):
+        if not (name and cell.pack == name or is_a_draft) and (why := cell.unfit(True, first.pack_chemistry)):
             raise Refusal(f"Cell {cell_id!r} cannot go into a pack: {why}. Choose another.")
     pack = _as_grouped([[cells[cell_id] for cell_id in ids] for ids in groups], list(cells.values()))
-    if " and " in pack.size and any(not cell.pack for cell in pack.cells):
+    if " and " in pack.size and not is_a_draft and any(not cell.pack for cell in pack.cells):
         raise Refusal(f"Those cells are of different sizes: {pack.size}. Plan the pack again.")
     return _as_recorded(catalogue, name, pack) if name else pack
 

@@ -1,6 +1,7 @@
 """Puts a cell's readings into words."""
 
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any
 
 from cellbench.analysis import testers
@@ -10,6 +11,7 @@ from cellbench.catalogue.leaks import Check
 from cellbench.catalogue.reading import BOARD, LIST, LOG, Reading
 from cellbench.catalogue.store import Catalogue
 from cellbench.catalogue.story import Story
+from cellbench.errors import Words
 from cellbench.files import texts
 from cellbench.files.cell import Cell
 
@@ -32,9 +34,9 @@ _ENDS = {
     "too_soon": "Too soon to tell: {fall}. Measure it again from {due}.",
     "higher": "It has risen: {fall}. Is it another cell, or has it been charged since? Nothing is judged.",
     "unsure": "It cannot be told: {fall}, but a board that was not calibrated took the first voltage. "
-    "Check it on that board; or charge it, and record charged_mv.",
-    "no_charge": "Nothing is judged: it has no charged_mv from before that day, or has been tested since. "
-    "If a date is wrong, remove that test and record it again. Or else charge it, and record charged_mv.",
+    "Check it on that board; or charge it, and record its {first}.",
+    "no_charge": "Nothing is judged: it has no {first} from before that day, or has been tested since. "
+    "If a date is wrong, remove that test and record it again. Or else charge it, and record its {first}.",
 }
 
 
@@ -72,7 +74,8 @@ def of_a_check(check: Check, cell: Cell) -> str:
     fall = f"{abs(lost_mv)} mV {'higher' if lost_mv < 0 else 'lower'} after {days}"
     if check.end == "too_soon" and (cell.is_due or not cell.leak_due):  # that was some days ago
         return f"That was too soon to tell: {fall}."
-    return _ENDS[check.end].format(fall=fall, due=cell.leak_due)
+    said = partial(_ENDS[check.end].format, fall=fall, due=cell.leak_due)
+    return Words(said(first="charged_mv"), said(first="voltage after a charge"))
 
 
 @dataclass
@@ -109,7 +112,8 @@ def outcome(catalogue: Catalogue, entered: Entered) -> Outcome:
         slips = {"this date": entered.test} if entered.test else {}
     if "charged" in own and cell.leak_due and not checks:
         when = "now" if cell.is_due else f"from {cell.leak_due}"
-        found.append(f"Leave it unused, and record its later_mv {when}." if not cell.is_unsafe else "")
+        again = Words("record its later_mv", "measure it again")
+        found.append("Leave it unused, and " + again + f" {when}." if not cell.is_unsafe else "")
     if "capacity" in own:
         if worked.capacity and worked.capacity != own["capacity"]:
             found.append(f"The {cell.capacity_mah} mAh of {cell.tested[:10]} are later, and still count.")

@@ -6,16 +6,22 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from statistics import median
 
-from cellbench.errors import Refusal
+from cellbench.errors import Refusal, Words, fill_in, joined
 from cellbench.files import dates, quantities, tables
+from cellbench.files.form import COLUMNS, columns_if
 from cellbench.files.lists import columns, typed, voltages
 from cellbench.files.lists.columns import ASIDE, QUANTITIES, REPEATABLE, ROLES, USUAL_MAH, Column
 from cellbench.files.tables import Document, Row, words
 from cellbench.files.taken import BY_THE_USER, DOUBTFUL, GIVEN, LIKELY, SURE
 
 HOW = (
-    "Name the columns in order, such as --columns id,-,capacity; or only some, as in --columns "
-    f"capacity=Result. The names are {', '.join(ROLES)}; - skips one."
+    Words(
+        "Name the columns in order, such as --columns id,-,capacity; or only some, as in --columns "
+        "capacity=Result.",
+        "Name the columns in order, such as id,-,capacity; or only some, as in capacity=Result.",
+        fill_in("columns"),
+    )
+    + f" The names are {', '.join(ROLES)}; - skips one."
 )
 _ROWS_TASTED = 200
 _MEASURED = re.compile(
@@ -137,14 +143,14 @@ def _with_no_header(path: Path, rows: list[Row], in_order: str | None) -> Layout
     if skipped and not in_order and columns.is_a_header(skipped[-1][1]):
         if len(skipped[-1][1]) > 1:
             return Layout([], rows, skipped[-1][1], skipped[-1][0])
-        raise Refusal(f"{path}, line {skipped[-1][0]}: no column is a capacity. {HOW}")
+        raise Refusal(f"{path}, line {skipped[-1][0]}: no column is a capacity. " + HOW)
     if in_order:
         return Layout([], rows if "," in in_order else _one_column(rows), [], notices=_about_titles(skipped))
     if not rows:
         raise Refusal(f"{path} has no cell with a capacity. Give each cell a row, with its mAh.")
     single = _one_column(rows)
     if any(any(row[1:]) for _, row in single):
-        raise Refusal(f"{path} has no header that names the capacity. {HOW}")
+        raise Refusal(f"{path} has no header that names the capacity. " + HOW)
     return Layout(
         [Column(0, "capacity", "", LIKELY, "it is the only column")],
         single,
@@ -169,7 +175,7 @@ def _one_column(rows: list[Row]) -> list[Row]:
 
 def _role_named(name: str) -> str:
     if (role := name.strip().lower()) not in (*ROLES, "-"):
-        raise Refusal(f"--columns has an unknown name. {HOW}")
+        raise Refusal(COLUMNS + " has an unknown name. " + HOW)
     return role.strip("-")
 
 
@@ -178,7 +184,7 @@ def _name_in_order(layout: Layout, names: str) -> None:
     if "capacity" not in roles and (
         "id" not in roles or len(set(roles) - {""}) < 2 and layout.rows and layout.rows[0][1][1:]
     ):
-        raise Refusal(f"--columns lacks capacity, or an id with something that is known of it. {HOW}")
+        raise Refusal(COLUMNS + " lacks capacity, or an id with something that is known of it. " + HOW)
     # Where every row is as wide, those that are not named are just not wanted.
     widths = {len(row) for _, row in layout.rows}
     width = max(
@@ -199,7 +205,7 @@ def _name_some(layout: Layout, names: str) -> None:
         if not titled + numbered:
             shown = ", ".join(repr(each[:30]) for each in layout.titles[:30])
             raise Refusal(
-                f"--columns: the file has no column for {item.strip()!r}. Its titles are "
+                COLUMNS + f": the file has no column for {item.strip()!r}. Its titles are "
                 f"{shown or 'missing'}."
             )
         for other in layout.of(role) if role and role not in REPEATABLE else ():
@@ -282,8 +288,14 @@ def _find_the_capacity(path: Path, layout: Layout) -> None:
         or has_other_figures
         and not layout.of(*QUANTITIES)
     ):
-        example = f" Try --columns capacity={fitting[0].index + 1}." if fitting else ""
-        raise Refusal(f"{path}, line {layout.line}: no column is a capacity.{example} {HOW}")
+        example = (
+            " Try "
+            + columns_if(f"capacity={fitting[0].index + 1}", "", f"column {fitting[0].index + 1}")
+            + "."
+            if fitting
+            else ""
+        )
+        raise Refusal(f"{path}, line {layout.line}: no column is a capacity." + example + " " + HOW)
 
 
 def _find_a_leak_checks_columns(layout: Layout) -> None:
@@ -326,10 +338,16 @@ def _look_for_another_capacity(path: Path, layout: Layout) -> None:
     if len(titled) != 1 or titled[0].sureness != SURE or not others:
         return
     if others[1:] or layout.of("rated") or any(mah % 50 for mah in _numbers(layout.texts(titled[0])) or [1]):
-        ways = " or ".join(
-            f"--columns capacity={each.index + 1} for {each.title!r}" for each in titled + others
+        ways = (
+            columns_if(f"capacity={each.index + 1}", f"for {each.title!r}", each.title)
+            for each in titled + others
         )
-        raise Refusal(f"{path}: more than one column could be the capacity. Give {ways}.")
+        raise Refusal(
+            f"{path}: more than one column could be the capacity. "
+            + Words("Give ", "Choose ")
+            + joined(" or ", ways)
+            + "."
+        )
     layout.give(titled[0], "rated", LIKELY, "its values are all round")
     layout.give(others[0], "capacity", LIKELY, "it holds mAh that were measured")
 

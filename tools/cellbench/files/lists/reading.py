@@ -4,7 +4,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from cellbench import progress
-from cellbench.errors import Refusal, TooLarge
+from cellbench.errors import Refusal, TooLarge, Words
 from cellbench.files import tables
 from cellbench.files.form import Form
 from cellbench.files.lists import columns, layout, own, shapes, voltages
@@ -37,7 +37,8 @@ def from_document(document: Document, names: str | None = None, sheet: str | Non
         return Reader(path).exported(*table)
     if is_a_log(document, Form(sheet=sheet, columns=names)):
         raise Refusal(
-            f"{path} is a log of one cell, not a list of cells. `cellbench import` takes it as a test."
+            f"{path} is a log of one cell, not a list of cells."
+            + Words(" `cellbench import` takes it as a test.", "")
         )
     if document.size_bytes > MAX_BYTES:
         raise TooLarge(f"{path} is larger than the limit of {MAX_BYTES / 1e6:g} MB for a list. Split it.")
@@ -48,7 +49,7 @@ def from_document(document: Document, names: str | None = None, sheet: str | Non
     found, rows, titles = laid_out.used, laid_out.rows, laid_out.titles
     reader.result.notices += laid_out.notices
     if not found:
-        raise Refusal(f"{path}: no column is a capacity. {layout.HOW}")
+        raise Refusal(f"{path}: no column is a capacity. " + layout.HOW)
     if shapes.is_a_curve(found, titles, rows):
         raise Refusal(
             f"{path} is a log of one cell, not a list of cells: its capacity climbs from row to row. "
@@ -57,7 +58,7 @@ def from_document(document: Document, names: str | None = None, sheet: str | Non
     try:
         blocks = columns.blocks(found) if titles or names and "=" not in names else [found]
     except ValueError as error:
-        raise Refusal(f"{path}: {error}. {layout.HOW}") from None
+        raise Refusal(f"{path}: {error}. " + layout.HOW) from None
     rows, scratch = shapes.without_scratch(rows, found)
     reader.result.notices += [
         f"line {number}: passed over {' '.join(filter(None, row))[:40]!r}, under the table"

@@ -6,8 +6,9 @@ from itertools import pairwise
 from pathlib import Path
 from statistics import median
 
-from cellbench.errors import Refusal
+from cellbench.errors import Cure, Refusal, Words, joined
 from cellbench.files import dates, quantities
+from cellbench.files.form import columns_if
 from cellbench.files.lists import notes
 from cellbench.files.lists.columns import USUAL_MAH, Column
 from cellbench.files.quantities import CAPACITY, RESISTANCE, VOLTAGE
@@ -22,6 +23,7 @@ _USUAL_MOHM = (5, 500)
 _SURELY_AN_ID_UNDER = 300  # as the first of two numbers on a line
 _LEAST_IN_A_ROW = 3  # of ids that count up, for that to be no chance
 _MOST_VOLTS = 4.4
+_ID_AND_MAH = Cure("An id and its mAh", {"columns": "id,capacity"})
 
 
 def values_in(line: str) -> list[str]:
@@ -118,8 +120,13 @@ def rows_of(path: Path, lines: list[tuple[int, str]]) -> list[Row]:
             return []  # "2 200" and "2 150", or "2,2" and "2,15"
         if all(is_joined):
             raise Refusal(
-                f"{path}: {lines[0][1].strip()[:20]!r} could be one number, or an id and its mAh. Give "
-                "--columns capacity, or --columns id,capacity."
+                f"{path}: {lines[0][1].strip()[:20]!r} could be one number, or an id and its mAh. "
+                + Words(
+                    "Give --columns capacity, or --columns id,capacity.",
+                    "Say which.",
+                    Cure("One number", {"columns": "capacity"}),
+                    _ID_AND_MAH,
+                )
             )
     is_of_capacities = all(USUAL_MAH[0] <= int(first) <= USUAL_MAH[1] for first in firsts) and all(
         len({_kind(text) for text in row} - {"capacity"}) == 1 for row in full
@@ -128,8 +135,9 @@ def rows_of(path: Path, lines: list[tuple[int, str]]) -> list[Row]:
         return []
     if len(rows) == 1 and not rows[0][1][2:] and _SURELY_AN_ID_UNDER <= int(firsts[0]) < USUAL_MAH[0]:
         raise Refusal(
-            f"{path}: {firsts[0]} could be an id or a capacity. Give --columns id,capacity, or put each on "
-            "its own line."
+            f"{path}: {firsts[0]} could be an id or a capacity. "
+            + Words("Give --columns id,capacity", "Say that it is an id", _ID_AND_MAH)
+            + ", or put each on its own line."
         )
     return rows
 
@@ -211,14 +219,16 @@ def _roles(
     if not has_units or is_left_off:
         fitting = [key for key in wholes if USUAL_MAH[0] <= usual[key] <= USUAL_MAH[1]] or wholes
         if len(fitting) != 1 and not (not fitting and texts.keys() & {("voltage", 1), ("resistance", 1)}):
-            ways = " or ".join(
-                f"--columns {','.join(['id', *('capacity' if key == chosen else '-' for key in texts)])} if "
-                f"it is {texts[chosen][0][:20]}"
+            ways = (
+                columns_if(
+                    ",".join(["id", *("capacity" if key == chosen else "-" for key in texts)]),
+                    f"if it is {texts[chosen][0][:20]}",
+                    texts[chosen][0][:20],
+                )
                 for chosen in (fitting or list(usual or texts))[:3]
             )
-            raise Refusal(
-                f"{path} has no header that names the capacity, and its values do not show it. Give {ways}."
-            )
+            cause = f"{path} has no header that names the capacity, and its values do not show it. "
+            raise Refusal(cause + Words("Give ", "Choose ") + joined(" or ", ways) + ".")
         found |= {key: ("capacity", LIKELY, "only this could be a cell's mAh") for key in fitting}
     for role, why, keys in (
         (

@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 from itertools import groupby, pairwise
 from statistics import median
 
-from cellbench.errors import Refusal
+from cellbench.errors import Cure, Refusal, Words
 from cellbench.files.logs.layout import Layout
 from cellbench.files.logs.parts import idle_amps
 from cellbench.files.recording import Trace, thinned
@@ -29,9 +29,11 @@ _IN_WORDS = {
     "discharge": "all current is a discharge",
     "charge": "all current is a charge",
 }
-_HOW = (
+_HOW = Words(
     "Give --sign discharge or --sign charge if it all flows one way; --sign signed if a discharge "
-    "is negative; or --sign reversed if it is positive."
+    "is negative; or --sign reversed if it is positive.",
+    "Say which way it flows.",
+    *(Cure(words.capitalize(), {"sign": sign}) for sign, words in _IN_WORDS.items()),
 )
 
 
@@ -118,7 +120,7 @@ def _by_voltage(
         if clearly_against < 0.2:
             return trace.amps, _IN_WORDS["signed"] + confirmed
         raise Refusal(
-            f"{where}: the sign of the current fits the voltage in some rows, and not in others. {_HOW}"
+            f"{where}: the sign of the current fits the voltage in some rows, and not in others. " + _HOW
         )
     # The Battery Data Format defines the sign, and nobody writes a charge alone as negative by choice.
     is_presumed = negative > 0.5 or _is_bdf(layout) or layout.instrument.mark and not layout.instrument.sign
@@ -126,14 +128,16 @@ def _by_voltage(
         return trace.amps, _IN_WORDS["signed"] + confirmed
     if share([each for each in stretches if not each.direction]) > _NEGLIGIBLE:
         raise Refusal(
-            f"{where}: the current has one sign, and the voltage does not show which way it flows. {_HOW}"
+            f"{where}: the current has one sign, and the voltage does not show which way it flows. " + _HOW
         )
     if not against:
         return trace.amps, _IN_WORDS["signed"] + confirmed
     if is_presumed and not clearly_against:
-        raise Refusal(f"{where}: the voltage moves against the sign of the current. {_HOW}")
+        raise Refusal(f"{where}: the voltage moves against the sign of the current. " + _HOW)
     if _unsteady_share(trace) > _MOST_PULSED:
-        raise Refusal(f"{where}: the current has no sign, and its short pulses could flow either way. {_HOW}")
+        raise Refusal(
+            f"{where}: the current has no sign, and its short pulses could flow either way. " + _HOW
+        )
     found = list(trace.amps)
     for each in stretches:
         found[each.first : each.last + 1] = [

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from itertools import accumulate, pairwise
 from statistics import median
 
+from cellbench.errors import Refusal, Words, fill_in
 from cellbench.files.logs import group_titles
 from cellbench.files.logs.group_titles import Family
 from cellbench.files.logs.parts import idle_amps
@@ -28,7 +29,14 @@ _LIKE_THE_REST = 0.3  # of the usual group's voltage: an empty group beside full
 _MOVED_V = 0.2  # if the usual group moves so far, even a coarse converter shows it of every group
 _ROWS_JUDGED = 2000  # enough for a median, and quick for a long log
 _MOST_NOTICES = 3
-_HOW = "name each with cell, as in --columns time,voltage,current,cell,cell,cell"
+_HOW = (
+    Words(
+        "name each with cell, as in --columns ",
+        "name the columns, each group's with cell, as in ",
+        fill_in("columns"),
+    )
+    + "time,voltage,current,cell,cell,cell"
+)
 
 
 @dataclass(frozen=True)
@@ -59,7 +67,7 @@ class _Read:
     notices: list[str]
 
 
-class _Unusable(Exception):
+class _Unusable(Refusal):
     """Its words finish a sentence about the columns. With none, they were not worth a word."""
 
 
@@ -75,7 +83,7 @@ def beside(
             read = _with_its_top(read, pack) if read.are_taps else read
             usable.append((_mismatch(read.groups, pack, is_a_mean), family, read))
         except _Unusable as why:
-            unusable[family] = str(why)
+            unusable[family] = why.words
     if not usable:
         return None, _passed_over(unusable, None)
     off, family, read = min(usable, key=lambda each: (-len(each[2].groups.titles), each[0]))
@@ -96,7 +104,7 @@ def alone(families: list[Family], values: Values, unit: Unit | None) -> tuple[Gr
                 raise _Unusable("a number is missing among them, or comes twice")
             usable.append((family, _read(family, values, unit)))
         except _Unusable as why:
-            unusable[family] = str(why)
+            unusable[family] = why.words
     if not usable:
         return None, _passed_over(unusable, None)
     family, read = max(usable, key=lambda each: len(each[1].groups.titles))
@@ -108,7 +116,10 @@ def alone(families: list[Family], values: Values, unit: Unit | None) -> tuple[Gr
         unchecked = (
             f"{_in_words(read)}{others}. "
             "The log has no voltage of the whole pack to check that against. "
-            "If they are all of one cell, choose one with --columns voltage=TITLE"
+            "If they are all of one cell, choose one "
+            + Words(
+                "with --columns voltage=TITLE", "by giving voltage=TITLE as the columns", fill_in("columns")
+            )
         )
         notices.insert(0, unchecked)
     return read.groups, notices
@@ -123,7 +134,7 @@ def _in_words(read: _Read) -> str:
 def _passed_over(unusable: dict[Family, str], used: Family | None) -> list[str]:
     places = {column.place for column in used.columns} if used else set()
     return [
-        f"passed over {family.in_words}, which may be cells' voltages, since {why}"
+        f"passed over {family.in_words}, which may be cells' voltages, since " + why
         for family, why in unusable.items()
         if why and family.says_so and places.isdisjoint(column.place for column in family.columns)
     ][:_MOST_NOTICES]
@@ -251,5 +262,5 @@ def _mismatch(groups: Groups, pack: Trace, is_a_mean: bool) -> float:
     ]
     raise _Unusable(
         f"they add up to {sums_v[worst]:.2f} V where the log's voltage is {packs_v[worst]:.2f} V. "
-        f"If a group's column was missed, {_HOW}"
+        f"If a group's column was missed, " + _HOW
     )

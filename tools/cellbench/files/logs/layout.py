@@ -5,9 +5,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import chain, islice
 
-from cellbench.errors import Refusal
+from cellbench.errors import Refusal, Words, fill_in
 from cellbench.files import tables
-from cellbench.files.form import Form
+from cellbench.files.form import COLUMNS, Form
 from cellbench.files.logs import group_titles, instruments, titles
 from cellbench.files.logs.group_titles import Family
 from cellbench.files.logs.instruments import INSTRUMENTS, PLAIN, Instrument
@@ -23,7 +23,11 @@ _NUMBER = re.compile(r"[-+]?[\d.,]*\d([eE][-+]?\d+)?")
 _NAMED = (*READINGS, "count", "temperature", "state", "channel")
 _GROUP_NAMES = ("cell", "group", "tap")  # in --columns, where they may come again and again
 LABELS = {"time": "Test Time / s", "voltage": "Voltage / V", "current": "Current / A"}
-HOW = "Name the columns in order, such as --columns time,-,voltage,current, or as in --columns time=Clock."
+HOW = Words(
+    "Name the columns in order, such as --columns time,-,voltage,current, or as in --columns time=Clock.",
+    "Name the columns in order, such as time,-,voltage,current, or as in time=Clock.",
+    fill_in("columns"),
+)
 
 
 class Unclear(Refusal):
@@ -177,13 +181,13 @@ def places(layout: Layout, where: str, columns: str | None) -> list[Places]:
     needed = [role for role in READINGS if found[role] or role != "voltage" or not has_groups]
     for role in needed:
         if not found[role]:
-            raise Unclear(f"{where}: the header has no column {LABELS[role]!r}. {HOW}")
+            raise Unclear(f"{where}: the header has no column {LABELS[role]!r}. " + HOW)
     count = len(found["voltage"]) or 1
     for role in needed:
         # Slots side by side each have their own voltage and current, but may share a clock.
         if len(found[role]) != count and not (role == "time" and len(found[role]) == 1):
             twice = max(READINGS, key=lambda each: len(found[each]))
-            raise Unclear(f"{where}: two columns could be {LABELS[twice]!r}. {HOW}")
+            raise Unclear(f"{where}: two columns could be {LABELS[twice]!r}. " + HOW)
     found["time"] *= count // len(found["time"])
     return [{role: at[block] for role, at in found.items() if len(at) == count} for block in range(count)]
 
@@ -205,14 +209,14 @@ def as_given(header: list[str], columns: str) -> tuple[Places, list[int]]:
         role = "temperature" if role.lower() == "temp" else role.lower()
         if role not in (*_NAMED, *_GROUP_NAMES, "-") or role in given:
             raise Refusal(
-                f"--columns has {role!r}. A log's are {', '.join(_NAMED)}, once each, "
+                COLUMNS + f" has {role!r}. A log's are {', '.join(_NAMED)}, once each, "
                 "and cell for each group of a pack; - skips one."
             )
         titled = [index for index, each in enumerate(header) if title and each.lower() == title.lower()]
         place = titled[0] if titled else int(title) - 1 if title.isdecimal() else -1 if title else at
         if role != "-" and not 0 <= place < len(header):
             shown = ", ".join(repr(each[:30]) for each in header[:30])
-            raise Refusal(f"--columns: the file has no column for {item.strip()!r}. Its titles are {shown}.")
+            raise Refusal(COLUMNS + f": the file has no column for {item.strip()!r}. Its titles are {shown}.")
         if role in _GROUP_NAMES:
             of_groups.append(place)
         elif role != "-":

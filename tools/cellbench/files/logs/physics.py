@@ -10,7 +10,7 @@ from itertools import product
 
 import numpy as np
 
-from cellbench.errors import Refusal
+from cellbench.errors import Cure, Refusal, Words, fill_in, joined
 from cellbench.files.logs import titles
 from cellbench.files.logs.series import Floats, Series, Table
 from cellbench.files.logs.units import MOST_VOLTS, Unit, unit_of
@@ -78,10 +78,10 @@ class Reading:
         )
 
     @property
-    def options(self) -> str:
+    def options(self) -> dict[str, str]:
         columns = ",".join(f"{each.role}={each.series.place + 1}" for each in self.choices)
         units = ",".join(each.unit.name for each in self.choices if each.role != "count")
-        return f"--columns {columns} --units {units}"
+        return {"columns": columns, "units": units}
 
     def taken(self, given: dict[str, int], units: dict[str, Unit]) -> list[Taken]:
         borne_out = [f"the count in {self.count.name}"] if self.count else []
@@ -172,21 +172,28 @@ def settled(where: str, table: Table, given: dict[str, int], units: dict[str, Un
     rivals = {round(each.ah, 2): each for each in best[::-1] if not _are_alike(each, first)}
     if rivals or not _is_evident(first):
         ways = [first, *rivals.values()][:3]
-        told = "; or ".join(
-            f"{each.options}, if {each.current.name} is the current and it moved {each.ah * 1000:.0f} mAh"
-            for each in ways
-        )
-        told += ". That column moves with the voltage, so it may be watts, which will not do" * _may_be_watts(
-            first
-        )
-        told += (
-            ". If it is a list of cells, name its columns in order, such as --columns id,voltage,capacity"
-            * (not any(table.titles))
-        )
-        raise Refusal(
-            f"{where}: its titles and its values leave its columns or their units open. Give {told}."
-        )
+        told = joined("; or ", map(_way, ways))
+        if _may_be_watts(first):
+            told += ". That column moves with the voltage, so it may be watts, which will not do"
+        if not any(table.titles):
+            told += (
+                ". If it is a list of cells, name its columns in order, such as "
+                + Words("--columns ", "", fill_in("columns"))
+                + "id,voltage,capacity"
+            )
+        cause = f"{where}: its titles and its values leave its columns or their units open. "
+        raise Refusal(cause + Words("Give ", "Take ") + told + ".")
     return first
+
+
+def _way(reading: Reading) -> Words:
+    columns, units = reading.options.values()
+    mah = f"{reading.ah * 1000:.0f} mAh"
+    cure = Cure(f"The current is {reading.current.name}: {mah}", reading.options)
+    return (
+        Words(f"--columns {columns} --units {units}", f"the units {units}", cure)
+        + f", if {reading.current.name} is the current and it moved {mah}"
+    )
 
 
 def _has_no_current(table: Table, voltages: list[Choice]) -> bool:

@@ -7,10 +7,10 @@ from functools import cached_property
 from pathlib import Path
 
 from cellbench import progress
-from cellbench.errors import Refusal
+from cellbench.errors import Cure, Refusal, Words, fill_in, joined
 from cellbench.files import tables
 from cellbench.files.cell import natural
-from cellbench.files.form import SIGNS, Form
+from cellbench.files.form import SIGNS, WITH_UNITS, Form
 from cellbench.files.logs import (
     clock,
     counter,
@@ -41,6 +41,7 @@ MAX_BYTES = 100_000_000
 # By how much the rows may differ from the instrument's own count: unremarked, in doubt, and at all.
 _AGREES, _IN_DOUBT, _CONTRADICTS = 0.02, 0.05, 0.25
 _LARGEST = {"time": 1e10, "current": units.MOST_AMPS}
+_MOST_CHANNELS = 8  # that are offered with a button each
 
 
 @dataclass
@@ -74,15 +75,22 @@ def of_a_document(document: Document, form: Form) -> list[Log]:
     if not layout.names_a_log(form) and is_a_log(document, form) is False:
         raise Refusal(
             f"{document.path} is a list of cells, with a row for each, and not a log of one. "
-            "If it is a log, name its columns, as in --columns time=Time."
+            "If it is a log, name its columns, as in "
+            + Words("--columns ", "", fill_in("columns"))
+            + "time=Time."
         )
     return from_document(document, form)
+
+
+def choose_one(logs: list[Log]) -> Words:
+    cures = (Cure(f"Channel {log.channel}", {"channel": log.channel}) for log in logs[:_MOST_CHANNELS])
+    return "Choose one" + Words(" with --channel", "", *cures, fill_in("channel")) + f": {_channels(logs)}."
 
 
 def read_one(path: Path, form: Form | None = None) -> Log:
     logs = read(path, form)
     if len(logs) > 1:
-        raise Refusal(f"{path} holds several batteries. Choose one with --channel: {_channels(logs)}.")
+        raise Refusal(f"{path} holds several batteries. " + choose_one(logs))
     return logs[0]
 
 
@@ -116,7 +124,7 @@ def files_in(folder: Path, below: bool) -> list[Path]:
 def from_document(document: Document, form: Form) -> list[Log]:
     path, given_units = document.path, units.given(form.units)
     if form.sign and form.sign not in SIGNS:
-        raise Refusal(f"--sign takes one of {', '.join(SIGNS)}.")
+        raise Refusal(Words("--sign", "The sign", fill_in("sign")) + f" takes one of {', '.join(SIGNS)}.")
     # A card that lost its power leaves runs of NUL.
     document.text = (
         re.sub("\0+$", "", document.text, flags=re.MULTILINE) if "\0" in document.text else document.text
@@ -125,7 +133,7 @@ def from_document(document: Document, form: Form) -> list[Log]:
     try:
         if not found:
             raise Unclear(
-                f"{path}, line 1: found no header with a time, a voltage and a current. {layout.HOW}"
+                f"{path}, line 1: found no header with a time, a voltage and a current. " + layout.HOW
             )
         blocks = layout.places(found, f"{path}, line {found.line or 1}", form.columns)
         return _laid_out(document, form, found, blocks, given_units)
@@ -168,13 +176,17 @@ def _laid_out(
     is_cut_short = bool(document.text) and not document.text.endswith("\n")
     families = readings.worth_reading(found, layout.group_columns(found, blocks, form.columns))
     if "voltage" not in blocks[0] and not families:
-        raise Refusal(f"{where}: the header has no column {LABELS['voltage']!r}. {layout.HOW}")
+        raise Refusal(f"{where}: the header has no column {LABELS['voltage']!r}. " + layout.HOW)
     group_places = {column.place for family in families for column in family.columns}
     batteries, passed_over = readings.collect(path, found, blocks, is_cut_short, group_places)
     if form.channel:
         chosen = [each for each in batteries if each.channel.lower() == form.channel.lower()]
         if not chosen and (len(batteries) > 1 or batteries[0].channel):
-            raise Refusal(f"{path} has no channel {form.channel!r}. --channel takes {_channels(batteries)}.")
+            raise Refusal(
+                f"{path} has no channel {form.channel!r}. "
+                + Words("--channel takes", "It has", fill_in("channel"))
+                + f" {_channels(batteries)}."
+            )
         batteries = chosen or batteries
     in_use = [each for each in batteries if any(each.values["current"])] or batteries
     clocks_s = [max(each.values["time"][-1:], default=0) for each in in_use]
@@ -262,8 +274,8 @@ def _voltage_from_the_groups(
     """Gives the readings a voltage, as if the log had had that column."""
     found, notices = groups.alone(families, raw.of_groups, unit)
     if not found:
-        why = "".join(f" It {notice}." for notice in notices[:1])
-        raise Refusal(f"{where}: the header has no column {LABELS['voltage']!r}.{why} {layout.HOW}")
+        why = joined("", (" It " + notice + "." for notice in notices[:1]))
+        raise Refusal(f"{where}: the header has no column {LABELS['voltage']!r}." + why + " " + layout.HOW)
     raw.values["voltage"] = found.total_volts()
     raw.units_in_cells.add("voltage")
     return found, notices
@@ -275,7 +287,7 @@ def _within_reason(path: Path, raw: Readings, role: str, unit: Unit, largest: fl
         row = next(row for row, value in enumerate(values) if abs(value) > largest)
         raise Refusal(
             f"{path}, line {raw.lines[row]}: {LABELS[role]!r} is {values[row]:g}, beyond {largest:g}. "
-            "That is more than the firmware can measure. Check its unit, and give the right one with --units."
+            "That is more than the firmware can measure. Check its unit, and give the right one" + WITH_UNITS
         )
     return values
 
@@ -286,7 +298,9 @@ def _mend_the_clock(path: Path, found: Layout, raw: Readings, trace: Trace) -> l
     def refusal(row: int) -> Refusal:
         return Refusal(
             f"{path}, line {raw.lines[row]}: time goes back from {written[row - 1]:g} to {written[row]:g} s. "
-            "Sort the rows, or name another clock, as in --columns time=Clock."
+            "Sort the rows, or name another clock, as in "
+            + Words("--columns ", "", fill_in("columns"))
+            + "time=Clock."
         )
 
     restarts = found.instrument.clock_restarts or titles.is_a_step_clock(found.titles[raw.places["time"]])
@@ -323,7 +337,9 @@ def _hold_against(path: Path, log: Log, ratio: float, given_units: dict[str, Uni
     if off > _CONTRADICTS and not given_units:
         raise Refusal(
             f"{path}: {words}. Rows are missing, or a unit is wrong. "
-            "To count the rows anyway, give their units, such as --units s,V,A."
+            "To count the rows anyway, give their units, such as "
+            + Words("--units ", "", fill_in("units"))
+            + "s,V,A."
         )
     log.notices.append(words if off > _AGREES else f"the instrument's own count agrees, to {off:.1%}")
     if off > _IN_DOUBT:

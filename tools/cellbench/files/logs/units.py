@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from itertools import product
 from statistics import median
 
-from cellbench.errors import Refusal
+from cellbench.errors import Refusal, Words, fill_in
 from cellbench.files.logs import clock, titles
 from cellbench.files.logs.layout import Layout, Unclear
 from cellbench.files.logs.readings import Readings
@@ -46,7 +46,8 @@ def given(option: str | None) -> dict[str, Unit]:
         units = {role: unit for role in READINGS if (unit := unit_of(text.rpartition("=")[2], role))}
         if not units or units.keys() & found.keys():
             raise Refusal(
-                f"--units has {text!r}. Give one each of s, ms, min or h; V or mV; and A, mA or uA. "
+                Words(f"--units has {text!r}. ", f"{text!r} is no unit here. ", fill_in("units"))
+                + "Give one each of s, ms, min or h; V or mV; and A, mA or uA. "
                 "For raw counts, give the size of one: 4.88mV, or 26.4mA@512 if 512 means no current."
             )
         found |= units
@@ -89,7 +90,11 @@ def settled(
         example = ",".join(name for name in names if any(unit_of(name, role) for role in READINGS))
         raise Unclear(
             f"{where}: {' and '.join(unknown)} {'lack' if unknown[1:] else 'lacks'} a known unit. "
-            f"Give the units, such as --units {example}."
+            + Words(
+                f"Give the units, such as --units {example}.",
+                f"Give the units, such as {example}.",
+                fill_in("units"),
+            )
         )
     return {role: unit for role, unit in found.items() if unit}
 

@@ -8,8 +8,8 @@ let dismissed = "";
 
 async function allOff() {
   const press = ++allOffs;
-  for (const dialog of document.querySelectorAll("dialog[open]")) dialog.close("");
-  if (!boards.size) return void alertUser("bad", "No board is connected.");
+  cancelTheQuestion();
+  if (!boards.size) return void say("notice", "No board is connected.");
   [pressed, dismissed] = ["waiting", ""];
   const answers = Promise.all([...boards.values()].map((board) => sendOff(board)));
   showOff();
@@ -37,7 +37,7 @@ function dangersOf(board) {
 function showOff() {
   const every = [...boards.values()];
   const dangers = every.flatMap((board) => dangersOf(board).map((line) => `${board.name}, ${line}`));
-  const isAllOff = every.every((board) => board.isOff && board.online && !board.unsentOffs.size && !board.cards.some((card) => card.isStale));
+  const isAllOff = every.every((board) => board.isOff && board.online && !board.unsentOffs.size && !board.slots.some((slot) => slot.isStale));
   if (pressed === "overdue" && isAllOff) pressed = "said";
   else if (pressed === "said" && !isAllOff) pressed = null;
   const [kind, lines] = dangers.length ? ["bad", dangers] : pressed === "said" ? ["good", ["Everything is off."]] : ["quiet", pressed === "waiting" ? ["Switching off…"] : []];

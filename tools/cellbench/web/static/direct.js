@@ -59,6 +59,7 @@ async function keepConnected(board, open) {
   for (; ; await pause(1500)) {
     let stream;
     const link = new LineLink((bytes) => stream.write(bytes), (line) => board.hear(line), () => link.close());
+    link.onBegun = (command, lines) => wordsOf(command)[0] === "SELFTEST" && board.onBegun(lines);
     try {
       stream = await open((bytes) => link.feed(bytes), () => link.close());
       const greeted = link.greet();

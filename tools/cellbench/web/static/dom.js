@@ -10,7 +10,7 @@ function el(selector, ...parts) {
   const [tag, ...classes] = selector.split(".");
   const node = document.createElement(tag);
   node.classList.add(...classes);
-  for (const part of parts.flat(2)) {
+  for (const part of parts.flat(Infinity)) {
     if (part?.constructor === Object) Object.assign(node, part);
     else if (part || part === 0) node.append(part);
   }

@@ -47,7 +47,7 @@ class LineLink {
     const text = command ? `${command}\n${this.hasASlot ? "STATUS 1 " : ""}${mark}\n` : `${mark}\n`;
     this.probedAt = performance.now();
     this.put([...before, ...new TextEncoder().encode(text)]);
-    return new Promise((resolve, reject) => this.unanswered.push({ mark, resolve, reject }));
+    return new Promise((resolve, reject) => this.unanswered.push({ mark, command, resolve, reject }));
   }
 
   /** A mark that does not come back may have been lost, so another goes after it. */
@@ -76,7 +76,7 @@ class LineLink {
   take(line) {
     this.heardAt = performance.now();
     this.lines.push(line);
-    if (!/^(OK|ERR)( |$)/.test(line)) return;
+    if (!/^(OK|ERR)( |$)/.test(line)) return void this.onBegun?.(this.unanswered[0].command, [...this.lines]);
     const [lines, echo] = [this.lines.splice(0), line.match(ECHO)];
     const at = this.unanswered.findIndex((sent) => sent.mark === echo?.[1]);
     this.hasASlot ||= line.startsWith("OK slot=");

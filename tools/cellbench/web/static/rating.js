@@ -11,8 +11,6 @@ function offerModels(input) {
   return input;
 }
 
-const ratingField = () => offerModels(el("input.rating", { ariaLabel: "Its model, or its mAh when new", placeholder: "model or mAh" }));
-
 /** Its `mah`, if any, and a `note`. With `refused`, no program may start. */
 function readRating(text) {
   if (!text.trim()) return { note: "" };

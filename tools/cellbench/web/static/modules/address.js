@@ -1,6 +1,8 @@
 // Every view has an address, such as #/cells?lot=Dell&cell=A7, so that reload and Back work.
 
-/** @typedef {{view: string, values: Record<string, string>}} Place */
+import { drawNow } from "./state.js";
+
+/** @typedef {{view: string, values: Pairs}} Place */
 
 /**
  * A label's link, #cell=A7, is an address too.
@@ -18,34 +20,60 @@ function valuesIn(query) {
 }
 
 /**
- * Records where the page now is. Nothing is drawn, and empty values are left out.
- * @param {Place} place
- * @param {boolean} isAStep Back should return to the place before, as it should not after each typed letter.
+ * A label's code holds the id, or a link that ends in it.
+ * @param {string} text
  */
-export function notePlace({ view, values }, isAStep) {
-  const query = String(new URLSearchParams(Object.entries(values).filter(([, value]) => value)));
-  const hash = `#/${view}${query && "?"}${query}`;
-  // Any token that came in the query is in a cookie by now.
-  if (isAStep && hash !== location.hash) history.pushState(null, "", location.pathname + hash);
-  else history.replaceState(null, "", location.pathname + hash);
+export function idIn(text) {
+  const linked = text.match(/#(cell=.*)/)?.[1];
+  return linked ? valuesIn(linked).cell : text.trim();
 }
 
 /**
- * Changes some values of the address, if that view is the one that shows.
+ * Empty values are left out.
  * @param {string} view
- * @param {Record<string, string>} values
- * @param {boolean} isAStep
+ * @param {Pairs} values
  */
-export function noteValues(view, values, isAStep) {
-  const now = currentPlace();
-  if (now.view === view) notePlace({ view, values: { ...now.values, ...values } }, isAStep);
+export function addressOf(view, values) {
+  const query = String(new URLSearchParams(Object.entries(values).filter(([, value]) => value)));
+  return `#/${view}${query && "?"}${query}`;
 }
 
 /**
- * Calls `show` now, and after Back, Forward, or a link.
- * @param {(place: Place) => void} show
+ * Goes to a place, from which Back returns.
+ * @param {string} view
+ * @param {Pairs} values
  */
-export function followAddress(show) {
-  addEventListener("popstate", () => show(currentPlace()));
-  show(currentPlace());
+export function go(view, values = {}) {
+  const hash = addressOf(view, values);
+  if (hash !== location.hash) history.pushState(null, "", location.pathname + hash);
+  drawNow();
+}
+
+/**
+ * The same, with only some values changed.
+ * @param {Pairs} values
+ */
+export function stepTo(values) {
+  const now = currentPlace();
+  go(now.view, { ...now.values, ...values });
+}
+
+/**
+ * Changes some values without a step, as Back should not return to each typed letter.
+ * @param {Pairs} values
+ */
+export function adjust(values) {
+  const now = currentPlace();
+  settleAt(now.view, { ...now.values, ...values });
+  drawNow();
+}
+
+/**
+ * Nothing is drawn. Any token that came in the query is in a cookie by now, and is dropped.
+ * @param {string} view
+ * @param {Pairs} values
+ */
+export function settleAt(view, values) {
+  const hash = addressOf(view, values);
+  if (hash !== location.hash || location.search) history.replaceState(history.state, "", location.pathname + hash);
 }

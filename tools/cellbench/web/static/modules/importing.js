@@ -1,7 +1,10 @@
 // Lists and logs coming in. Each import is seen before it is made.
 
-import { alertUser } from "./messages.js";
+import { currentPlace, go } from "./address.js";
+import { field, linkTo, numberField, tickBox, valuesOf, withCures } from "./controls.js";
+import { say } from "./messages.js";
 import { asOptions, proposalView } from "./proposal.js";
+import { Refused, catalogueHasChanged, upload } from "./server.js";
 
 /** @typedef {import("./proposal.js").Proposal} Proposal */
 
@@ -28,6 +31,8 @@ class Offer {
     this.corrections = { roles: new Map(), units: new Map() };
     /** @type {Record<string, string> | undefined} The options with which it has been shown, if it could be. */
     this.seen = undefined;
+    /** @type {Pairs} What its cures have given. They are for this file alone, and the fields go before them. */
+    this.cured = {};
     this.said = el("div.stack", el("p.quiet", "Reading…"));
     this.body = el("div.stack");
     this.node = el("section.offer", { ariaLabel: file.name }, el("h3", file.name), this.said, this.body);
@@ -38,13 +43,14 @@ class Offer {
    * @param {() => boolean} isCurrent
    */
   async look(values, isCurrent) {
-    const options = { ...values, ...asOptions(this.corrections), name: this.file.name };
+    const typed = Object.fromEntries(Object.entries(values).filter(([, value]) => value));
+    const options = { ...this.cured, ...typed, ...asOptions(this.corrections) };
     try {
       /** @type {Proposal} */
       const proposal = await upload("list", { ...options, dry_run: "true" }, this.file);
       if (!isCurrent()) return;
       const focused = this.body.contains(document.activeElement) && document.activeElement?.ariaLabel;
-      this.said.replaceChildren();
+      this.said.replaceChildren(...this.curable(proposal.notices));
       this.body.replaceChildren(...proposalView(proposal, this.corrections, this.onCorrected));
       for (const each of this.body.querySelectorAll("select, input")) {
         if (each.ariaLabel === focused && each instanceof HTMLElement) each.focus();
@@ -55,6 +61,18 @@ class Offer {
     }
   }
 
+  /** @param {Notice[]} notices */
+  curable(notices) {
+    /** @type {(values: Pairs) => void} */
+    const again = (cured) => {
+      this.cured = cured;
+      this.onCorrected();
+    };
+    const takeBack = el("div.row", el("button", { onclick: () => again({}) }, "Take my answers back"));
+    const said = withCures(notices, (values) => again({ ...this.cured, ...values }));
+    return Object.keys(this.cured).length ? [...said, takeBack] : said;
+  }
+
   /**
    * Its columns stay, so that a wrong correction can be taken back.
    * @param {unknown} error
@@ -62,7 +80,10 @@ class Offer {
   refuse(error) {
     this.seen = undefined;
     this.body.replaceChildren(...this.body.querySelectorAll(":scope > .columns"));
-    this.said.replaceChildren(el("p.bad", { role: "alert" }, error instanceof Error && error.message));
+    const detail = error instanceof Error ? error.message : String(error);
+    const [refusal, ...more] = this.curable([{ detail, cures: error instanceof Refused ? error.cures : [] }]);
+    Object.assign(refusal, { className: "warning bad", role: "alert" });
+    this.said.replaceChildren(refusal, ...more);
   }
 
   /** @returns {Promise<string>} What it gave; or "" if it was not imported. */
@@ -71,7 +92,7 @@ class Offer {
     try {
       /** @type {{in_words: string, warnings: string[]}} */
       const done = await upload("list", this.seen, this.file);
-      this.said.replaceChildren(el("p.good", "Imported."), ...notices(done.warnings));
+      this.said.replaceChildren(el("p.good", "Imported."), ...done.warnings.map((text) => el("p.warning", text)));
       this.body.replaceChildren();
       return `${this.file.name}: ${done.in_words}`;
     } catch (error) {
@@ -108,9 +129,7 @@ function optionsForm() {
 }
 
 export class ImportPanel {
-  /** @param {() => Promise<void>} onImported */
-  constructor(onImported) {
-    this.onImported = onImported;
+  constructor() {
     /** @type {Offer[]} */
     this.offers = [];
     this.looks = 0;
@@ -126,19 +145,21 @@ export class ImportPanel {
     this.agree = el("button.primary", { onclick: () => this.take() }, "Import");
     this.cancel = el("button", { onclick: () => this.dropAll() }, "Cancel");
     this.buttons = el("div.row.decide", { hidden: true }, this.agree, this.cancel);
-    const about = "A list of cells, or your tester's logs. You can drop files anywhere on this tab.";
+    const about = "A list of cells, or your tester's logs. You can drop files anywhere on the page.";
     this.node = el(
-      "details.panel",
-      el("summary", "Import a list or a log"),
+      "section.panel",
+      el("div.row.spread", el("h2", "Import a list or a log"), linkTo("All cells", "cells")),
       el("div.stack", el("p.quiet", about), this.picker, this.pasted, this.options, this.shown, this.buttons),
     );
     this.picker.onchange = () => this.offerFiles([...(this.picker.files ?? [])]);
     this.pasted.oninput = () => this.offerTheText();
     this.options.oninput = () => this.lookSoon();
-    document.addEventListener("dragover", (event) => byId("cells").hidden || event.preventDefault());
+    document.addEventListener("dragover", (event) => event.preventDefault());
     document.addEventListener("drop", (event) => {
-      if (byId("cells").hidden || !event.dataTransfer?.files.length) return;
+      const isForAnotherField = event.target instanceof Element && event.target.matches("#view [type=file]");
+      if (isForAnotherField || !event.dataTransfer?.files.length) return;
       event.preventDefault();
+      if (currentPlace().view !== "import") go("import");
       this.offerFiles([...event.dataTransfer.files]);
     });
   }
@@ -146,7 +167,6 @@ export class ImportPanel {
   /** @param {File[]} files */
   async offerFiles(files) {
     if (this.offers.length) this.options.reset(); // they were meant for other files
-    this.node.open = true;
     this.picker.value = this.pasted.value = "";
     this.offer(files);
     await this.look();
@@ -202,16 +222,16 @@ export class ImportPanel {
     for (const offer of offers) done.push(await offer.take());
     this.cancel.disabled = false;
     const gave = done.filter(Boolean);
-    if (gave.length) alertUser("good", gave.length > 3 ? `Imported ${gave.length} files.` : gave.join(" "));
-    if (gave.length < offers.length) {
-      alertUser("bad", `Not imported: ${offers.length - gave.length} of ${offers.length} files. Look at them again.`);
-    }
+    const words = gave.length > 3 ? `Imported ${gave.length} files.` : gave.join(" ");
+    const missed = `Not imported: ${offers.length - gave.length} of ${offers.length} files. Look at them again.`;
+    if (gave.length < offers.length) say("notice", `${missed} ${words}`);
+    else say("good", words, linkTo("See the cells", "cells"), linkTo("What next", "home"));
     if (offers === this.offers) {
       this.offers = offers.filter((each) => !each.seen); // those that were refused may still be corrected
       this.buttons.hidden = !this.offers.length;
       if (this.offers.length) this.lookSoon();
       else this.clearTheFields();
     }
-    await this.onImported();
+    catalogueHasChanged();
   }
 }

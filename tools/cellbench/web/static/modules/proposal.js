@@ -10,7 +10,7 @@
  * @property {Change[]} changes
  * @property {string} digest With it, the server imports just what was shown, or nothing.
  * @property {string} in_words
- * @property {string[]} warnings
+ * @property {Notice[]} notices
  * @typedef {{roles: Map<number, string>, units: Map<string, string>}} Corrections By column; and by role.
  */
 
@@ -55,7 +55,6 @@ export function proposalView(proposal, corrections, onCorrected) {
   const more = changed.length - MOST_CHANGES;
   return [
     el("p", el("b", `It would give: ${proposal.in_words}`)),
-    ...notices(proposal.warnings),
     ...changed.slice(0, MOST_CHANGES).map((change) => el("p.notice", changeInWords(change))),
     el("p.notice", more > 0 && `And ${more} more would change.`),
     el("div.columns", columns),

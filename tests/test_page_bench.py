@@ -1,0 +1,161 @@
+"""Working through a box in real Chromium, with a second window and the terminal beside it."""
+
+import re
+from datetime import date, timedelta
+
+import pytest
+from playwright.sync_api import expect
+
+from cellbench.catalogue import store
+from cellbench.files.lists import reading
+from support.browser import button, link, region
+from support.cli import said
+from support.web import serving
+
+pytestmark = [pytest.mark.xdist_group("browser"), pytest.mark.long]
+
+
+@pytest.fixture
+def url(cleanup):
+    return cleanup.enter_context(serving("--port", "loop://"))
+
+
+def beside(page, address):
+    other = page.context.new_page()
+    other.goto(address)
+    return other
+
+
+def days_ago(days):
+    return (date.today() - timedelta(days)).isoformat()
+
+
+def test_it_opens_on_the_first_step_and_readings_are_typed_without_a_pause(page, url):
+    page.goto(url)
+    home = beside(page, url)
+    link(page, "Enter the voltages").click()
+    page.keyboard.type("A1\n3.61\nA2\n0.3\n\nA3\n\n3,7\n")
+    expect(region(page, "Before that")).to_contain_text("Recycle (found under 1.5 V)")
+    expect(region(home, "Your box")).to_contain_text(re.compile("2 to test.*1 to recycle"))
+    button(page, "Capacity").click()
+    button(page, "+ Resistance").click()
+    page.keyboard.type("a1\n2200\n55\nA3\n21000\n\n")
+    expect(page.locator(".refused")).to_contain_text("Not recorded: A3")
+    page.reload()
+    button(page, "Type it again").click()
+    page.keyboard.type("2100\n\n")
+    expect(page.locator(".entries").first).to_contain_text("A3 To charge for a leak check")
+    expect(page.locator(".entries").first).to_be_in_viewport()
+    with store.opened() as catalogue:
+        found = [(c.id, c.found_mv, c.capacity_mah, c.resistance_mohm) for c in catalogue.cells()]
+    assert found == [("A1", 3610, 2200, 55), ("A2", 300, None, None), ("A3", 3700, 2100, None)]
+
+
+def test_a_round_of_leak_checks_and_a_slip_in_it(page, url):
+    for name in ("A1", "A2", "A3"):
+        said("add", name, "capacity_mah=2000", "--date", days_ago(12))
+        said("record", name, "charged_mv=4.18", "--date", days_ago(10))
+    page.goto(url)
+    link(page, "Begin the round").click()
+    expect(region(page, "Waiting")).to_contain_text("3 cells due")
+    page.keyboard.type("A1\n4.17\nA2\n3.17\n")
+    expect(page.locator(".entries").first).to_contain_text("It is leaking")
+    expect(page.locator("#alerts")).to_contain_text("Cell A2 is UNSAFE")
+    button(page, "Undo").first.click()
+    expect(page.get_by_label("Voltage a week later")).to_be_focused()
+    page.keyboard.type("4.17\n")
+    expect(region(page, "Waiting")).to_contain_text("1 cell due for a leak checkA3")
+    expect(page.locator("#alerts")).not_to_contain_text("UNSAFE")
+    link(page, "A2").click()
+    expect(region(page, "Its story")).to_contain_text(re.compile("Id A2.*2000 mAh.*4.180 V.*10 mV lower"))
+    assert "3.170" not in region(page, "Its story").inner_text()
+
+
+def test_a_cells_page_follows_another_window_and_keeps_what_is_being_typed(page, url):
+    said("import", reading.MADE_UP)
+    page.goto(url + "#/cells?cell=105")
+    page.get_by_text("Edit", exact=True).click()
+    page.get_by_label("Note").fill("half a sen")
+    other = beside(page, url + "#/cells")
+    for name in ("105", "106"):
+        other.get_by_label(f"Pick {name}").check()
+    button(other, "Move to a lot").click()
+    other.keyboard.type("Shed\n")
+    expect(region(page, "Cell")).to_contain_text("Shed")
+    page.keyboard.type("tence\n")
+    expect(region(page, "Cell")).to_contain_text("half a sentence")
+    with store.opened() as catalogue:
+        assert [cell.id for cell in catalogue.cells() if cell.lot == "Shed"] == ["105", "106"]
+    button(other, "Plot").click()
+    other.locator("circle", has_text="105: 2268 mAh").dispatch_event("click")
+    expect(region(other, "Cell")).to_contain_text("Cell 105")
+
+
+def test_labels_are_a_few_tabs_away(page, url):
+    said("import", reading.MADE_UP)
+    page.goto(url + "#/cells")
+    expect(link(page, "Labels")).to_be_visible()
+    reached = []
+    for _ in range(10):
+        page.keyboard.press("Tab")
+        reached.append(page.evaluate("document.activeElement.textContent"))
+    assert "Labels" in reached
+
+
+def test_a_14s20p_is_worked_on_a_phone_and_follows_the_terminal(page, url, tmp_path):
+    rows = (f"Dell-{number},{2000 + number},60\n" for number in range(100, 390))
+    (tmp_path / "box.csv").write_text("id,mAh,mOhm\n" + "".join(rows))
+    said("import", tmp_path / "box.csv")
+    said("pack", "--series", 14, "--parallel", 20, "--reserve", "wall")
+    page.goto(url + "#/packs?pack=wall")
+    expect(page.locator(".can")).to_have_count(280)
+    page.keyboard.type("380\n")
+    found = page.locator(".can[aria-pressed=true]")
+    expect(found).to_contain_text("Dell-380")
+    expect(found).to_be_in_viewport(ratio=1)
+    expect(button(page, "Replace")).to_be_in_viewport()
+    said("cell", "Dell-200", "flag=heater")
+    button(page, "Replace Dell-200").click()
+    button(page, "Change it").click()
+    expect(page.get_by_text("takes the place of Dell-200")).to_be_in_viewport()
+    expect(page.locator(".can.unfit")).to_have_count(0)
+    link(page, "Check-ups").click()
+    page.get_by_label("Group 1, V").focus()
+    page.keyboard.type("3.9\n" * 5 + "1.2\n" + "3.9\n" * 8)
+    expect(region(page, "Pack")).to_contain_text("Group 6 is flat")
+    expect(region(page, "Check-ups").locator("circle")).to_have_count(14)
+    expect(region(beside(page, url), "Packs in danger")).to_contain_text("Group 6 is flat")
+    button(page, "Undo").click()
+    expect(region(page, "Pack")).not_to_contain_text("flat")
+    region(page, "Pack").get_by_role("link", name="History").click()
+    expect(region(page, "History")).to_contain_text("Replaced Dell-200 with")
+
+
+def test_a_plans_warning_and_a_refusal_are_cured_with_a_press(page, url):
+    said("import", reading.MADE_UP)
+    page.goto(url + "#/packs")
+    page.get_by_label("Groups in series").fill("4")
+    page.get_by_label("Cells in each").fill("40")
+    page.keyboard.press("Enter")
+    page.locator("#outcome").get_by_role("button", name="Plan 4S").click()
+    page.get_by_role("link", name="Warnings:").click()
+    worn = page.locator(".warning", has_text="Worn, under")
+    worn.get_by_role("button", name="Plan without them").click()
+    page.locator("#outcome").get_by_role("button", name="Plan 4S").click()
+    expect(region(page, "Layout")).to_be_visible()
+    expect(page.locator(".can.worn")).to_have_count(0)
+    assert "--" not in page.inner_text("body")
+
+
+def test_a_remembered_correction_is_forgotten_with_a_press(page, url, tmp_path):
+    for name in "AB":
+        (tmp_path / f"{name}.csv").write_text(f"id,mAh,x\n{name},2200,55\n")
+    said("import", tmp_path / "A.csv", "--columns", "resistance=3")
+    page.goto(url + "#/import")
+    page.get_by_label("A list of cells, or logs").set_input_files(tmp_path / "B.csv")
+    expect(page.get_by_label("Column 3 is")).to_have_value("resistance")
+    button(page, "Read it afresh, and forget that").click()
+    expect(page.get_by_label("Column 3 is")).not_to_have_value("resistance")
+    button(page, "Import").click()
+    expect(page.locator("#outcome")).to_contain_text("1 new")
+    assert "as you last read" not in said("import", tmp_path / "B.csv", "--dry-run")

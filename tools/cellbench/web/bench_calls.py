@@ -1,0 +1,73 @@
+"""What the page asks while its user works through the box: what is next, and readings as they are typed."""
+
+from cellbench.catalogue import editing, finding, typed
+from cellbench.catalogue.store import Catalogue
+from cellbench.errors import Cure, Refusal, Words
+from cellbench.web.asked import Asked
+from cellbench.web.cell_calls import Answer, as_a_row
+from cellbench.web.refusals import for_the_page
+from cellbench.workshop import agenda, cells, telling
+
+_MOST_WAITING = 60  # ids, which is a tray or so
+_USUAL_FROM_MAH = 1000  # above this, too many true capacities would be some cell's id
+
+
+def next_steps(catalogue: Catalogue, _asked: Asked) -> Answer:
+    return agenda.of(catalogue)
+
+
+def waiting(catalogue: Catalogue, asked: Asked) -> Answer:
+    """The cells that wait for that step."""
+    step = asked.text("next")
+    # A cell in a pack has no step of its own, and may be due all the same.
+    wanted = finding.Filter(due=True) if step == "due" else finding.Filter(steps=(step,))
+    found = finding.find(catalogue, wanted)
+    return {"count": len(found), "ids": [cell.id for cell in found[:_MOST_WAITING]]}
+
+
+def look_up(catalogue: Catalogue, asked: Asked) -> Answer:
+    """Its `cell` is None if that id is a new one."""
+    cell_id = asked.text("id")
+    return {"cell": as_a_row(catalogue.cell(cell_id)) if catalogue.spellings(cell_id) else None}
+
+
+def enter(catalogue: Catalogue, asked: Asked) -> Answer:
+    """Readings of one cell. An id that is not known is a new cell's, which gets the lot and the model."""
+    cell_id, pairs = asked.text("id"), _pairs(asked, ("found_mv", *typed.MEASURES))
+    how = editing.Circumstances(asked.text("date"), asked.text("tester"), asked.flag("sure"))
+    if not pairs:
+        raise Refusal("Type a reading.")
+    if not how.is_sure:
+        _doubt_a_scanned_label(catalogue, asked.text("capacity_mah").strip())
+    with catalogue.all_or_nothing():
+        is_new = not catalogue.spellings(cell_id)
+        if not is_new:
+            entered = editing.record(catalogue, cell_id, pairs, how)
+        elif asked.text("later_mv").strip():
+            raise Refusal(f"There is no cell {cell_id!r}, so it has no leak check to end. Check its id.")
+        else:
+            entered = editing.add_cell(catalogue, cell_id, pairs + _pairs(asked, ("lot", "model")), how)
+    cell, findings = entered.cell, telling.outcome(catalogue, entered).findings
+    return {
+        "cell": as_a_row(cell),
+        "is_new": is_new,
+        "findings": list(
+            map(for_the_page, findings + cells.model_warnings(catalogue.models, [cell] * is_new))
+        ),
+        "change": entered.change,
+    }
+
+
+def _doubt_a_scanned_label(catalogue: Catalogue, capacity: str) -> None:
+    """A number that was left out puts the next label in its place."""
+    if capacity.isdecimal() and int(capacity) < _USUAL_FROM_MAH and catalogue.spellings(capacity):
+        cure = Cure("It is the capacity", {"sure": "true"})
+        doubt = f"{capacity} is a cell's id, and little for a capacity. Was a label scanned in its place?"
+        raise editing.Unlikely(Words(doubt, doubt, cure))
+
+
+def _pairs(asked: Asked, names: tuple[str, ...]) -> list[str]:
+    return [f"{name}={text}" for name in names if (text := asked.text(name).strip())]
+
+
+CALLS = (next_steps, waiting, look_up, enter)

@@ -6,6 +6,7 @@ from firmware.control.board import Board
 from firmware.link import pairs
 from firmware.link.arguments import finish
 from firmware.link.caller import Caller
+from firmware.storage.journal import Journal
 from firmware.system.overlay import overlay
 
 _SHOWN = ("capacity_mah", "mohm", "rated_mah", "barred", "rejected", "suspect", "rest_mv", "result")
@@ -56,11 +57,15 @@ async def _last_result(board: Board, number: int) -> list[str]:
     journal = board.recorder.results
     if not journal.first <= number <= journal.last:
         return []
+    row = await _stored_row(journal, number)
+    async with overlay:
+        from firmware.storage.cell_file import regraded
+    return [pairs.of_row(Result.KEYS, number, row and regraded(board.recorder.records, row))]
+
+
+async def _stored_row(journal: Journal, number: int) -> str:
+    """Apart, so that the reader is freed before the records are opened. "" if it is damaged."""
     async with overlay:
         from firmware.storage import reader
     result = await reader.result(journal, number)
-    async with overlay:
-        from firmware.storage.cell_file import regraded
-    return [
-        pairs.of_row(Result.KEYS, number, regraded(board.recorder.records, result.row()) if result else "")
-    ]
+    return result.row() if result else ""

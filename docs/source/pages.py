@@ -3,6 +3,7 @@
 import contextlib
 import os
 import tempfile
+from datetime import date, timedelta
 from pathlib import Path
 from typing import Any
 
@@ -10,7 +11,7 @@ from playwright.sync_api import sync_playwright
 
 from cellbench.sim.cells import KINDS
 from support.bench import insert, ok, run
-from support.browser import button
+from support.browser import button, link, region
 from support.cli import cellbench
 from support.installed import program
 from support.web import Running, serving
@@ -37,19 +38,39 @@ def rack(board: Any) -> None:
         ok(board, command)
 
 
-def cells_and_packs(page: Any, url: str) -> None:
+def fill_the_box() -> None:
+    def ago(days: int) -> str:
+        return (date.today() - timedelta(days)).isoformat()
+
     cellbench("import", "mixed-box")
+    for number in range(101, 141):
+        cellbench("record", number, "charged_mv=4.18", "--date", ago(9))
+        if number > 108:
+            cellbench("record", number, "later_mv=4.17")
+
+
+def the_catalogue(page: Any, url: str) -> None:
+    def photograph(name: str, height: int) -> None:
+        page.set_viewport_size({"width": 900, "height": height})
+        page.wait_for_timeout(1500)
+        page.evaluate("scrollTo(0, 0)")
+        page.screenshot(path=IMAGES / f"{name}.png")
+
+    page.goto(url)
+    photograph("home", 760)
+    link(page, "Begin the round").click()
+    region(page, "Waiting").wait_for()
+    page.keyboard.type("101\n4.17\n102\n3.95\n103\n")
+    photograph("enter", 660)
+    button(page, "Dismiss").click()
     page.goto(url + "#cell=41")
     button(page, "Add its curve").click()
-    page.get_by_role("region", name="Curves").wait_for()
-    page.evaluate("scrollTo(0, 0)")
-    page.screenshot(path=IMAGES / "cells.png")
+    photograph("cells", 960)
     button(page, "Packs").click()
     page.get_by_label("What it must give").fill("14.4 V, 10 Ah, 5 A")
     page.keyboard.press("Enter")
     button(page, "Plan 4S6P").click()
-    page.set_viewport_size({"width": 900, "height": 1200})
-    page.get_by_role("region", name="Pack", exact=True).screenshot(path=IMAGES / "packs.png")
+    photograph("packs", 980)
 
 
 if __name__ == "__main__":
@@ -63,12 +84,13 @@ if __name__ == "__main__":
             running.do(scene)
         url = stack.enter_context(serving(boards=boards))
         browser = stack.enter_context(sync_playwright()).chromium.launch(executable_path=program("chromium"))
-        wide = browser.new_page(viewport={"width": 1300, "height": 470})
+        wide = browser.new_page(viewport={"width": 1300, "height": 640})
         phone = browser.new_page(viewport={"width": 390, "height": 800}, color_scheme="dark")
         for page in (wide, phone):
-            page.goto(url)
+            page.goto(url + "#/slots")
         wide.wait_for_timeout(15_000)
         wide.screenshot(path=IMAGES / "page.png")
         phone.locator(".board").nth(1).evaluate("board => board.scrollIntoView()")
         phone.screenshot(path=IMAGES / "phone.png")
-        cells_and_packs(browser.new_page(viewport={"width": 900, "height": 800}), url)
+        fill_the_box()
+        the_catalogue(browser.new_page(viewport={"width": 900, "height": 800}), url)

@@ -29,6 +29,9 @@ def _page(home):
         "cells": {"search": "L1", "sort": "capacity_mah"},
         "cells of all": {},
         "cell": {"id": "700"},
+        "next_steps": {},
+        "scatter": {},
+        "enter": {"id": "700", "resistance_mohm": "60"},
         "plan": {"series": 14, "parallel": 80},
         "shapes": {"need": "48 V, 100 Ah, 60 A"},
     }

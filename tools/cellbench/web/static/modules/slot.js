@@ -136,7 +136,18 @@ export class Slot {
   }
 
   /** What its card shows, for the cell that is there. Raises the reason if it is refused. */
-  async start(asked = this.board.moment()) {
+  start(asked = this.board.moment()) {
+    return this.tryToStart(asked).catch((error) => {
+      this.remark = error.message;
+      throw error;
+    });
+  }
+
+  /**
+   * @param {import("./board.js").Moment} asked
+   * @returns {Promise<boolean>} False if its user has thought better of it.
+   */
+  async tryToStart(asked) {
     const [typed, program] = [this.typed, this.program];
     const rating = readRating(this.status.id ? typed.rating : "");
     const id = typed.id.trim();
@@ -147,7 +158,8 @@ export class Slot {
     const insisting = typed.anyway && (await this.insist());
     if (typed.anyway && !insisting) return false;
     if (this.isStale) this.board.hear(`! status ${(await this.board.ask(`STATUS ${this.number}`)).at(-1)}`);
-    if (this.typed !== typed) throw new Error("Not started, since the cell may have been changed. Look at its card.");
+    if (this.typed !== typed)
+      throw new Error("Not started: the cell may have been changed. Type its id and model again.");
     const cycles = REPEATABLE.includes(program) && typed.cycles.trim();
     const options = [rating.mah && `rated=${rating.mah}`, cycles && `cycles=${cycles}`, insisting];
     typed.anyway = false;

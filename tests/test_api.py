@@ -104,7 +104,19 @@ def test_whatever_the_values_the_answer_is_a_result_or_a_refusal():
         "search",
         "pack",
         "port",
-        *("picked", "count", "change", "volts", "capacity_mah", "later_mv", "date", "next", "width", "draft"),
+        *(
+            "picked",
+            "count",
+            "change",
+            "volts",
+            "capacity_mah",
+            "later_mv",
+            "date",
+            "next",
+            "width",
+            "draft",
+            "more",
+        ),
         *pack_calls.sizing.RANGES,
     )
     values = (
@@ -233,6 +245,19 @@ def test_a_typed_reading_gets_its_verdict_and_a_slip_is_taken_back_whole():
     unlikely = called("enter", id="106", capacity_mah="22000")
     assert called("enter", id="106", capacity_mah="22000", **unlikely["cures"][0]["values"])["is_new"]
     assert called("cells")["total"] == 2
+
+
+@pytest.mark.parametrize(("typed", "mv"), [("365", 3650), ("36,5", 3650), ("36", 3600)])
+def test_a_voltage_without_its_point_condemns_no_cell(typed, mv):
+    meant = called("enter", id="A", found_mv=typed)["cures"][0]["values"]
+    assert called("enter", id="A", **meant)["cell"]["found_mv"] == mv
+    assert called("enter", id="B", found_mv="4")["cell"]["found_mv"] == 4000
+
+
+def test_a_flag_warns_of_a_typed_id_but_not_of_one_that_a_board_has_made_up():
+    cellbench("add", "7", "flag=leaking")
+    assert called("question", id="7", uid="abcd")["danger"] == "Cell 7 is UNSAFE: leaking."
+    assert called("question", id="7", uid="abcd", is_the_boards=True) == {"question": "", "danger": ""}
 
 
 def test_many_cells_are_changed_only_as_they_were_shown_and_that_is_undone():

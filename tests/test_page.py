@@ -147,7 +147,10 @@ def test_the_three_outcomes_and_starting_a_rejected_cell_anyway(page, cleanup):
     expect(card).to_contain_text(re.compile(r"Rejected.*It warmed by \d.*it lost \d+.mV in four minutes"))
     button(page, "Clear fault").click()
     card.get_by_label("Program").select_option("charge")
+    with store.opened() as catalogue:
+        eventually(lambda: any(cell.is_unsafe for cell in catalogue.cells()))
     button(page, "Start").click()
+    button(page, "I am sure: start it").click()
     expect(card).to_contain_text("rejected before")
     running.do(lambda board: cause(board, "charger has no supply"))
     expect(card).to_contain_text("Never do that for a cell that you felt get hot")

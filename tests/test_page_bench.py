@@ -91,6 +91,17 @@ def test_a_cells_page_follows_another_window_and_keeps_what_is_being_typed(page,
     expect(region(other, "Cell")).to_contain_text("Cell 105")
 
 
+def test_a_reading_entered_from_a_cells_page_is_that_cells(page, url):
+    said("add", "A1")
+    page.goto(url + "#/cells?cell=A1")
+    link(page, "Enter a reading").click()
+    expect(page.locator(".record")).to_contain_text("Cell A1")
+    page.keyboard.type("2050\nA2\n1900\n")
+    expect(page.locator(".entries").first).to_contain_text("A2 new")
+    with store.opened() as catalogue:
+        assert [(cell.id, cell.capacity_mah) for cell in catalogue.cells()] == [("A1", 2050), ("A2", 1900)]
+
+
 def test_labels_are_a_few_tabs_away(page, url):
     said("import", reading.MADE_UP)
     page.goto(url + "#/cells")

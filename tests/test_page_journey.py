@@ -81,13 +81,14 @@ def test_a_box_becomes_a_reserved_pack_with_no_board(page, cleanup):
     button(page, "Save").click()
     expect(detail.get_by_text(MARKUP)).to_be_visible()
     button(page, "Remove the flag").click()
+    button(page, "The flag is wrong").click()
     page.locator(".alert", has_text="the flag damaged").get_by_role("button", name="Undo").click()
     expect(button(page, "Remove the flag")).to_be_visible()
     link(page, "All cells").click()
     page.get_by_label("Show").select_option("damaged")
     expect(page.locator("table.cells .link")).to_have_text(["105"])
     assert fetched(page, "Export CSV").count("\n") == 2
-    assert "Capacity by lot" in fetched(page, "Report")
+    assert "Capacity by lot" in fetched(page, "Full report")
 
     button(page, "Packs").click()
     page.get_by_label("What it must give").fill("14.4 V, 10 Ah, 4 A")
@@ -115,6 +116,11 @@ def test_a_box_becomes_a_reserved_pack_with_no_board(page, cleanup):
     drawing = fetched(page, "Build sheet")
     assert f">{planned[1]}<" not in drawing and drawing.count('class="cell"') == 24
     assert MARKUP not in fetched(page, "Labels")
+    page.get_by_text("Make it larger").click()
+    page.get_by_label("More cells in each group").fill("1")
+    page.keyboard.press("Enter")
+    button(page, "Add them").click()
+    expect(picture.get_by_role("heading")).to_contain_text("4S7P")
     page.goto(page.url.partition("#")[0] + f"#cell={planned[0]}")
     expect(detail).to_contain_text(re.compile(f"In {re.escape(MARKUP)}.*Its pack, group 4"))
 
@@ -189,6 +195,7 @@ def test_a_solar_board_gets_a_packs_settings_and_its_backup_undoes_that(page, cl
     button(page, "Settings").click()
     page.get_by_label("A backup").set_input_files(tmp_path / "backup.txt")
     button(page, "Restore").click()
+    button(page, "Replace them").click()
     expect(page.get_by_text("the backup is restored")).to_be_visible()
     assert rated_mah() == before
 
@@ -239,7 +246,7 @@ def test_an_import_is_seen_and_corrected_first_and_its_fields_do_not_outlive_it(
     drop(page, "a.csv", f"id,mAh,x,note\nA,2200,55,{MARKUP}\n")
     page.get_by_label("Column 3 is").select_option("resistance")
     page.get_by_role("textbox", name="Lot").fill("Dell")
-    expect(page.get_by_label("The first rows")).to_contain_text(f"A220055{MARKUP}")
+    expect(page.get_by_label("The first rows")).to_contain_text(f"A220055Dell{MARKUP}")
     with store.opened() as catalogue:
         assert not catalogue.cells()
     button(page, "Import").click()

@@ -7,6 +7,7 @@ from playwright.sync_api import expect
 
 from support.bench import insert, ok, quick_settings, run, tiny
 from support.browser import button, link
+from support.cli import said
 from support.web import Running, eventually, serving
 
 pytestmark = [pytest.mark.xdist_group("browser"), pytest.mark.long]
@@ -71,6 +72,17 @@ def test_what_was_typed_for_one_cell_is_not_applied_to_the_next(page, cleanup):
     running.plugged = True
     expect(page.locator(".card")).to_contain_text("may have been changed while this page was away")
     expect(rating).to_have_value("")
+
+
+def test_a_cell_that_only_the_catalogue_has_flagged_is_not_started_unasked(page, cleanup):
+    said("add", "A2", "flag=heater")
+    running = opened(page, cleanup, "pico-bench", 3)
+    page.get_by_placeholder("id", exact=True).fill("a2")
+    button(page, "Start").click()
+    expect(page.locator("#question")).to_contain_text(re.compile("Cell A2 is UNSAFE: heater.*catch fire"))
+    page.keyboard.press("Enter")
+    expect(page.locator("#question")).to_be_hidden()
+    assert not started(running)
 
 
 def test_a_setting_shows_in_every_window_whoever_changes_it(page, cleanup):

@@ -68,7 +68,11 @@ def record(catalogue: Catalogue, cell_id: str, pairs: Iterable[str], how: Circum
             raise Refusal(
                 f"Cell {cell.id!r} was found at {cell.found_mv / 1000:g} V, and that stays. "
                 "For its leak check, record "
-                + Words("charged_mv and then later_mv.", "its voltage after a charge, and then a week later.")
+                + Words(
+                    "charged_mv and then later_mv.",
+                    "its voltage after a charge, and then a week later. If the first was a slip, press its "
+                    "Undo, or correct it on the cell's page.",
+                )
             )
         return _enter(catalogue, batch, cell, values, how)
 

@@ -71,7 +71,8 @@ def planned(board: Board, path: Path, settings_only: bool) -> tuple[dict[int, st
             )
         if header.get("chemistry") == "lfp" and board.ask("GET chemistry")["chemistry"] != "1":
             raise Refusal(
-                f"{path} is for a LiFePO4 pack, and the board is not. Send SET chemistry lfp first."
+                f"{path} is for a LiFePO4 pack, and the board is not. "
+                + Words("Send SET chemistry lfp first.", "Set its chemistry first, in Settings.")
             )
         lowered = _lower_the_currents(board, name, commands)
     elif settings_only:
@@ -108,7 +109,10 @@ def restore(board: Board, path: Path, settings_only: bool) -> int:
     before = agreed(board.send, "BACKUP")
     chemistry = board.ask("GET chemistry")["chemistry"]
     if any(re.match(rf"SET chemistry (?!{chemistry}$)", line, re.IGNORECASE) for line in commands.values()):
-        raise Refusal(f"{path} is for another chemistry. If the pack really is, send SET chemistry first.")
+        raise Refusal(
+            f"{path} is for another chemistry. If the pack really is, "
+            + Words("send SET chemistry first.", "set that first, in Settings.")
+        )
     for slot in range(1, int(board.ask("INFO")["slots"]) + 1):
         if "program=" in board.ask(f"STATUS {slot}").text:
             raise Refusal(f"A program is running in slot {slot}. Wait for it, or send OFF.")

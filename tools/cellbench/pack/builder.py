@@ -22,6 +22,7 @@ NOMINAL_V = chemistry.LI_ION.nominal_v
 CHARGE_C = parts.CHARGE_C
 _ANY = Wishes()
 _CURES = {
+    "no leak check": "give the others their leak checks",
     "revived": Words(
         "use --include-revived",
         "use revived cells too",
@@ -175,7 +176,7 @@ def usable(
 
 
 def too_few(needs: str, count: int, fit: list[Cell], left_out: dict[str, list[str]]) -> Refusal:
-    reasons = ", ".join(f"{len(ids)} {why}" for why, ids in left_out.items())
+    reasons = ", ".join(f"{len(ids)} {why.replace('_', ' ')}" for why, ids in left_out.items())
     cures = ["Test more", "choose a smaller pack", *(cure for why, cure in _CURES.items() if why in left_out)]
     return Refusal(
         f"{needs} needs {count} cells, and only {len(fit)} can be "

@@ -27,6 +27,12 @@ RANGES: dict[str, tuple[float, float, float | None]] = {
     "depth": (0.01, 1, 0.7),
     "cold": (0.01, 1, 0.9),
 }
+_IN_WORDS = {
+    "discharge_max_ma": "{} mA for the lamp",
+    "charge_max_ma": "{} mA of charge",
+    "rated_mah": "a pack of {} mAh",
+    "light_min": "{} minutes of light",
+}
 
 
 @dataclass(frozen=True)
@@ -92,7 +98,10 @@ class Needs:
         if self.series > lights.MOST_GROUPS:
             found.append(f"A solar board runs at most {lights.MOST_GROUPS} groups in series.")
         found += [
-            f"It needs {name} {value}, and a board allows {settings[name]}."
+            Words(
+                f"It needs {name} {value}, and a board allows {settings[name]}.",
+                f"It needs {_IN_WORDS.get(name, '{}').format(value)}, and a board allows {settings[name]}.",
+            )
             for name, value in self._wanted().items()
             if value > settings[name]
         ]

@@ -23,6 +23,8 @@ _TITLES = {
     "width": "The number of cells across",
     "load_w": "The lamp's power",
     "load_a": "The load's current",
+    "charge_a": "The charger's current",
+    "more": "The number of cells to add",
     "controller_ma": "The controller's current",
 }
 

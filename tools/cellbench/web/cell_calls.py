@@ -131,8 +131,13 @@ def confirm(catalogue: Catalogue, asked: Asked) -> Answer:
 
 
 def question(catalogue: Catalogue, asked: Asked) -> Answer:
-    """About an id that a program is about to start with."""
-    return {"question": identity.before_a_start(catalogue, asked.text("uid"), asked.text("id"))}
+    """About an id that a program is about to start with: a board knows nothing of the catalogue's flags."""
+    uid, name, is_typed = asked.text("uid"), asked.text("id"), not asked.flag("is_the_boards")
+    unsafe = [cell for cell in identity.may_be_meant(catalogue, uid, name, is_typed) if cell.is_unsafe]
+    return {
+        "question": identity.before_a_start(catalogue, uid, name) if is_typed else "",
+        "danger": " ".join(f"Cell {cell.id} is UNSAFE: {cell.why_recycle()}." for cell in unsafe),
+    }
 
 
 def new_cell(catalogue: Catalogue, asked: Asked) -> Answer:

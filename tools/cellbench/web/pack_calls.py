@@ -6,6 +6,7 @@ from pathlib import Path
 
 from cellbench.catalogue import places, typed
 from cellbench.catalogue.store import Catalogue
+from cellbench.errors import Refusal
 from cellbench.files import group_voltages
 from cellbench.files.cell import Cell
 from cellbench.files.form import Form
@@ -34,6 +35,7 @@ def _wishes(asked: Asked) -> Wishes:
         size=typed.size(asked.text("size")) or None,
         chemistry=typed.chemistry(asked.text("chemistry")) or None,
         leak_checked=asked.flag("leak_checked"),
+        tester=asked.text("tester") or None,
     )
 
 
@@ -95,6 +97,22 @@ def _reserved(catalogue: Catalogue, name: str) -> Answer:
     return _picture(workshop.reserved(catalogue, name)) | {"revision": places.revision(catalogue, name)}
 
 
+def widen(catalogue: Catalogue, asked: Asked) -> Answer:
+    """Each group gets `more` cells. Only if they are those of `groups` is that recorded."""
+    name, more = asked.text("name"), needed("more", asked.whole("more", 1, 1000))
+    with catalogue.all_or_nothing():
+        workshop.hold_to_its_revision(catalogue, name, asked.whole("revision"))
+        made = workshop.widened(
+            catalogue, workshop.reserved(catalogue, name), more, asked.flag("include_revived"), _wishes(asked)
+        )
+        if asked.flag("dry_run"):
+            return _picture(made)
+        if asked.groups() != [[cell.id for cell in cells] for cells in made.groups]:
+            raise Refusal("The spare cells have changed since they were shown. Nothing was done. Try again.")
+        workshop.rearrange(catalogue, name, made)
+        return _reserved(catalogue, name)
+
+
 def reserve(catalogue: Catalogue, asked: Asked) -> Answer:
     made = workshop.arranged(catalogue, asked.groups())
     workshop.reserve(catalogue, asked.text("name"), _as_wide_as_asked(made, asked))
@@ -129,9 +147,12 @@ def pack_record(catalogue: Catalogue, asked: Asked) -> Answer:
 
 def checkup(catalogue: Catalogue, asked: Asked) -> Answer:
     """Its `change` is None if these readings are on record already."""
-    name, load_a = asked.text("name"), asked.number("load_a", 0, 5000) or 0
+    name = asked.text("name")
+    load_a, charge_a = (asked.number(each, 0, 5000) or 0 for each in ("load_a", "charge_a"))
+    if load_a and charge_a:
+        raise Refusal("Give the load's current or the charger's, not both.")
     mvs = group_voltages.typed(asked.texts("volts"), len(workshop.by_itself(catalogue, name).groups))
-    moment = group_voltages.Moment("", mvs, -round(load_a * 1000))
+    moment = group_voltages.Moment("", mvs, round((charge_a - load_a) * 1000))
     return {"change": checkups.add_typed(catalogue, name, moment, asked.text("date"), asked.flag("balanced"))}
 
 
@@ -166,4 +187,4 @@ def size(catalogue: Catalogue, asked: Asked) -> Answer:
     return light | {"warnings": [each["detail"] for each in notices], "notices": notices}
 
 
-CALLS = (shapes, plan, arrange, reserve, release, packs, pack, pack_record, checkup, size)
+CALLS = (shapes, plan, arrange, widen, reserve, release, packs, pack, pack_record, checkup, size)

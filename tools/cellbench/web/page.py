@@ -22,6 +22,7 @@ _STATIC = Path(__file__).parent / "static"
 _SCRIPTS = ("dom", "commands", "line_link", "off", "all_off", "direct", "verdict", "rating")
 # Where a board's words name a command, and the page has a control for it.
 _OWN_WORDS = {
+    "busy": "A program is running there. Stop it first.",
     "too_high": "The cell came overcharged. Run Store to bring it down.",
     "needs_sink": "Only pico-lab can set its current. Use the full test.",
     "cannot_resolve": "Only pico-lab can measure a GITT pulse. Use the full test.",

@@ -49,7 +49,8 @@ def worries(catalogue: Catalogue, name: str) -> dict[str, list[str]]:
     try:
         pack = packs.by_itself(catalogue, name)
     except Refusal as refusal:
-        return {"dangers": [], "reminders": [refusal.words.on_the_page]}
+        unjudged = f"{refusal.words.on_the_page} Until then, its check-ups are not judged."
+        return {"dangers": safety.unfit_members([places.members(catalogue, name)]), "reminders": [unjudged]}
     report = checkups.report_on(catalogue, pack)
     dangers, reminders = safety.unfit_members(pack.groups), list[str]()
     for finding in report["findings"]:

@@ -72,7 +72,7 @@ def _groups_of(catalogue: Catalogue, name: str) -> list[list[Cell]]:
     if len(cells) != size or {len(each) * series for each in groups} != {size}:
         raise Refusal(
             f"{name!r} was reserved with {size} cells, and has {len(cells)}: a cell's pack has been edited. "
-            + Words("Set that right with `cellbench cell ID pack=...`", "Set that right on the cell's page")
+            + Words("Set that right with `cellbench cell ID pack=...`", "Set that right where it was edited")
             + ", or release the pack."
         )
     return groups

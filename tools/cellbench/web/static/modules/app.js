@@ -153,6 +153,7 @@ export function startThePage() {
   rememberTheScroll();
   setInterval(() => {
     redrawReadings();
+    patch(byId("reminder"), [guideReminder()]);
     showOff();
   }, 1000);
   if (KNOWN.served) {

@@ -1,6 +1,6 @@
 // One board, however it is reached.
 
-import { alertUser, askUser } from "./messages.js";
+import { alertUser, askUser, withdrawAlert } from "./messages.js";
 import { LAB_PROGRAMS, PROGRAMS, SOLAR_PROGRAMS, Slot } from "./slot.js";
 import { redraw } from "./state.js";
 
@@ -37,7 +37,7 @@ export class Board {
   /** @type {Setting[]} */
   settings = [];
   hasQuickCurve = false;
-  knowsPoorContact = false;
+  helpOnATest = "";
   isCompact = false;
   /** @type {number | undefined} */
   lastResult = undefined;
@@ -91,6 +91,14 @@ export class Board {
     return this.settings.find((row) => row.name === name)?.value;
   }
 
+  /**
+   * An earlier firmware has only one option for both.
+   * @param {"pardon" | "poor_contact"} name
+   */
+  option(name) {
+    return this.helpOnATest.includes(name) ? `${name}=1` : "anyway=1";
+  }
+
   /** @param {number | string} slot */
   where(slot) {
     return this.slots.length > 1 ? `${this.name}, slot ${slot}` : this.name;
@@ -140,7 +148,7 @@ export class Board {
       if (seen !== undefined && Number(result.n) > seen) this.tell(result); // it ended while the link was down
     }
     redraw();
-    this.knowsPoorContact = (await this.send("HELP TEST")).join(" ").includes("poor_contact");
+    this.helpOnATest = (await this.send("HELP TEST")).join(" ");
   }
 
   async loadSettings() {
@@ -182,8 +190,8 @@ export class Board {
     const lines = await this.send(command, asked);
     const last = lines.at(-1) ?? "";
     if (last.startsWith("OK")) return lines;
-    const [, code, words = last] = last.match(/^ERR (?:(\w+): (?=[A-Z]))?(.*)/) ?? [];
-    throw new Error(code && wordsFor(code) !== code ? wordsFor(code) : capital(words));
+    const code = last.match(/^ERR (\w+): /)?.[1] ?? "";
+    throw new Error(wordsFor(code) === code ? capital(last.replace(/^ERR (\w+: (?=[A-Z]))?/, "")) : wordsFor(code));
   }
 
   /** @param {string} command One that lists. */
@@ -202,6 +210,11 @@ export class Board {
     if (kind === "result") {
       this.lastResult = Number(found.n ?? this.lastResult);
       slot?.remember(found);
+      // A rejection says all that its fault does, whichever of the two comes first.
+      if (slot && isRejected(found)) {
+        withdrawAlert(`${this.where(found.slot)}: ${wordsFor(found.end)}`);
+        slot.toldOf = found.end;
+      }
       this.tell(found);
     }
     if (kind === "fault") slot?.alarm(found.fault);

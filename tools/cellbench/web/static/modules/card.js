@@ -65,7 +65,8 @@ export function stateName(slot) {
   if (status.program) return status.mode && status.program === "test" ? "Pack test" : programName(status.program);
   if (status.mode && SOLAR_STATES[status.state]) return SOLAR_STATES[status.state];
   if (status.state !== "idle" && !isEndedByItsFault(slot)) return capital(status.state);
-  if (!finished) return status.id ? "Ready" : "Empty";
+  if (!finished && !status.id) return "Empty";
+  if (!finished) return Number(status.mv) < Number(slot.board.setting("found_min_mv")) ? "Too low" : "Ready";
   if (isRejected(finished)) return "Rejected";
   if (notMeasured(finished)) return "Not measured";
   if (finished.verdict) return capital(finished.verdict);

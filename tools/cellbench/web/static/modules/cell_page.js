@@ -5,9 +5,10 @@ import { storyPanel } from "./cell_story.js";
 import { READING_FOR, figuresOf, finder, nextStepOf, placeOfACell } from "./cell_words.js";
 import { action, choice, field, form, labelLinks, linkTo, removeWithUndo, warnings, whenKnown } from "./controls.js";
 import { curvesPanel } from "./curves.js";
-import { say } from "./messages.js";
+import { askUser, say } from "./messages.js";
 import { flagOptions } from "./picks.js";
-import { change, known } from "./server.js";
+import { call, change, known } from "./server.js";
+import { NEVER_IF_HOT } from "./slot.js";
 
 const FIELDS = /** @type {const} */ ({
   id: "Id",
@@ -19,7 +20,6 @@ const FIELDS = /** @type {const} */ ({
   found_mv: "Found at, mV",
   size: "Size",
   chemistry: "Chemistry",
-  pack: "Pack",
   note: "Note",
 });
 
@@ -100,7 +100,11 @@ function flag(cell, { flag, test, retest }) {
     `test ${number}, of ${cell.tests.find((each) => each.test === number)?.date.slice(0, 10)}`;
   const why = test ? `Set by ${named(test)}.` : "Set by a person, a list, or a test that was removed.";
   const since = retest && ` Since then ${named(retest)}, found nothing wrong.`;
-  const lift = action(retest ? "Lift the flag" : "Remove the flag", () => removeWithUndo({ id: cell.id, flag }));
+  const remove = async () => {
+    const question = `Cell ${cell.id} is flagged ${flag.replace("_", " ")}. Without that flag it may go into a pack. ${NEVER_IF_HOT}`;
+    if (await askUser(question, "The flag is wrong")) await removeWithUndo({ id: cell.id, flag });
+  };
+  const lift = action(retest ? "Lift the flag" : "Remove the flag", remove);
   return el(
     "div.warning.bad",
     { key: flag },
@@ -126,7 +130,17 @@ function editor(cell, list) {
   };
   const fields = names.map((name) => field(FIELDS[name], name, { defaultValue: stored(name) }));
   const flags = el("label.field", "Add a flag", choice([["", "None"], ...flagOptions()], "", { name: "flag" }));
-  const join = (/** @type {Pairs} */ { other }) => changeTheCell(cell, "same_as", { other });
+  const join = async (/** @type {Pairs} */ values) => {
+    /** @type {WholeCell} */
+    const other = await call("cell", { id: values.other });
+    const each = [cell, other].map(
+      (one) => `${one.id}: ${figuresOf(one) || "not tested"}${one.pack && `, in ${one.pack}`}.`,
+    );
+    const question = [`Are these one cell? It is then ${other.id}, with the latest readings of both.`, ...each].join(
+      "\n",
+    );
+    if (await askUser(question, "Join them")) await changeTheCell(cell, "same_as", { other: other.id });
+  };
   const remove = () => removeWithUndo({ id: cell.id }, () => go("cells", list));
   return el(
     "div.stack",

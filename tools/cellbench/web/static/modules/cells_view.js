@@ -53,7 +53,7 @@ export function cellsView(values) {
   const plot = el("button.toggle", { ariaPressed: String(Boolean(values.plot)), onclick }, "Plot");
   const ways = el(
     "div.row",
-    asked.value?.total > 0 && [plot, fileLink("Report", "report.html")],
+    asked.value?.total > 0 && [plot, fileLink("Full report", "report.html")],
     linkTo("Import", "import"),
   );
   const list = whenKnown(asked, (/** @type {Found} */ found) => {

@@ -107,8 +107,7 @@ function typedCheckup(name, series) {
   const groups = Array.from({ length: series }, (_, index) => `group_${index + 1}`);
   /** @type {(values: Pairs, node: HTMLFormElement) => Promise<void>} */
   const record = async (values, node) => {
-    const { load_a, date, balanced } = values;
-    const answer = await change("checkup", { name, volts: groups.map((each) => values[each]), load_a, date, balanced });
+    const answer = await change("checkup", { ...values, name, volts: groups.map((each) => values[each]) });
     node.reset();
     scrollTo(0, 0); // to what it shows
     sayItIsRecorded(answer.change);
@@ -122,6 +121,7 @@ function typedCheckup(name, series) {
     el("p.quiet", "Measure each group, from the minus end up. Voltages that are summed from that end will do too."),
     el("div.volts", volts),
     numberField("Load, A", "load_a", { placeholder: "at rest" }),
+    numberField("Or charging, A", "charge_a"),
     field("Measured on", "date", { type: "date" }),
     tickBox("I have evened the groups out since the last", "balanced"),
     el("button.primary", "Record it"),

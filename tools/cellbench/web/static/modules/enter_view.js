@@ -33,6 +33,7 @@ let shownId = ""; // whose record shows under the fields
 
 /** @param {Pairs} values */
 export function enterView(values) {
+  if (!inputs()[0]?.value) shownId = "";
   const asked = (values.take ?? "").split(",");
   const taken = Object.keys(READINGS).filter((name) => asked.includes(name));
   if (!taken.length) taken.push("capacity_mah");
@@ -45,7 +46,7 @@ export function enterView(values) {
       chips(taken),
       el("p.quiet", taken.map((name) => READINGS[name].how).join(" ")),
       entryForm(taken, values),
-      el("p.quiet.record", { role: "status" }, recordOf(taken)),
+      el("p.quiet.record", { role: "status" }, recordOf(taken, shownId || (values.id ?? ""))),
       el("div.entries", { ariaLive: "polite" }, latest.map(entryLine)),
       circumstances(values),
     ),
@@ -99,14 +100,17 @@ function fill(values) {
  */
 function entryForm(taken, place) {
   const id = field("Cell", "id", {
-    className: "scan first",
+    className: place.id ? "scan" : "scan first",
     placeholder: "id",
     enterKeyHint: "next",
     autocapitalize: "none",
     defaultValue: place.id ?? "",
   });
-  const readings = taken.map((name) =>
-    numberField(`${KNOWN.titles[name]}, ${READINGS[name].unit}`, name, { enterKeyHint: "enter" }),
+  const readings = taken.map((name, at) =>
+    numberField(`${KNOWN.titles[name]}, ${READINGS[name].unit}`, name, {
+      enterKeyHint: "enter",
+      className: place.id && !at ? "reading first" : "reading",
+    }),
   );
   const node = el("form.fields.entry", { key: "entry" }, id, readings, el("button.primary", "Save"));
   node.onchange = () => {
@@ -142,15 +146,15 @@ function entryForm(taken, place) {
 /**
  * What is known of the cell whose id has just been typed, so that a slip shows before its reading is.
  * @param {string[]} taken
+ * @param {string} id
  */
-function recordOf(taken) {
-  if (!shownId || inputs()[0]?.value.trim() === "") return "Type or scan an id, Enter, the number, Enter.";
+function recordOf(taken, id) {
+  if (!id) return "Type or scan an id, Enter, the number, Enter.";
   /** @type {{value?: {cell: CellRow | null}}} */
-  const { value } = known("look_up", { id: shownId });
+  const { value } = known("look_up", { id });
   if (!value) return "…";
   const { cell } = value;
-  if (!cell)
-    return el("span.notice", taken.includes("later_mv") ? `There is no cell ${shownId}.` : `${shownId} is a new cell.`);
+  if (!cell) return el("span.notice", taken.includes("later_mv") ? `There is no cell ${id}.` : `${id} is a new cell.`);
   const charged = cell.charged_mv && `${(cell.charged_mv / 1000).toFixed(3)} V on ${cell.charged_on.slice(0, 10)}`;
   const facts = [`Cell ${cell.id}`, figuresOf(cell), charged].filter(Boolean).join(" · ");
   return [`${facts} · `, nextStepOf(cell)];

@@ -24,7 +24,11 @@ export function historyView(board, values) {
     const shown = results.find((result) => result.n === values.result);
     if (shown) return resultPanel(board, shown);
     /** @type {Columns} */
-    const ofAFault = { Slot: (fault) => fault.slot, Fault: (fault) => wordsFor(fault.fault), Date: when };
+    const ofAFault = {
+      Slot: (fault) => fault.slot,
+      Fault: (fault) => el("p.wrapped", wordsFor(fault.fault)),
+      Date: when,
+    };
     return [
       board.isALight && logPanel(board, "Days", "DAYS ALL", OF_A_DAY, days),
       logPanel(board, "Results", "RESULTS ALL", OF_A_RESULT, results),
@@ -53,7 +57,8 @@ const OF_A_RESULT = {
   Cell: (result) => result.id,
   mAh: (result) =>
     result.capacity_mah && !result.soh ? `~${result.capacity_mah}` : (result.capacity_mah ?? result.mah),
-  Outcome: (result) => shortVerdict(result)?.replaceAll("_", " "),
+  Outcome: (result) =>
+    (result.grade === "reject" ? `rejected: ${result.end}` : shortVerdict(result))?.replaceAll("_", " "),
   mΩ: (result) => result.mohm,
   Date: when,
   Program: (result) => programName(result.program ?? ""),

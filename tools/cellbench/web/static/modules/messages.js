@@ -39,7 +39,7 @@ export function alertUser(kind, text) {
   buzz(kind === "bad" ? [400, 200, 400] : 80);
 }
 
-/** @param {string} text Of an alert that was never true. */
+/** @param {string} text Of an alert that was never true, or that another says better. */
 export function withdrawAlert(text) {
   for (const alert of byId("alerts").children) if (alert.firstChild?.textContent === text) alert.remove();
 }

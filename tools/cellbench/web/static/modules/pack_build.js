@@ -1,8 +1,9 @@
 // What it takes to build a pack, and its settings for a solar board.
 
 import { boards } from "./board.js";
-import { action, fileLink, labelLinks, linkTo, panel } from "./controls.js";
+import { action, fileLink, form, labelLinks, linkTo, numberField, panel } from "./controls.js";
 import { askUser, say } from "./messages.js";
+import { idsOf } from "./plans.js";
 import { call, change } from "./server.js";
 
 /**
@@ -10,7 +11,8 @@ import { call, change } from "./server.js";
  * @param {Pack} pack
  * @param {string} name "" for a plan.
  */
-export function buildPanel({ build, groups, settings }, name) {
+export function buildPanel(pack, name) {
+  const { build, groups, settings } = pack;
   const joints = build.needs_busbars
     ? `Copper busbars of ${build.busbar_mm2} mm²`
     : `${build.nickel_mm2} mm² of pure nickel in all`;
@@ -46,18 +48,48 @@ export function buildPanel({ build, groups, settings }, name) {
     forABoard &&
       panel(
         "For a solar board",
-        sendButtons(which),
+        sendButtons(which, groups.length),
         el("div.row", fileLink("BMS settings", "pack-settings.txt", which)),
       ),
+    name && widener(pack, name),
     name && el("div.row", linkTo("Its cells, as a list", "cells", which)),
   ];
 }
 
 /**
+ * @param {Pack} pack
+ * @param {string} name
+ */
+function widener(pack, name) {
+  const widen = async (/** @type {Pairs} */ values) => {
+    const asked = { ...values, name, revision: pack.revision };
+    /** @type {Pack} */
+    const wider = await call("widen", { ...asked, dry_run: true });
+    const added = wider.groups.map(
+      ({ cells }, at) => `Group ${at + 1}: ${cells.slice(pack.groups[at].cells.length).join(", ")}`,
+    );
+    if (!(await askUser([`${name} would be ${wider.headline}, with these cells.`, ...added].join("\n"), "Add them")))
+      return;
+    await change("widen", { ...asked, groups: idsOf(wider) });
+    say(
+      "good",
+      "Bring each new cell to its group's voltage first. Print the build sheet again: its strips and its fuse may have grown.",
+    );
+  };
+  const more = numberField("More cells in each group", "more", { required: true });
+  return el(
+    "details.panel",
+    el("summary", "Make it larger"),
+    form("widen", widen, more, el("button", "Find the cells")),
+  );
+}
+
+/**
  * One for each solar board.
  * @param {Pairs} what A pack, or a light's needs.
+ * @param {number} series A board is wired for one number of groups.
  */
-export function sendButtons(what) {
+export function sendButtons(what, series) {
   const send = async (/** @type {import("./board.js").Board} */ board) => {
     const { settings, lowered } = await call("send_settings", { ...what, port: board.port, dry_run: true });
     const each = Object.entries(settings).map(([name, value]) => {
@@ -68,9 +100,11 @@ export function sendButtons(what) {
     await change("send_settings", { ...what, port: board.port });
     say("good", `${board.name} has the settings.`);
   };
-  const lights = [...boards.values()].filter((board) => board.online && board.isALight);
+  const lights = [...boards.values()].filter(
+    (board) => board.online && board.isALight && board.slots[0]?.status.cells_mv?.split("/").length === series,
+  );
   const buttons = lights.map((board) => action(`Send the settings to ${board.name}`, () => send(board)));
   return lights.length
     ? el("div.row", buttons)
-    : el("p.quiet", "With a solar board connected, the settings can be sent from here.");
+    : el("p.quiet", `With a ${series}S solar board connected, the settings can be sent from here.`);
 }

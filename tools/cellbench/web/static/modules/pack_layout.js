@@ -215,14 +215,21 @@ async function swap(pack, one, other) {
 export async function replaceACell(pack, id, spare, isStillGood) {
   const { values, name, groups } = asItStands(pack);
   const asked = { groups, replace: id, spare, ...wishesIn(values) };
-  const replaced = idsOf(await call("arrange", { ...asked, draft: true }));
+  /** @type {Pack} */
+  const after = await call("arrange", { ...asked, draft: true });
+  const replaced = idsOf(after);
   const taken = replaced.flat()[groups.flat().indexOf(id)];
   if (name) {
-    const fate = isStillGood ? "is free for other packs" : "stays out of packs";
-    if (
-      !(await askUser(`Put ${taken} in the place of ${id}, in the record of ${name}? ${id} then ${fate}.`, "Change it"))
-    )
-      return;
+    const cell = after.cells.flat()[groups.flat().indexOf(id)];
+    const mohm = cell.resistance_mohm ? `${mohmOf(cell.resistance_mohm)} mΩ` : "resistance not known";
+    const isUnchecked = after.advice.some(({ kind, cells }) => kind === "no_leak_check" && cells.includes(taken));
+    const question = [
+      `Put ${taken} (${mahOf(cell)} mAh, ${mohm}${isUnchecked ? ", no leak check" : ""}) in the place of ${id}, in the record of ${name}?`,
+      `Now: ${pack.headline}.`,
+      `Then: ${after.headline}.`,
+      `${id} then ${isStillGood ? "is free for other packs" : "stays out of packs"}.`,
+    ];
+    if (!(await askUser(question.join("\n"), "Change it"))) return;
     await change("arrange", { ...asked, spare: taken, name, revision: pack.revision, still_good: isStillGood });
   } else stepTo({ groups: JSON.stringify(replaced) });
   adjust({ picked: "" });

@@ -69,6 +69,7 @@ function planner(values) {
     field("Only this lot", "lot", shown("lot")),
     field("Only this model", "model", shown("model")),
     field("Only this size", "size", { ...shown("size"), placeholder: "18650" }),
+    field("Only from this tester", "tester", shown("tester")),
     field("Chemistry", "chemistry", { ...shown("chemistry"), placeholder: "li-ion or lfp" }),
     tickBox("Only with a leak check", "leak_checked", Boolean(values.leak_checked)),
     tickBox("Revived cells too", "include_revived", Boolean(values.include_revived)),
@@ -115,13 +116,13 @@ function sizer(values) {
 function sized({ panel_w, battery_ah, daily_wh, suits_a_board, notices, pack }, needs) {
   const supply = pack && `Your cells can supply ${(pack.capacity_mah / 1000).toFixed(2)} Ah.`;
   const then =
-    "A board can run that. Send the pack's own settings after these, since they hold its capacity and its safe current.";
+    "A solar board that takes this current needs settings for it. Send the pack's own after these, since they hold its capacity and its safe current.";
   return [
     el("p", el("b", `A panel of ${panel_w} W and a battery of ${battery_ah} Ah`), `, for ${daily_wh} Wh a day.`),
     !Number.parseFloat(needs.controller_ma.replace(",", ".")) &&
       el("p.quiet", "The controller's own draw is not counted."),
     pack ? el("div.row", el("p", supply), planButton(pack)) : el("p.notice", "You have too few usable cells for that."),
     withCures(notices, adjust),
-    suits_a_board && [el("p.quiet", then), sendButtons(needs)],
+    suits_a_board && [el("p.quiet", then), sendButtons(needs, Number.parseInt(needs.series))],
   ];
 }

@@ -5,6 +5,8 @@ import { askUser, say } from "./messages.js";
 import { change } from "./server.js";
 import { keepOverAReload, keptOverAReload, redraw } from "./state.js";
 
+const MOST_NAMED = 8; // they may be on other pages of the list
+
 /** @type {Set<string>} They stay picked while the list is searched, so that they can be gathered. */
 export const pickedCells = new Set(keptOverAReload("picked") ?? []);
 
@@ -29,7 +31,7 @@ export function forManyCells(filters, found) {
     ? { picked: [...pickedCells].join("\n"), sort: filters.sort, falling: filters.falling }
     : filters;
   const those = pickedCells.size
-    ? `the ${counted(count, "picked cell")}`
+    ? `the ${counted(count, "picked cell")} (${[...pickedCells].slice(0, MOST_NAMED).join(", ")}${count > MOST_NAMED ? ", …" : ""})`
     : `all ${counted(count, "cell")} of this list`;
   /** @type {(changed: string, done: string) => Promise<void>} */
   const changeAll = async (changed, done) => {

@@ -11,6 +11,7 @@ const WISHES = [
   "lot",
   "model",
   "size",
+  "tester",
   "chemistry",
   "include_revived",
   "most_capacity",

@@ -3,7 +3,7 @@
 import { adjust } from "./address.js";
 import { beginTheGuide, guidePanel } from "./calibration.js";
 import { action, choice, fileLink, form, panel, tickBox, typedIn } from "./controls.js";
-import { say } from "./messages.js";
+import { askUser, say } from "./messages.js";
 import { runSelfTest, selfTestReport } from "./self_test.js";
 import { upload } from "./server.js";
 import { keepSettingsCurrent } from "./slots_view.js";
@@ -37,8 +37,12 @@ function settingForm(board, { name, value, unit, usual, lowest, highest, meaning
   const input = el("input", { id: `set-${name}`, name: "value", inputMode: "numeric", autocomplete: "off", ...shown });
   /** @type {(values: Pairs, node: HTMLFormElement) => Promise<void>} */
   const save = async (values, node) => {
-    if (!values.value.trim()) throw new Error("Type a value first.");
-    await board.ask(`SET ${name} ${asTheBoardTakesIt(values.value, unit)}`);
+    const typed = asTheBoardTakesIt(values.value, unit);
+    const isAWord = !unit && /^[a-z][a-z-]*$/i.test(typed); // such as lfp, which the board judges
+    if (!isAWord && !(/^-?\d+$/.test(typed) && Number(typed) >= Number(lowest) && Number(typed) <= Number(highest))) {
+      throw new Error(`Not saved: it must be ${`${lowest} to ${highest} ${unit}`.trim()}, as a whole number.`);
+    }
+    await board.ask(`SET ${name} ${typed}`);
     await board.loadSettings(); // other limits may have changed with it
     node.reset();
     say("good", `Saved. ${meaning}: ${name === "pin" ? "changed" : `${board.setting(name)} ${unit}`.trim()}.`);
@@ -56,12 +60,17 @@ function settingForm(board, { name, value, unit, usual, lowest, highest, meaning
 }
 
 /**
- * Without its unit, and without the marks in "2,000". Every setting is a whole number.
+ * Without its unit, and without the marks in "2,000"; "1.8 Ah" will do too. Every setting is a whole number.
  * @param {string} text
  * @param {string} unit
  */
 function asTheBoardTakesIt(text, unit) {
   const typed = text.trim();
+  const [, number, larger] = typed.match(/^(\d+(?:[.,]\d{1,2})?) *([a-z]*)$/i) ?? [];
+  const isInVolts = unit === "mV" && !larger && Number.parseFloat(number) < 10;
+  if (number && (isInVolts || unit.toLowerCase() === `m${larger.toLowerCase()}`)) {
+    return String(Math.round(Number(number.replace(",", ".")) * 1000));
+  }
   const bare = unit && typed.toLowerCase().endsWith(unit.toLowerCase()) ? typed.slice(0, -unit.length).trim() : typed;
   return /^\d{1,3}([,. ]\d{3})+$/.test(bare) ? bare.replace(/\D/g, "") : bare;
 }
@@ -91,10 +100,12 @@ function backupPanel(board) {
   /** @type {(values: Pairs, node: HTMLFormElement) => Promise<void>} */
   const restore = async (values, node) => {
     const file = node.querySelector("input")?.files?.[0];
-    if (!file) return;
-    const done = await upload("backup", { ...values, port: board.port }, file);
+    const what = values.settings_only ? "settings" : "settings and calibration";
+    if (!file || !(await askUser(`Replace the ${what} of ${board.name} with those of ${file.name}?`, "Replace them")))
+      return;
+    await upload("backup", { ...values, port: board.port }, file);
     node.reset();
-    say("good", `${board.name}: the backup is restored, with ${done.values} values of its own.`);
+    say("good", `${board.name}: the backup is restored.`);
   };
   const picker = el("input", { type: "file", ariaLabel: "A backup", required: true });
   return panel(

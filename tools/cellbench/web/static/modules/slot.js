@@ -8,6 +8,7 @@ import { Trail } from "./trail.js";
 /** @typedef {import("./board.js").Board} Board */
 
 const STALE_MS = 6000;
+const SHOWS_WITHIN_MS = 1500; // until then, the card of a slot that has started still offers Start
 /** @type {Pairs} */
 export const PROGRAMS = {
   test: "Full test",
@@ -60,10 +61,13 @@ export class Slot {
     /** Why its last start was refused, or what became of what was typed. */
     this.remark = "";
     this.alarmed = "none";
+    /** The fault that its last rejection has named. */
+    this.toldOf = "";
     this.isIdTyped = false;
     /** @type {string | undefined} The id that a start is giving to its cell. */
     this.renamedTo = undefined;
     this.isUnfolded = false;
+    this.startedAt = 0;
   }
 
   get isStale() {
@@ -113,6 +117,8 @@ export class Slot {
         : "";
       this.typed = { ...NOTHING_TYPED };
     }
+    if (status.program) this.startedAt = 0;
+    if (status.program && !before.program) Object.assign(this, { remark: "", toldOf: "" });
     this.status = status;
     this.heardAt = Date.now();
     if (!this.bar) this.typed.anyway = false;
@@ -129,14 +135,16 @@ export class Slot {
 
   /** @param {string} fault */
   alarm(fault) {
-    if (fault !== this.alarmed && fault !== "none" && !(fault === "cold" && this.status.mode)) {
+    if (![this.alarmed, this.toldOf, "none"].includes(fault) && !(fault === "cold" && this.status.mode)) {
       alertUser("bad", `${this.board.where(this.number)}: ${wordsFor(fault)}`);
     }
+    if (fault === this.toldOf) this.toldOf = "";
     this.alarmed = fault;
   }
 
   /** What its card shows, for the cell that is there. Raises the reason if it is refused. */
   start(asked = this.board.moment()) {
+    if (Date.now() - this.startedAt < SHOWS_WITHIN_MS) return Promise.resolve(false); // a second press
     return this.tryToStart(asked).catch((error) => {
       this.remark = error.message;
       throw error;
@@ -153,8 +161,12 @@ export class Slot {
     const id = typed.id.trim();
     if (rating.refused) throw new Error(`Not started. ${rating.note}`);
     if (!/^[\w.#-]*$/.test(id)) throw new Error("A board takes an id of letters, digits, - _ or . with no spaces.");
-    const question = id && (await this.questionAbout(id));
+    const { question, danger } = await this.doubtsAbout(id);
     if (question && !(await askUser(question, "It is a new cell"))) return false;
+    // With a bar, the board knows it too, and `insist` asks.
+    const warning = `${danger} Take it out, and recycle it. Start it only if you are sure that this is wrong. ${NEVER_IF_HOT}`;
+    if (danger && !(typed.anyway && this.bar === "rejected") && !(await askUser(warning, "I am sure: start it")))
+      return false;
     const insisting = typed.anyway && (await this.insist());
     if (typed.anyway && !insisting) return false;
     if (this.isStale) this.board.hear(`! status ${(await this.board.ask(`STATUS ${this.number}`)).at(-1)}`);
@@ -168,6 +180,7 @@ export class Slot {
     const started = await this.command(command, asked);
     Object.assign(typed, { id: "", isChosen: false });
     this.isIdTyped = Boolean(id);
+    this.startedAt = Date.now();
     if (question) await change("new_cell", { id }).catch(() => {}); // or else its result raises the question
     await this.keepTheModel(rating.model, id || started.id || this.status.id, this.isIdTyped);
     return true;
@@ -175,21 +188,23 @@ export class Slot {
 
   /** @returns {Promise<string>} The option that lifts its bar, or "". */
   async insist() {
-    if (this.bar === "contact") return this.board.knowsPoorContact ? "poor_contact=1" : "anyway=1";
+    if (this.bar === "contact") return this.board.option("poor_contact");
     const question = `This cell was rejected as unsafe. Start it only if you are sure that this was wrong. ${NEVER_IF_HOT}`;
     return (await askUser(`${question} The board then takes it for good.`, "The rejection was wrong"))
-      ? "anyway=1"
+      ? this.board.option("pardon")
       : "";
   }
 
   /**
-   * An id that the catalogue does not know may be a slip. A catalogue that cannot be read stops no test.
-   * @param {string} id
-   * @returns {Promise<string>}
+   * An id that the catalogue does not know may be a slip, and one that it knows may be flagged. A catalogue that cannot
+   * be read stops no test.
+   * @param {string} typedId
+   * @returns {Promise<{question?: string, danger?: string}>}
    */
-  async questionAbout(id) {
-    if (!this.board.hasACatalogue) return "";
-    return (await call("question", { id, uid: this.board.info.uid }).catch(() => ({}))).question;
+  async doubtsAbout(typedId) {
+    const id = typedId || this.status.id;
+    if (!this.board.hasACatalogue || !id) return {};
+    return call("question", { id, uid: this.board.info.uid, is_the_boards: !typedId }).catch(() => ({}));
   }
 
   /**

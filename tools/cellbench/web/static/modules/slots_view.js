@@ -12,7 +12,7 @@ const SETTINGS_EVERY_MS = 10_000; // a board does not say when its button, or a 
 
 export function slotsView() {
   return [...boards.values()].map((board) => {
-    if (board.slots.some((slot) => slot.program === "sort")) keepSettingsCurrent(board);
+    if (!board.settings.length || board.slots.some((slot) => slot.program === "sort")) keepSettingsCurrent(board);
     const heading = el("div.row", el("h2", board.name), linkState(board), board.slots.length > 1 && rackTools(board));
     const node = el("section.board", { key: board.port }, heading, el("div.cards", board.slots.map(card)));
     node.classList.toggle("compact", board.isCompact);

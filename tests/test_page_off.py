@@ -29,7 +29,7 @@ def test_nothing_of_start_all_begins_after_all_off(page, cleanup, in_another_win
     other = page.context.new_page() if in_another_window else page
     for each in (page, other):
         each.goto(url + "#/slots")
-        expect(each.locator(".card").last).to_contain_text("Ready")
+        expect(each.get_by_text("Next: Full test")).to_have_count(4)
     running.to_pc.once(b"OK slot=1 id", lambda line: b"")  # so that the other starts are still to come
     running.to_pc.once(b"ERR did not expect", lambda line: b"")
     button(page, "Start all").click()
@@ -38,6 +38,7 @@ def test_nothing_of_start_all_begins_after_all_off(page, cleanup, in_another_win
     sent = [line for _, line in running.to_board.seen if line.startswith(("OFF", "TEST"))]
     assert set(sent[sent.index("OFF") :]) == {"OFF"}
     assert not running.do(lambda board: board.run(20, lambda: any_on(board)))
+    expect(button(page, "Start all")).not_to_have_attribute("aria-busy", "true")
     button(page, "Start all").click()
     expect(other.get_by_text(OFF)).to_be_hidden()
 

@@ -69,7 +69,7 @@ def the_catalogue(page: Any, url: str) -> None:
     button(page, "Packs").click()
     page.get_by_label("What it must give").fill("14.4 V, 10 Ah, 5 A")
     page.keyboard.press("Enter")
-    button(page, "Plan 4S6P").click()
+    page.locator(".shapes button").first.click()
     photograph("packs", 980)
 
 
@@ -84,7 +84,7 @@ if __name__ == "__main__":
             running.do(scene)
         url = stack.enter_context(serving(boards=boards))
         browser = stack.enter_context(sync_playwright()).chromium.launch(executable_path=program("chromium"))
-        wide = browser.new_page(viewport={"width": 1300, "height": 640})
+        wide = browser.new_page(viewport={"width": 1300, "height": 580})
         phone = browser.new_page(viewport={"width": 390, "height": 800}, color_scheme="dark")
         for page in (wide, phone):
             page.goto(url + "#/slots")

@@ -159,6 +159,6 @@ def test_the_self_test_tells_each_check_as_it_happens(page, cleanup):
     opened(page, cleanup, "pico-bench", 3, "settings")
     button(page, "Check the wiring").click()
     report = page.locator(".self-test")
-    expect(report).to_contain_text(re.compile("Flash works.*Checking"))
+    expect(report).to_contain_text(re.compile("Flash: fine.*Checking"))
     expect(report).to_contain_text("Nothing has failed.")
     assert not re.search("=|SET|INFO", report.inner_text())

@@ -67,7 +67,7 @@ def the_catalogue(page: Any, url: str) -> None:
     button(page, "Add its curve").click()
     photograph("cells", 960)
     button(page, "Packs").click()
-    page.get_by_label("What it must give").fill("14.4 V, 10 Ah, 5 A")
+    page.get_by_label("What it must give").fill("14.4 V, 10 Ah, 4 A")
     page.keyboard.press("Enter")
     page.locator(".shapes button").first.click()
     photograph("packs", 980)

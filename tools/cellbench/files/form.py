@@ -22,6 +22,7 @@ class Form:
 
 # How a refusal names these options.
 COLUMNS = Words("--columns", 'The field "Columns"', fill_in("columns"))
+AS_COLUMNS = Words("--columns ", "", fill_in("columns"))  # before an example
 WITH_UNITS = Words(" with --units.", ".", fill_in("units"))
 
 

@@ -10,7 +10,8 @@ from itertools import product
 
 import numpy as np
 
-from cellbench.errors import Cure, Refusal, Words, fill_in, joined
+from cellbench.errors import Cure, Refusal, Words, joined
+from cellbench.files.form import AS_COLUMNS
 from cellbench.files.logs import titles
 from cellbench.files.logs.series import Floats, Series, Table
 from cellbench.files.logs.units import MOST_VOLTS, Unit, unit_of
@@ -178,7 +179,7 @@ def settled(where: str, table: Table, given: dict[str, int], units: dict[str, Un
         if not any(table.titles):
             told += (
                 ". If it is a list of cells, name its columns in order, such as "
-                + Words("--columns ", "", fill_in("columns"))
+                + AS_COLUMNS
                 + "id,voltage,capacity"
             )
         cause = f"{where}: its titles and its values leave its columns or their units open. "

@@ -10,7 +10,7 @@ from cellbench import progress
 from cellbench.errors import Cure, Refusal, Words, fill_in, joined
 from cellbench.files import tables
 from cellbench.files.cell import natural
-from cellbench.files.form import SIGNS, WITH_UNITS, Form
+from cellbench.files.form import AS_COLUMNS, SIGNS, WITH_UNITS, Form
 from cellbench.files.logs import (
     clock,
     counter,
@@ -75,9 +75,7 @@ def of_a_document(document: Document, form: Form) -> list[Log]:
     if not layout.names_a_log(form) and is_a_log(document, form) is False:
         raise Refusal(
             f"{document.path} is a list of cells, with a row for each, and not a log of one. "
-            "If it is a log, name its columns, as in "
-            + Words("--columns ", "", fill_in("columns"))
-            + "time=Time."
+            "If it is a log, name its columns, as in " + AS_COLUMNS + "time=Time."
         )
     return from_document(document, form)
 
@@ -298,9 +296,7 @@ def _mend_the_clock(path: Path, found: Layout, raw: Readings, trace: Trace) -> l
     def refusal(row: int) -> Refusal:
         return Refusal(
             f"{path}, line {raw.lines[row]}: time goes back from {written[row - 1]:g} to {written[row]:g} s. "
-            "Sort the rows, or name another clock, as in "
-            + Words("--columns ", "", fill_in("columns"))
-            + "time=Clock."
+            "Sort the rows, or name another clock, as in " + AS_COLUMNS + "time=Clock."
         )
 
     restarts = found.instrument.clock_restarts or titles.is_a_step_clock(found.titles[raw.places["time"]])

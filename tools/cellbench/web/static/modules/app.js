@@ -51,6 +51,7 @@ const leftAt = {};
 let shownPage = "";
 /** @type {number | undefined} Where it was before Back or a reload. It is reached once the view is whole. */
 let wantedY;
+let isArriving = false;
 
 /**
  * @param {(board: import("./board.js").Board, values: Pairs) => unknown} draw
@@ -81,10 +82,10 @@ function drawTheView() {
   patch(byId("view"), [el(`div.sheets.${name}`, { key: page }, view.draw(values))]);
   patch(byId("reminder"), [guideReminder()]);
   if (isAnotherPage) arrive(name);
-  if (wantedY !== undefined && isComplete()) {
-    scrollTo(0, wantedY);
-    wantedY = undefined;
-  }
+  if (!isArriving || !isComplete()) return;
+  isArriving = false;
+  if (wantedY !== undefined) scrollTo(0, wantedY);
+  else byId("view").querySelector(".can[aria-pressed=true]")?.scrollIntoView({ block: "center" }); // as a link named it
 }
 
 /**
@@ -110,6 +111,7 @@ function arrive(view) {
   clearTheOutcome();
   scrollTo(0, 0);
   wantedY = history.state?.scrollY;
+  isArriving = true;
   document.title = `${capital(view)} · cellbench`;
   const first = byId("view").querySelector(".first");
   (first instanceof HTMLElement ? first : byId("main")).focus({ preventScroll: true });
@@ -133,7 +135,7 @@ function rememberTheScroll() {
   addEventListener("scroll", () => {
     clearTimeout(timer);
     const hash = location.hash;
-    const note = () => hash === location.hash && wantedY === undefined && history.replaceState({ scrollY }, "");
+    const note = () => hash === location.hash && !isArriving && history.replaceState({ scrollY }, "");
     timer = setTimeout(note, SCROLL_RESTS_MS);
   });
 }

@@ -61,20 +61,22 @@ export async function findACell(text, filters) {
 
 /** @param {Pairs} filters */
 export function finder(filters) {
-  const words = "Find or scan a cell";
-  const input = el("input.scan", {
-    type: "search",
-    name: "find",
-    ariaLabel: words,
-    placeholder: words,
-    autocomplete: "off",
-  });
-  /** @type {(values: Pairs, node: HTMLFormElement) => Promise<void>} */
-  const find = ({ find }, node) => {
+  return searchField("Find or scan a cell", (text) => findACell(text, filters));
+}
+
+/**
+ * It takes what a hand scanner types, and is emptied for the next.
+ * @param {string} words
+ * @param {(text: string) => unknown} find
+ */
+export function searchField(words, find) {
+  const about = { type: "search", name: "find", ariaLabel: words, placeholder: words, autocomplete: "off" };
+  /** @type {(values: Pairs, node: HTMLFormElement) => unknown} */
+  const submit = (values, node) => {
     node.reset();
-    return findACell(find, filters);
+    return find(values.find);
   };
-  const node = form("finder", find, input, el("button", "Find"));
+  const node = form("finder", submit, el("input.scan", about), el("button", "Find"));
   node.classList.add("finder");
   return node;
 }

@@ -44,7 +44,7 @@ function firstSteps() {
     ),
     way("With a spreadsheet of cells, or your charger's logs: bring them in.", linkTo("Import a file", "import")),
     way(
-      "With a cellbench board: put a cell in, and its result comes here by itself.",
+      "With a cellbench board: test a cell on it, and its result comes here by itself.",
       linkTo("See the slots", "slots"),
     ),
   );

@@ -1,7 +1,7 @@
 // A pack from above, as it will be built. Cells are found, swapped and replaced here.
 
 import { adjust, currentPlace, idIn, stepTo } from "./address.js";
-import { mahOf, mohmOf } from "./cell_words.js";
+import { mahOf, mohmOf, searchField } from "./cell_words.js";
 import { action, attempt, field, form, linkTo, tickBox } from "./controls.js";
 import { askUser, say } from "./messages.js";
 import { groupsIn, idsOf, wishesIn } from "./plans.js";
@@ -102,9 +102,7 @@ function moveByArrows(event, places) {
 
 /** @param {Placed[]} places */
 function searchForm(places) {
-  const words = "Find a cell here";
-  /** @type {(values: Pairs, node: HTMLFormElement) => void} */
-  const find = ({ find }, node) => {
+  return searchField("Find a cell here", (find) => {
     const wanted = idIn(find).toLowerCase();
     const ids = places.map(({ cell }) => cell.id);
     const same = ids.filter((id) => id.toLowerCase() === wanted);
@@ -112,20 +110,9 @@ function searchForm(places) {
     if (!found.length) throw new Error(`This pack has no cell ${idIn(find)}.`);
     if (found.length > 1)
       throw new Error(`That could be ${found.slice(0, 5).join(", ")}${found[5] ? ", and more" : ""}. Type more of it.`);
-    node.reset();
     adjust({ picked: found[0] });
     scrollToCell(found[0]);
-  };
-  const input = el("input.scan", {
-    type: "search",
-    name: "find",
-    ariaLabel: words,
-    placeholder: words,
-    autocomplete: "off",
   });
-  const node = form("finder", find, input, el("button", "Find"));
-  node.classList.add("finder");
-  return node;
 }
 
 /**

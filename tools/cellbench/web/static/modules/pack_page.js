@@ -66,9 +66,12 @@ function partsOf(pack, name, values) {
       warnings > 0 &&
         part !== "warnings" &&
         el(
-          "p.warning",
-          linkTo(`Read its ${counted(warnings, "warning")}`, "packs", { ...values, part: "warnings" }, "a.link"),
-          " before you reserve it.",
+          "div.warning",
+          el(
+            "p",
+            linkTo(`Read its ${counted(warnings, "warning")}`, "packs", { ...values, part: "warnings" }, "a.link"),
+            " before you reserve it.",
+          ),
         ),
       reserveForm(pack, values),
     ],

@@ -6,13 +6,20 @@ import { redraw } from "./state.js";
 /** @typedef {import("./board.js").Board} Board */
 
 /** @type {Pairs} */
-const PARTS = { oled: "Screen", picture: "Screen's picture", led: "LED", bus: "I²C bus", mux: "Multiplexer" };
+const PARTS = {
+  oled: "Screen",
+  picture: "Screen's picture",
+  led: "LED",
+  bus: "I²C bus",
+  mux: "Multiplexer",
+  degrees: "Thermometer's reading",
+};
 /** @type {Record<string, [string, `li.${string}`]>} */
 const VERDICTS = {
-  ok: ["works.", "li.good"],
-  FAIL: ["has failed.", "li.bad"],
-  skipped: ["was not checked.", "li.quiet"],
-  look: ["is for you to judge.", "li.notice"],
+  ok: ["fine.", "li.good"],
+  FAIL: ["FAILED.", "li.bad"],
+  skipped: ["not checked.", "li.quiet"],
+  look: ["for you to judge.", "li.notice"],
 };
 
 /** @type {Map<Board, {lines: string[], isOver: boolean}>} */
@@ -51,7 +58,7 @@ export function selfTestReport(board) {
     const [, part, found, advice] = line.match(/^(\w+)=(\S+) ?(.*)/) ?? [];
     if (part === "slot") return el("li.heading", el("b", `Slot ${found}`), advice && " is busy, and was not checked.");
     const [words, selector] = VERDICTS[found] ?? [];
-    return selector && el(selector, el("b", nameOf(part)), ` ${words} `, el("span", adviceInWords(advice)));
+    return selector && el(selector, el("b", nameOf(part)), `: ${words} `, el("span", adviceInWords(advice)));
   });
   const end = test.isOver
     ? summary(test.lines.at(-1) ?? "")

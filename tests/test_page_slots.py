@@ -63,8 +63,12 @@ def test_what_was_typed_for_one_cell_is_not_applied_to_the_next(page, cleanup):
     running = opened(page, cleanup, "pico-bench", 5, cell="none", scene=measured)
     mah, rating = page.locator(".readings dd").nth(3), page.get_by_placeholder("model or mAh")
     expect(mah).to_have_text(re.compile(r"\d+"))
+    rating.fill("2000")
+    running.do(lambda board: board.slot.remove())
+    expect(page.locator(".card")).to_contain_text("Empty")
     running.do(swap)
     expect(mah).to_have_text("–")
+    expect(rating).to_have_value("")
     rating.fill("ICR18650-26F")
     running.unplug()  # like a sleeping phone, the page does not see this swap, and the id stays the same
     running.do(swap)

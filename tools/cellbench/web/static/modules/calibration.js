@@ -13,9 +13,13 @@ import { drawNow, keepOverAReload, keptOverAReload } from "./state.js";
  * @property {number} slot
  * @property {Pairs} step As the board has described it.
  * @property {string} how What to do.
+ * @property {number} [at] When that step began.
  * @property {number} entered How many readings have been given.
  * @property {boolean} wasAutomatic A light is left so again.
  */
+
+// A board stops a step's current after ten minutes. Whatever runs in that slot later is somebody's test.
+const ABANDONED_MS = 660_000;
 
 /** @type {Guide | null} */
 let guide = keptOverAReload("guide");
@@ -67,7 +71,8 @@ async function end(board) {
   if (!ended) return;
   setGuide(null);
   const asked = allOffs;
-  await sendOff(board, ended.slot);
+  const isRecent = Date.now() - (ended.at ?? 0) < ABANDONED_MS;
+  if (isRecent) await sendOff(board, ended.slot);
   if (ended.wasAutomatic && asked === allOffs) await board.ask("AUTO");
   say("notice", `The calibration has ended, with ${counted(ended.entered, "reading")} kept. Take the meter out.`);
 }
@@ -81,7 +86,7 @@ async function show(board, before, lines) {
   const step = pairs(lines.at(-1) ?? "");
   if (step.done !== "1") {
     const how = lines.slice(0, -2).join(" ").replace("The light is off until AUTO, or dawn. ", "");
-    setGuide({ ...before, step, how });
+    setGuide({ ...before, step, how, at: Date.now() });
     // A step with nothing to type focuses its words, so that a second Enter cannot switch the load on.
     const first = document.querySelector(`.guide ${step.ask === "none" ? ".how" : "input"}`);
     if (first instanceof HTMLElement) first.focus();

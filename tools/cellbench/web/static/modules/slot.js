@@ -64,8 +64,8 @@ export class Slot {
     /** The fault that its last rejection has named. */
     this.toldOf = "";
     this.isIdTyped = false;
-    /** @type {string | undefined} The id that a start is giving to its cell. */
-    this.renamedTo = undefined;
+    /** The id that a start is giving to its cell. */
+    this.renamedTo = "";
     this.isUnfolded = false;
     this.startedAt = 0;
   }
@@ -117,6 +117,7 @@ export class Slot {
         : "";
       this.typed = { ...NOTHING_TYPED };
     }
+    if (status.id !== before.id) this.renamedTo = "";
     if (status.program) this.startedAt = 0;
     if (status.program && !before.program) Object.assign(this, { remark: "", toldOf: "" });
     this.status = status;
@@ -175,7 +176,7 @@ export class Slot {
     const cycles = REPEATABLE.includes(program) && typed.cycles.trim();
     const options = [rating.mah && `rated=${rating.mah}`, cycles && `cycles=${cycles}`, insisting];
     typed.anyway = false;
-    this.renamedTo = id || undefined;
+    this.renamedTo = id;
     const command = [program.toUpperCase(), this.number, id, ...options].filter(Boolean).join(" ");
     const started = await this.command(command, asked);
     Object.assign(typed, { id: "", isChosen: false });

@@ -273,6 +273,16 @@ def test_many_cells_are_changed_only_as_they_were_shown_and_that_is_undone():
     assert called("cells", lot="Old")["count"] == lenovo > 0
 
 
+def test_a_slip_on_a_cell_of_a_pack_is_undone_but_not_what_the_pack_was_planned_by():
+    planned_by = [called("enter", id=name, capacity_mah="2000")["change"] for name in "AB"][0]
+    called("reserve", name="shed", groups=[["A"], ["B"]])
+    slip = called("enter", id="A", capacity_mah="1200")
+    assert "It held 2000 mAh before." in slip["findings"]
+    called("remove", change=slip["change"], with_its_flags=True)
+    assert "in the pack" in called("remove", change=planned_by, with_its_flags=True)["detail"]
+    assert called("look_up", id="A")["cell"]["capacity_mah"] == 2000
+
+
 def test_the_labels_of_thousands_of_picked_cells_fit_an_address():
     cellbench("import", BOX)
     picked = "\n".join(["101", *(f"Dell-{number}" for number in range(5000))])

@@ -102,7 +102,9 @@ def _take_back(batch: Batch, number: int, worked: Worked, keeps_flags: bool) -> 
     own = [each for each in readings if each.batch == number]
     if not own or worked.story.is_removed:
         return ""
-    if found.pack and worked.places[-1].batch != number:
+    # A pack may rest on what was known before it was built, but not on a slip that came later.
+    is_a_later_slip = not keeps_flags and bool(found.pack) and worked.places[-1] < own[0]
+    if found.pack and worked.places[-1].batch != number and not is_a_later_slip:
         raise Refusal(f"Its cell {found.id!r} is in the pack {found.pack!r}. Release that first.")
     others = [each for each in readings if each.batch != number and each.kind not in ("placed", "left")]
     if others and others[-1] > own[0]:

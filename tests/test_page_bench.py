@@ -1,7 +1,10 @@
 """Working through a box in real Chromium, with a second window and the terminal beside it."""
 
 import re
+import shutil
 from datetime import date, timedelta
+from pathlib import Path
+from urllib.parse import quote
 
 import pytest
 from playwright.sync_api import expect
@@ -170,3 +173,24 @@ def test_a_remembered_correction_is_forgotten_with_a_press(page, url, tmp_path):
     button(page, "Import").click()
     expect(page.locator("#outcome")).to_contain_text("1 new")
     assert "as you last read" not in said("import", tmp_path / "B.csv", "--dry-run")
+
+
+@pytest.mark.parametrize("folder", ["", "catalogue_of_release_2"])
+def test_every_cell_and_pack_that_a_release_stored_has_its_page(page, cleanup, home, folder):
+    home.mkdir(exist_ok=True)
+    shutil.copy(Path(__file__).parent / "data" / "formats" / folder / "catalogue.sqlite", home)
+    url = cleanup.enter_context(serving("--port", "loop://"))
+    with store.opened() as catalogue:
+        cells = catalogue.cells()
+    page.goto(url)
+    expect(region(page, "Your box")).to_contain_text(f"{len(cells)} cell")
+    for cell in cells:
+        page.goto(f"{url}#cell={quote(cell.id)}")
+        expect(page.get_by_role("heading", name=f"Cell {cell.id}", exact=True)).to_be_visible()
+        assert not re.search("undefined|NaN|null", page.inner_text("main"))
+    for name in {cell.pack for cell in cells} - {""}:
+        page.goto(f"{url}#/packs?pack={quote(name)}")
+        if not any(cell.pack_group for cell in cells if cell.pack == name):
+            page.get_by_label("Groups in series").fill("1")
+            button(page, "Group it").click()
+        expect(page.locator(".can")).to_have_count(sum(cell.pack == name for cell in cells))

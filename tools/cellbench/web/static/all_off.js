@@ -29,7 +29,9 @@ function sendOff(board, slot = EVERY_SLOT) {
 
 /** What is to be said of this board, as lines. */
 function dangersOf(board) {
-  const isOverdue = ([, { sinceS }]) => nowS() - sinceS > OFF.overdue_s + 1 || !byId("server-lost").hidden;
+  // With the server away it is overdue at once, and stays so until the server has answered it.
+  if (!byId("server-lost").hidden) for (const owed of board.unsentOffs.values()) owed.sinceS = -Infinity;
+  const isOverdue = ([, { sinceS }]) => nowS() - sinceS > OFF.overdue_s + 1;
   const unsent = board.notOff.length ? [] : [...board.unsentOffs].filter(isOverdue);
   return [...board.notOff, ...unsent.map(([slot]) => `${slot ? `slot ${slot}` : "every slot"}: ${SERVER_AWAY}`)];
 }

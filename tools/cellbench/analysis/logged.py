@@ -84,8 +84,9 @@ def _share_under_the_knee(trace: Trace) -> float:
         if moved < 0
     ]
     # A cold or worn cell's whole curve lies lower under load, by as much as its start does.
+    half_load_a = min(trace.amps) / 2
     loaded_v = next(
-        (volts for volts, amps in zip(trace.volts, trace.amps, strict=True) if amps < min(trace.amps) / 2),
+        (volts for volts, amps in zip(trace.volts, trace.amps, strict=True) if amps < half_load_a),
         _FULL_V,
     )
     knee_v = _KNEE_V - max(0, _FULL_V - loaded_v)

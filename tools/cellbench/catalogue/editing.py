@@ -247,10 +247,10 @@ def add_blank(catalogue: Catalogue, cell_id: str) -> None:
 def give_a_model(catalogue: Catalogue, uid: str, name: str, is_typed: bool, model: str) -> None:
     """To the cell that a board knows by that name, even before it has a result."""
     with catalogue.changing(EDIT, f"cell {_for_a_board(name)}") as batch:
-        called = [cell for board, _, cell in catalogue.called(name) if board.partition("/")[0] == uid]
-        cell = called[-1] if called else identity.first_met(catalogue, uid, name, is_typed, set())
+        known = identity.known_to(catalogue, uid, name)
+        cell = known or identity.first_met(catalogue, uid, name, is_typed, set())
         cell = identity.stored(catalogue, batch, cell, Origin())
-        if not called:
+        if not known:
             identity.give_its_name(catalogue, uid, name, cell)
         details.change(batch, cell, replace(cell, model=texts.one_line(model)), catalogue.models)
 

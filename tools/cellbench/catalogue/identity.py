@@ -36,11 +36,17 @@ def before_a_start(catalogue: Catalogue, uid: str, name: str) -> str:
     return about_a_new_id(catalogue, name)
 
 
+def known_to(catalogue: Catalogue, uid: str, name: str) -> Cell | None:
+    """The cell that this board last had under that name."""
+    own = [cell for board, _, cell in catalogue.called(name) if board.partition("/")[0] == uid]
+    return own[-1] if own else None
+
+
 def may_be_meant(catalogue: Catalogue, uid: str, name: str, is_typed: bool) -> list[Cell]:
     """The cells that a board's name may stand for. One that the board has made up is only its own."""
-    own = [cell for board, _, cell in catalogue.called(name) if board.partition("/")[0] == uid]
-    typed = [cell for each in catalogue.spellings(name) for cell in catalogue.cells(each)] if is_typed else []
-    return own[-1:] or typed
+    if own := known_to(catalogue, uid, name):
+        return [own]
+    return [cell for each in catalogue.spellings(name) for cell in catalogue.cells(each)] if is_typed else []
 
 
 def first_met(catalogue: Catalogue, uid: str, name: str, is_typed: bool, spelled_alike: set[str]) -> Cell:

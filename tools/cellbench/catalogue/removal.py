@@ -75,8 +75,8 @@ def change(catalogue: Catalogue, number: int, with_its_flags: bool = False) -> s
         if kind not in _TITLES:
             raise Refusal(f"There is no change {number}." + Words(" `cellbench changes` lists them.", ""))
         numbers = _cells_of(catalogue, number)
-        keeps_flags = kind != EDIT or not with_its_flags
-        fates = [_take_back(batch, number, each, keeps_flags) for each in catalogue.each_worked_out(numbers)]
+        is_a_slip = kind == EDIT and with_its_flags
+        fates = [_take_back(batch, number, each, is_a_slip) for each in catalogue.each_worked_out(numbers)]
         if kind == EDIT and "kept" in fates:
             raise Refusal(
                 f"Cannot remove the edit of {name}, since that cell has been worked on since. "
@@ -96,14 +96,14 @@ def change(catalogue: Catalogue, number: int, with_its_flags: bool = False) -> s
     return batch.name
 
 
-def _take_back(batch: Batch, number: int, worked: Worked, keeps_flags: bool) -> str:
+def _take_back(batch: Batch, number: int, worked: Worked, is_a_slip: bool) -> str:
     """Returns "kept" or "flagged", if something of that batch stays."""
     readings, found = worked.story.readings, worked.cell
     own = [each for each in readings if each.batch == number]
     if not own or worked.story.is_removed:
         return ""
     # A pack may rest on what was known before it was built, but not on a slip that came later.
-    is_a_later_slip = not keeps_flags and bool(found.pack) and worked.places[-1] < own[0]
+    is_a_later_slip = is_a_slip and bool(found.pack) and worked.places[-1] < own[0]
     if found.pack and worked.places[-1].batch != number and not is_a_later_slip:
         raise Refusal(f"Its cell {found.id!r} is in the pack {found.pack!r}. Release that first.")
     others = [each for each in readings if each.batch != number and each.kind not in ("placed", "left")]
@@ -112,7 +112,7 @@ def _take_back(batch: Batch, number: int, worked: Worked, keeps_flags: bool) -> 
     if not others:
         batch.note(found.number, "removed", worked.story.count)
         return ""
-    staying = [each for each in own if each.kind == "flag" and keeps_flags]
+    staying = [each for each in own if each.kind == "flag" and not is_a_slip]
     details.withdraw(batch, (each for each in own if each not in staying))
     return "flagged" * bool(staying)
 

@@ -55,7 +55,7 @@ def checkup(
     if not volts and (date or balanced and not port):
         raise click.UsageError("Give the voltages too.")
     with store.opened() as catalogue:
-        series, change = len(packs.reserved(catalogue, name).groups), None
+        series, change = len(packs.by_itself(catalogue, name).groups), None
         if port:
             with Connection(port) as board:
                 change = checkups.add_from_a_light(catalogue, name, board.send, balanced)

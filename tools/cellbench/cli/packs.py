@@ -183,7 +183,7 @@ def packs(
                     "Its cells have new rows and columns. If it is built already, go back with --width "
                     f"{old_width}."
                 )
-            fuse_a = packs.reserved(catalogue, name).parts.fuse_a if leaving or widen else None
+            fuse_a = packs.by_itself(catalogue, name).parts.fuse_a if leaving or widen else None
             if leaving:
                 done.append(
                     _replace(

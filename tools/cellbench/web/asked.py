@@ -6,6 +6,7 @@ from typing import Any
 
 from cellbench.errors import Refusal
 from cellbench.files import quantities
+from cellbench.files.form import Form
 from cellbench.files.tables import words
 
 _LONGEST_TEXT = 2000
@@ -69,6 +70,10 @@ class Asked:
         return [
             _text(name, each) for each in (given.split("\n") if isinstance(given, str) else [given]) if each
         ]
+
+    def form(self) -> Form:
+        """How to read a file."""
+        return Form(**{name: self.text(name) or None for name in vars(Form())})
 
     def groups(self) -> list[list[str]]:
         groups = _list("groups", self._values.get("groups", []))

@@ -10,7 +10,6 @@ from cellbench.catalogue import corrections, editing, finding, identity, lots, r
 from cellbench.catalogue.store import Catalogue
 from cellbench.errors import Refusal
 from cellbench.files.cell import Cell, look_at
-from cellbench.files.form import Form
 from cellbench.web import refusals
 from cellbench.web.asked import Asked, needed
 from cellbench.workshop import agenda, importing, proposal
@@ -182,7 +181,7 @@ def compare_lots(catalogue: Catalogue, _asked: Asked) -> Answer:
 def import_list(catalogue: Catalogue, asked: Asked, file: Path) -> Answer:
     if len(asked.text("prefix")) > 20:
         raise Refusal("The prefix is too long. Use up to 20 characters.")
-    form = Form(**{name: asked.text(name) or None for name in vars(Form())})
+    form = asked.form()
     wishes = importing.Wishes(
         asked.text("lot"),
         asked.whole("rated_mah", 1, 300_000),
@@ -196,7 +195,7 @@ def import_list(catalogue: Catalogue, asked: Asked, file: Path) -> Answer:
     found = importing.read(file, form, wishes, {} if is_afresh else corrections.remembered(catalogue.db))
     if asked.flag("dry_run"):
         proposed = proposal.of(catalogue, found, file.name, wishes).as_json()
-        return proposed | _warnings(proposed["warnings"], file)
+        return proposed | refusals.as_warnings(proposed["warnings"], str(file.parent))
     if (shown := asked.text("digest")) and shown != proposal.of(catalogue, found, file.name, wishes).digest:
         raise Refusal(
             f"{file.name} was not imported: it would no longer do what was shown. Look at it again."
@@ -205,12 +204,7 @@ def import_list(catalogue: Catalogue, asked: Asked, file: Path) -> Answer:
         if is_afresh:
             corrections.forget(catalogue, importing.shapes_in(file, form))
         done = importing.add(catalogue, found, file.name, wishes)
-    return {"in_words": done.in_words} | _warnings(done.warnings + found.notices, file)
-
-
-def _warnings(texts: list[str], file: Path) -> Answer:
-    notices = [refusals.as_json(text, str(file.parent)) for text in texts]
-    return {"warnings": [each["detail"] for each in notices], "notices": notices}
+    return {"in_words": done.in_words} | refusals.as_warnings(done.warnings + found.notices, str(file.parent))
 
 
 CALLS = (

@@ -9,7 +9,6 @@ from cellbench.catalogue.store import Catalogue
 from cellbench.errors import Refusal
 from cellbench.files import group_voltages
 from cellbench.files.cell import Cell
-from cellbench.files.form import Form
 from cellbench.pack import builder, need, sizing, summary
 from cellbench.pack.choosing import Wishes
 from cellbench.pack.layout import Layout
@@ -157,7 +156,7 @@ def checkup(catalogue: Catalogue, asked: Asked) -> Answer:
 
 
 def checkup_from_a_file(catalogue: Catalogue, asked: Asked, file: Path) -> Answer:
-    name, form = asked.text("pack"), Form(**{key: asked.text(key) or None for key in vars(Form())})
+    name, form = asked.text("pack"), asked.form()
     found = group_voltages.read(file, form, len(workshop.by_itself(catalogue, name).groups))
     shown = {
         "readings": len(found.moments),
@@ -183,8 +182,7 @@ def size(catalogue: Catalogue, asked: Asked) -> Answer:
     light = workshop.sized(
         light_needs(asked), catalogue.cells(), asked.flag("include_revived"), _wishes(asked)
     )
-    notices = list(map(refusals.as_json, light["warnings"]))
-    return light | {"warnings": [each["detail"] for each in notices], "notices": notices}
+    return light | refusals.as_warnings(light["warnings"])
 
 
 CALLS = (shapes, plan, arrange, widen, reserve, release, packs, pack, pack_record, checkup, size)

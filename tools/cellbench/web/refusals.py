@@ -22,6 +22,12 @@ def as_json(advice: str, folder: str = "") -> dict[str, Any]:
     return {"detail": for_the_page(advice, folder), "cures": list(map(asdict, as_words(advice).cures))}
 
 
+def as_warnings(texts: list[str], folder: str = "") -> dict[str, Any]:
+    """As plain `warnings`, and as `notices` with their cures."""
+    notices = [as_json(text, folder) for text in texts]
+    return {"warnings": [each["detail"] for each in notices], "notices": notices}
+
+
 def as_http(request: web.Request, refusal: Refusal, folder: str) -> web.HTTPException:
     said: dict[str, Any] = {"text": for_the_page(refusal.words, folder)}
     if _AS_DATA in request.headers.get("Accept", ""):

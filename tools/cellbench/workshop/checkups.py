@@ -65,7 +65,7 @@ def add_a_file(
 
 def add_from_a_light(catalogue: Catalogue, name: str, send: Send, is_balanced: bool = False) -> int | None:
     """From now on, each sync of that light adds one too."""
-    status, series = values(send("STATUS 1").text), len(packs.reserved(catalogue, name).groups)
+    status, series = values(send("STATUS 1").text), len(packs.by_itself(catalogue, name).groups)
     if status.get("cells_mv", "").count("/") != series - 1 or "cells_mv" not in status:
         raise Refusal(f"That board is no solar light with a {series}S pack. Check its port.")
     with catalogue.all_or_nothing():

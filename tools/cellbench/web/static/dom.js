@@ -35,7 +35,10 @@ function saveCsv(name, rows) {
     return formula || /[",\n]/.test(text) ? `"${formula ? "'" : ""}${text.replaceAll('"', '""')}"` : text;
   };
   const lines = [keys, ...rows.map((row) => keys.map((key) => row[key]))];
-  const file = new Blob(lines.map((line) => line.map(field).join(",") + "\n"), { type: "text/csv" });
+  saveFile(name, new Blob(lines.map((line) => line.map(field).join(",") + "\n"), { type: "text/csv" }));
+}
+
+function saveFile(name, file) {
   const link = el("a", { href: URL.createObjectURL(file), download: name });
   link.click();
   setTimeout(() => URL.revokeObjectURL(link.href), 10000);

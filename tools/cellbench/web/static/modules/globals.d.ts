@@ -22,6 +22,7 @@ declare function capital(text: string): string;
 declare function wordsFor(code: string): string;
 declare function pairs(line: string): Pairs;
 declare function duration(seconds: number): string;
+declare function saveFile(name: string, file: Blob): void;
 declare function saveCsv(name: string, rows: Pairs[]): void;
 
 // commands.js, off.js, all_off.js and direct.js

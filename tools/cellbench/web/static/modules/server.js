@@ -97,8 +97,5 @@ export async function upload(kind, values, file) {
  * @param {string} name
  */
 export async function download(path, name) {
-  const file = await (await request(path, {}, { mayBeCancelled: true })).blob();
-  const anchor = el("a", { href: URL.createObjectURL(file), download: name });
-  anchor.click();
-  setTimeout(() => URL.revokeObjectURL(anchor.href), 10_000);
+  saveFile(name, await (await request(path, {}, { mayBeCancelled: true })).blob());
 }

@@ -10,6 +10,22 @@ import { Trail } from "./trail.js";
 
 const REMEMBERED_S = 600; // after longer, a slot that was owed its OFF may well have been put to other use
 const AGAIN_AFTER_MS = 1500;
+const SETTLED_AFTER_MS = 400;
+
+/** @type {Map<Board, number>} */
+const settling = new Map();
+
+/**
+ * A backup changes dozens of settings in a row, and their table is read once, after the last.
+ * @param {Board} board
+ */
+function loadSettingsSoon(board) {
+  clearTimeout(settling.get(board));
+  settling.set(
+    board,
+    setTimeout(() => board.loadSettings().catch(() => {}), SETTLED_AFTER_MS),
+  );
+}
 
 export function useServer() {
   const socket = new WebSocket(`ws://${location.host}/boards?state=true`);
@@ -42,7 +58,7 @@ export function useServer() {
     board.transport = (command, offs) => send(message.port, command, offs);
     if (message.line) board.hear(message.line);
     if (message.begun) board.onBegun(message.begun);
-    if (message.changed === "settings") board.loadSettings().catch(() => {});
+    if (message.changed === "settings") loadSettingsSoon(board);
     for (const soFar of message.trails ?? []) {
       const slot = board.slots[soFar.status.slot - 1];
       if (slot && soFar.rows.length >= slot.trail.rows.length / 2) slot.trail = new Trail(soFar); // unless it restarted

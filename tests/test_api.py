@@ -304,6 +304,14 @@ def test_what_is_next_names_a_pack_with_a_flagged_cell():
     )
 
 
+def test_one_cell_of_another_chemistry_is_the_unfit_one_of_its_pack():
+    cellbench("import", BOX)
+    called("reserve", name="shed", groups=[["101", "102"], ["103", "104"]])
+    called("edit", id="103", changes=["chemistry=lfp"])
+    cells = [cell for group in called("pack", name="shed")["cells"] for cell in group]
+    assert {cell["id"]: cell["unfit"] for cell in cells if cell["unfit"]} == {"103": "not Li-ion"}
+
+
 def test_a_draft_shows_an_unfit_cell_that_cannot_be_reserved():
     cellbench("import", BOX)
     called("edit", id="101", changes=["flag=heater"])

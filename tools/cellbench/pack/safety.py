@@ -63,14 +63,19 @@ def first_current_ma(groups: Groups) -> int:
     return int(round(min(limits_ma), 6))
 
 
+def usual_chemistry(cells: list[Cell]) -> str:
+    """That of most of them. It is the odd cell that must come out, and not all the others."""
+    return "lfp" if sum(cell.chemistry == "lfp" for cell in cells) * 2 > len(cells) else "li-ion"
+
+
 def unfit_members(groups: Groups) -> list[str]:
     """A reserved pack's cells may have been tested again since."""
     cells = [cell for members in groups for cell in members]
-    is_lfp = sum(cell.chemistry == "lfp" for cell in cells) * 2 > len(cells)
+    usual = usual_chemistry(cells)
     return [
         f"Cell {cell.id} must not be used: {why}. Replace it."
         for cell in cells
-        if cell.pack and (why := replace(cell, pack="").unfit(True, "lfp" if is_lfp else "li-ion"))
+        if cell.pack and (why := replace(cell, pack="").unfit(True, usual))
     ]
 
 

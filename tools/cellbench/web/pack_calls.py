@@ -9,7 +9,7 @@ from cellbench.catalogue.store import Catalogue
 from cellbench.errors import Refusal
 from cellbench.files import group_voltages
 from cellbench.files.cell import Cell
-from cellbench.pack import builder, need, sizing, summary
+from cellbench.pack import builder, need, safety, sizing, summary
 from cellbench.pack.choosing import Wishes
 from cellbench.pack.layout import Layout
 from cellbench.web import refusals
@@ -43,19 +43,19 @@ def _series(asked: Asked) -> int:
 
 
 def _picture(pack: builder.Pack) -> Answer:
-    figures = pack.as_json()
+    figures, usual = pack.as_json(), safety.usual_chemistry(pack.cells)
     return figures | {
         "headline": summary.headline(pack),
         "warnings": list(map(for_the_page, figures["warnings"])),
         "how_good": summary.how_good(pack),
         "left_out": {why: len(ids) for why, ids in pack.left_out.items()},
-        "cells": [[_in_a_pack(cell, pack) for cell in cells] for cells in pack.groups],
+        "cells": [[_in_a_pack(cell, pack.title, usual) for cell in cells] for cells in pack.groups],
     }
 
 
-def _in_a_pack(cell: Cell, pack: builder.Pack) -> Answer:
-    is_its_own = cell.pack == pack.title
-    unfit = (replace(cell, pack="") if is_its_own else cell).unfit(True, pack.chemistry.name)
+def _in_a_pack(cell: Cell, name: str, chemistry: str) -> Answer:
+    is_its_own = cell.pack == name
+    unfit = (replace(cell, pack="") if is_its_own else cell).unfit(True, chemistry)
     return {key: getattr(cell, key) for key in _SHOWN} | {"unfit": unfit.replace("_", " ")}
 
 

@@ -136,6 +136,27 @@ def test_a_light_stays_automatic_unless_it_is_switched_off_and_then_says_so(page
     eventually(lambda: running.do(lambda board: ok(board, "STATUS")).lines[-1].count("mode=auto"))
 
 
+def test_all_off_in_another_window_keeps_a_light_off_whose_calibration_is_just_ending(page, cleanup):
+    running = opened(page, cleanup, "pico-solar", 1, "settings")
+    other = page.context.new_page()
+    other.goto(page.url)
+    expect(button(other, "Calibrate")).to_be_visible()
+    expect(page.locator("#set-soc_min")).to_be_visible()
+    button(page, "Calibrate").click()
+    button(page, "End it").click()
+    button(other, "All off").click()  # while the first OFF is still being read back
+    expect(page.locator("#outcome")).to_contain_text("switched off meanwhile")
+    assert "AUTO" not in [line for _, line in running.to_board.seen]
+    button(page, "Slots").click()
+    button(page, "Automatic").click()
+    expect(button(page, "Switch off")).to_be_visible()
+    button(page, "Settings").click()
+    button(page, "Calibrate").click()
+    button(page, "End it").click()
+    expect(page.locator("#outcome")).to_contain_text("The calibration has ended")
+    assert running.do(lambda board: ok(board, "STATUS"))["mode"] == "auto"
+
+
 def test_a_calibration_takes_no_double_enter_and_is_not_lost(page, cleanup):
     running = opened(page, cleanup, "pico-bench", 3, "settings")
     button(page, "Calibrate").click()

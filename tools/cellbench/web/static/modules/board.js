@@ -112,6 +112,14 @@ export class Board {
     return { allOffs, offs: this.offs + this.offsOnTheirWay };
   }
 
+  /** Ends what a light is doing, and leaves it automatic; but any other OFF meanwhile holds, from whatever device. */
+  async stopAndGoAutomatic() {
+    const off = sendOff(this, 1);
+    const asked = this.moment();
+    await off;
+    await this.ask("AUTO", asked);
+  }
+
   /** @param {DescribedOff} state */
   describeOff({ offs, first_offs, owed, is_off, not_off }) {
     if (offs !== this.offs && first_offs === this.firstOffs) this.onSwitchedOff(owed);

@@ -70,10 +70,10 @@ async function end(board) {
   const ended = guide;
   if (!ended) return;
   setGuide(null);
-  const asked = allOffs;
-  const isRecent = Date.now() - (ended.at ?? 0) < ABANDONED_MS;
-  if (isRecent) await sendOff(board, ended.slot);
-  if (ended.wasAutomatic && asked === allOffs) await board.ask("AUTO");
+  if (Date.now() - (ended.at ?? 0) >= ABANDONED_MS) {
+    if (ended.wasAutomatic) await board.ask("AUTO");
+  } else if (ended.wasAutomatic) await board.stopAndGoAutomatic();
+  else await sendOff(board, ended.slot);
   say("notice", `The calibration has ended, with ${counted(ended.entered, "reading")} kept. Take the meter out.`);
 }
 

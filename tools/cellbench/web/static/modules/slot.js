@@ -245,9 +245,7 @@ export class Slot {
   /** A light must not stay dark for that. */
   async stopThePacksProgram() {
     if (!(await askUser("Stop this test of the pack? The light is then automatic again.", "Stop it"))) return;
-    const asked = allOffs;
-    await sendOff(this.board, this.number);
-    if (asked === allOffs) await this.command("AUTO");
+    await this.board.stopAndGoAutomatic();
   }
 
   /** For this night. It stays automatic. */

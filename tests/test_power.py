@@ -244,7 +244,7 @@ def test_the_heap_does_not_grow_from_test_to_test(real_board):
         ok(real_board, "RESULTS")
         real_board.run(3)
         free.append(max(int(real_board.send("INFO")["free_bytes"]) for _ in range(5)))
-    assert free[-1] >= free[1] - 256, free
+    assert free[-1] >= free[1] - 128, free
 
 
 @pytest.mark.parametrize(("short_s", "told"), [(3, False), (8, True)])

@@ -137,7 +137,7 @@ def test_no_line_raises_stalls_or_grows_the_heap(any_board):
         for command in ("GET", "CAL"):  # so that the same modules are in RAM each time
             board.radio.send(command)
         free.append(max(int(board.radio.send("INFO")["free_bytes"]) for _ in range(3)))
-    assert free[-1] >= free[-2] - 1024 and board.watchdog_resets == 0, free
+    assert free[-1] >= free[-2] - 512 and board.watchdog_resets == 0, free
 
 
 _JSON = st.recursive(

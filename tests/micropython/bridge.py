@@ -1,19 +1,34 @@
-"""Runs under real MicroPython: boots the firmware, with hardware and time supplied over a pipe."""
+"""Runs under real MicroPython: boots the firmware, with hardware and time supplied over a pipe.
 
-import json
+It shares the firmware's heap. So what it does all the time makes no garbage, just as hardware makes none:
+that would scatter the firmware's own objects, and leave no large piece.
+"""
+
+import gc
+import struct
 import sys
 import time
+from array import array
 
 _requests, _answers = open(int(sys.argv[1]), "wb"), open(int(sys.argv[2]), "rb")
+_request, _answer = bytearray(28), array("I", [0])
 
 
-def tell(*request):
-    _requests.write((json.dumps(request) + "\n").encode())
+def tell(name, a=0, b=0, c=0, d=0):
+    """Where bytes follow, one of the numbers says how many."""
+    struct.pack_into("<12s4i", _request, 0, name, a, b, c, d)
+    _requests.write(_request)
 
 
-def ask(*request):
-    tell(*request)
-    return json.loads(_answers.readline())
+def next_number():
+    if not _answers.readinto(_answer):
+        sys.exit()
+    return _answer[0]
+
+
+def ask(name, a=0, b=0, c=0):
+    tell(name, a, b, c)
+    return next_number()
 
 
 class Time:
@@ -52,8 +67,13 @@ class Serial:
         return True
 
     def write(self, data):
-        tell("write", self.name, data.hex())
-        return len(data)
+        tell(self.name, len(data))
+        return _requests.write(data)
+
+    def hear(self):
+        count = next_number()
+        if count:
+            self.received += _answers.read(count)
 
     def ioctl(self, _request, events):
         return events & (Select.POLLOUT | (Select.POLLIN if self.received else 0))
@@ -65,25 +85,31 @@ interrupts = {}
 
 class Poll:
     def __init__(self):
-        self.streams = {}
+        self.streams = []
 
     def register(self, stream, events):
-        self.streams[id(stream)] = stream, events
+        self.unregister(stream)
+        self.streams.append((stream, events))
 
     modify = register
 
     def unregister(self, stream):
-        del self.streams[id(stream)]
+        for entry in self.streams:
+            if entry[0] is stream:
+                self.streams.remove(entry)
 
     def poll(self, timeout_ms):
-        ready = [(s, s.ioctl(3, events)) for s, events in self.streams.values() if s.ioctl(3, events)]
+        ready = ()
+        for stream, events in self.streams:
+            if stream.ioctl(3, events):
+                ready += ((stream, stream.ioctl(3, events)),)
         if ready or not timeout_ms:
             return ready
-        Time.now, typed, sent, edges = ask("idle", timeout_ms)
-        usb.received += bytes.fromhex(typed)
-        radio.received += bytes.fromhex(sent)
-        for number in edges:
-            interrupts[number](None)
+        Time.now = ask("idle", timeout_ms)
+        usb.hear()
+        radio.hear()
+        for _ in range(next_number()):
+            interrupts[next_number()](None)
         return self.poll(0)
 
     ipoll = poll
@@ -114,12 +140,16 @@ class ADC:
     ATTN_11DB = 3
 
     def __init__(self, pin, atten=None):
-        self.number, self.words, self.at = pin.number, [], -1
+        self.number, self.words, self.at = pin.number, array("I", [0] * 16), -1
+        self.left = 0
 
     def read_u16(self):
-        if not self.words or self.at != Time.now:
-            self.words, self.at = ask("adc", self.number), Time.now
-        return self.words.pop()
+        if not self.left or self.at != Time.now:
+            self.left, self.at = len(self.words), Time.now
+            tell("adc", self.number, self.left)
+            _answers.readinto(self.words)
+        self.left -= 1
+        return self.words[self.left]
 
     read_uv = read_u16
 
@@ -129,25 +159,32 @@ class I2C:
         pass
 
     def writeto(self, address, data):
-        self._transfer(address, data, 0)
+        tell("i2c", address, len(data))
+        _requests.write(data)
+        self._finish()
 
     def writevto(self, address, pieces):
-        self.writeto(address, b"".join(bytes(piece) for piece in pieces))
+        tell("i2c", address, sum(map(len, pieces)))
+        for piece in pieces:
+            _requests.write(piece)
+        self._finish()
 
     def readfrom(self, address, count):
-        return self._transfer(address, b"", count)
+        tell("i2c", address, 0, count)
+        self._finish()
+        return _answers.read(count)
 
     def writeto_mem(self, address, register, data):
         self.writeto(address, bytes([register]) + data)
 
     def readfrom_mem_into(self, address, register, buffer):
-        buffer[:] = self._transfer(address, bytes([register]), len(buffer))
+        tell("i2c_memory", address, register, len(buffer))
+        self._finish()
+        _answers.readinto(buffer)
 
-    def _transfer(self, address, data, count):
-        answer = ask("i2c", address, data.hex(), count)
-        if answer is None:
+    def _finish(self):
+        if not next_number():  # no chip has answered
             raise OSError(5)
-        return bytes.fromhex(answer)
 
 
 class PWM:
@@ -168,7 +205,11 @@ class WDT:
 
 class RTC:
     def datetime(self, fields=None):
-        return ask("rtc", fields)
+        if fields:
+            tell("set_rtc")
+            _requests.write(array("I", fields))
+        tell("rtc")
+        return tuple(next_number() for _ in range(8))
 
     def memory(self, _data=None):
         return b""
@@ -201,6 +242,21 @@ class Esp32:
         pass
 
 
+class Gc:
+    """It counts in a Pico's bytes, since the firmware fits its habits to the room that it finds."""
+
+    per_pico_byte = float(sys.argv[5])
+    collect, enable, disable = staticmethod(gc.collect), staticmethod(gc.enable), staticmethod(gc.disable)
+
+    @staticmethod
+    def mem_free():
+        return int(gc.mem_free() / Gc.per_pico_byte)
+
+    @staticmethod
+    def threshold(count):
+        gc.threshold(int(count * Gc.per_pico_byte))
+
+
 class Sys:
     stdin = stdout = usb
     print_exception = staticmethod(sys.print_exception)
@@ -209,7 +265,7 @@ class Sys:
 
 
 sys.path[:] = ["", ".frozen", "lib"]
-sys.modules.update(time=Time, select=Select, machine=Machine, esp32=Esp32)
+sys.modules.update(gc=Gc, time=Time, select=Select, machine=Machine, esp32=Esp32)
 __import__("asyncio.stream")  # while `sys` is still the real one
 sys.modules["sys"] = Sys
 Time.sleep_ms(0)

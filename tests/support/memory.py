@@ -10,14 +10,14 @@ from support import workload
 # What stock MicroPython has free before boot.py, on the emulator. A Pico 2 has twice as much.
 HEAP_KIB = {"pico": 236, "pico-w": 196}
 # A PC's objects are twice as large as a Pico's, but not its bytecode. With a test running, the same build
-# takes 1.7 to 1.8 times the memory there.
-_ON_A_PC = 1.75
+# takes this many times the memory there: it leaves the tightest board what the emulator leaves it.
+ON_A_PC = 1.68
 _TAP_S, _HOLD_S = 0.1, 1.2
 _NO_ROOM = ("ERR failed:", "ERR flash", "! error", "! flash", "! fault")
 
 
 def heap_on_a_pc_kib(controller):
-    return round(HEAP_KIB[controller] * _ON_A_PC)
+    return round(HEAP_KIB[controller] * ON_A_PC)
 
 
 def fitted(name, controller):

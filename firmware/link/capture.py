@@ -40,27 +40,19 @@ async def capture(caller: Caller, words: list[str]) -> "Reply":
             "no_capture: nothing has been found. CAPTURE NOW takes the latest readings"
         ) from None
     trace = f"{sealed.TRACES}/{about.get('run', (0,))[0]}"
-    await turns.take()
-    return _lines(_profile(about["slot"]), PATH, trace)
+    async with overlay:
+        from firmware.storage.profile_parts import of_one_slot
+    return _lines(of_one_slot(_pieces("profile.json"), about["slot"]), _pieces(PATH), _pieces(trace))
 
 
-def _profile(slot: int) -> list[str]:
-    """With that slot alone, and without the PIN; a line for each of its keys."""
-    with file_room.open("profile.json", "r") as file:
-        profile = json.load(file)
-    profile["slots"] = profile["slots"][slot - 1 : slot]
-    profile.get("settings", {}).pop("pin", None)
-    return [json.dumps({key: value}) for key, value in profile.items()]
-
-
-def _lines(profile: list[str], *paths: str) -> "Reply":
+def _lines(*parts: "Iterator[bytes]") -> "Reply":
     crc = 0
-    parts = [(text.encode() for text in profile)] + [_pieces(path) for path in paths]
     for name, pieces in zip(("profile", "readings", "trace"), parts):
         for piece in pieces:
             crc = binascii.crc32(piece, crc)
             yield ""  # that may have read the flash
-            yield name + " " + binascii.b2a_base64(piece).decode().strip()
+            if piece:
+                yield name + " " + binascii.b2a_base64(piece).decode().strip()
     yield f"OK crc={crc:08x}"
 
 

@@ -33,7 +33,8 @@ def save(tester: Tester, fault: str, shown_by: str, run: object) -> None:
         result = run.result
         about["run"] = [result.run, result.program, result.rated_by, run.step_number, run.step.name, run.ms]
     del settings["pin"]
+    # First, or no room for them would leave the file empty.
+    lines = [sealed.seal(json.dumps(values)).encode() for values in (about, settings)]
     with file_room.open(PATH, "wb") as file:
-        for values in (about, settings):
-            file.write((sealed.seal(json.dumps(values)) + "\n").encode())
-        file.write(recording.rows)
+        for piece in (lines[0], b"\n", lines[1], b"\n", recording.rows):
+            file.write(piece)

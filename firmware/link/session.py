@@ -29,8 +29,10 @@ _RETRY_MS = 10  # a port has room again after about this long
 _WAIT_MS = 100  # for a reply whose next line is not yet known
 _ROOM_MS = 400  # a screen or a save can take the RAM that a command needs, but not for long
 _STALLED_MS = 250  # the longest between two tries, for a port that nobody reads
+_PIECE_BYTES = 64  # as much as any port takes at once
 _MAX_WAITING = 16  # commands, or lines of news, since each takes RAM
 _LINE_MS, _CHARACTERS_PER_MS = 14, 20  # what making a line of a reply takes
+_NO_ROOM = ["ERR failed: no memory. Try again"]  # ready-made, for when not even a refusal fits
 
 
 class Session:
@@ -125,6 +127,7 @@ class Session:
 
     async def _obey_next(self) -> None:
         """Apart from its task, like `_write_reply`: a waiting task's stack would keep the handler in RAM."""
+        reply: Reply = _NO_ROOM
         try:
             try:
                 words, self.caller.offs = self._commands[0]
@@ -132,10 +135,10 @@ class Session:
             except Exception as error:
                 reply = [await self._refusal(error)]
             await self._board.events.settle()  # a result that the command has caused comes before the reply
-            self._replies.append(reply)
         finally:
             self._commands.pop(0)
             self._to_say.set()
+            self._replies.append(reply)
 
     async def _execute(self, words: list[str] | ValueError) -> "Reply":
         if isinstance(words, ValueError):
@@ -182,8 +185,8 @@ class Session:
         return f"ERR failed: try again, or report {error!r} at {self._board.crashes.report(error)}"
 
     async def _write_reply(self) -> None:
+        lines, self._replies[0] = self._replies[0], _NO_ROOM  # which ends it, if this task has to start again
         try:
-            lines = self._replies.pop(0)
             ready_made = isinstance(lines, list)
             if not ready_made:
                 await turns.take()
@@ -197,6 +200,7 @@ class Session:
                     await turns.take(_LINE_MS + len(line) // _CHARACTERS_PER_MS if line else LONGEST_JOB_MS)
         except Exception as error:
             await self._write(await self._refusal(error) + "\r\n")
+        self._replies.pop(0)
 
     async def _write_news(self) -> None:
         while self.news:
@@ -205,11 +209,11 @@ class Session:
     async def _write(self, text: str) -> None:
         if self.caller.in_words and "=" in text:
             text = await _in_words(text)
-        data = text.encode()
-        wait_ms = 0
-        while data:
-            count = 0 if turns.are_withheld() else self._port.write(data)  # which takes up to 8 ms
-            data = data[count:]
+        data, sent, wait_ms = text.encode(), 0, 0
+        while sent < len(data):
+            # It takes up to 8 ms. A copy of all that is left might find no room, and leave half a line.
+            count = 0 if turns.are_withheld() else self._port.write(data[sent : sent + _PIECE_BYTES])
+            sent += count
             wait_ms = 0 if count else min(wait_ms + _RETRY_MS, _STALLED_MS)
             await asyncio.sleep_ms(wait_ms)
 

@@ -42,7 +42,9 @@ class _Cells:
 
         self.are_all = await (await board.box()).go_through(self._kinds, take)
         found.sort()
-        self.ids = [key.split()[-1] for key in found]
+        for at, key in enumerate(found):  # in place, since there may be no room for them twice
+            found[at] = key.split()[-1]
+        self.ids = found
 
     def forget(self) -> None:
         """A question that has been answered keeps only its range, or all together would fill the RAM."""

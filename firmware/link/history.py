@@ -51,13 +51,9 @@ async def results(caller: Caller, words: list[str]) -> "Reply":
     elif word not in ("ALL", "FROM"):
         last, unsaved = _kept(journal, first), []
     async with overlay:
-        from firmware.storage.cell_file import regraded
-
-    def as_shown(row: str) -> str | None:
-        """The note of a new rating is only for a PC. A person sees the result that it has regraded."""
-        return None if not word and row.split(",")[2:3] == ["rated"] else regraded(recorder.records, row)
-
-    return await _listing(journal, first, last, Result.KEYS, () if word else _BRIEF, unsaved, as_shown)
+        from firmware.storage.cell_file import regrader
+    only = () if word else _BRIEF
+    return await _listing(journal, first, last, Result.KEYS, only, unsaved, regrader(recorder.records))
 
 
 async def days(caller: Caller, words: list[str]) -> "Reply":
@@ -124,7 +120,7 @@ async def _listing(
     keys: tuple[str, ...],
     only: tuple[str, ...],
     unsaved: list[Result],
-    as_shown: "Callable[[str], str | None]" = str,
+    as_shown: "Callable[[str], str]" = str,
 ) -> "Reply":
     async with overlay:
         from firmware.storage import reader

@@ -18,13 +18,13 @@ def entries(
     keys: tuple[str, ...],
     only: tuple[str, ...],
     unsaved: list[Result],
-    as_shown: "Callable[[str], str | None]",
+    as_shown: "Callable[[str], str]",
 ) -> "Reply":
-    """`as_shown` may change a row, or leave it out with None."""
+    """`as_shown` may change a row. With `only` some keys, it is a person's brief list of results."""
     count = len(unsaved)
     for entry in rows:
-        row = as_shown(entry[1]) if entry else None
-        if entry and row is not None:
+        if entry and not (only and _notes_a_rating(entry[1])):
+            row = as_shown(entry[1])
             count += 1
             yield ""  # that may have read the flash
             yield pairs.of_row(keys, entry[0], row, only)
@@ -33,6 +33,11 @@ def entries(
     for result in unsaved:
         yield pairs.of_row(keys, result.n, result.row(), only)
     yield f"OK count={count} first={journal.first} last={max(0, journal.last)}"
+
+
+def _notes_a_rating(row: str) -> bool:
+    """Such a note is only for a PC. A person sees the result that it has regraded."""
+    return row.split(",", 3)[2:3] == ["rated"]
 
 
 def trace(number: int, readings: "Iterator[tuple[int, int, int, int | None, int] | bool | None]") -> "Reply":

@@ -14,7 +14,7 @@ from firmware.text.dates import DAY_S
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Callable
+    from collections.abc import Callable, Iterator
 
     from firmware.storage.records import Records
 
@@ -57,10 +57,10 @@ class Box:
 
     async def find(self, cell_id: str) -> CellRecord | None:
         """Raises Refused if its file is damaged."""
-        rows = await self._rows(number_for(cell_id), cell_id)
-        if rows is None:
+        bundles = await self._bundles(number_for(cell_id), cell_id)
+        if bundles is None:
             raise Refused("record_unread")
-        rows = [row for row in rows if row.lower().startswith(cell_id.lower() + ",")]
+        rows = [row for row in _rows(bundles) if row.lower().startswith(cell_id.lower() + ",")]
         as_spelled = [row for row in rows if row.startswith(cell_id + ",")]
         return CellRecord((as_spelled or rows)[-1]) if rows else None
 
@@ -68,7 +68,7 @@ class Box:
         """By fate, and by leak check."""
         counts: dict[str, int] = {}
         for number in range(FILES):
-            for row in await self._rows(number) or ():
+            for row in _rows(await self._bundles(number) or []):
                 for kind in await self._kinds(row):
                     counts[kind] = counts.get(kind, 0) + 1
         return counts
@@ -79,7 +79,7 @@ class Box:
         True if that was all of them.
         """
         for number in range(FILES):
-            for row in await self._rows(number) or ():
+            for row in _rows(await self._bundles(number) or []):
                 is_wanted = not kinds or any(kind in kinds for kind in await self._kinds(row))
                 if is_wanted and not take(row.split(",", 1)[0]):
                     return False
@@ -90,7 +90,7 @@ class Box:
         record = CellRecord(row)
         return self.fate(record), self.leak_check(record)
 
-    async def _rows(self, number: int, only_id: str = "") -> list[str] | None:
+    async def _bundles(self, number: int, only_id: str = "") -> list[str] | None:
         """None if they cannot be read."""
         if not self._records.files >> number & 1:
             return []
@@ -109,7 +109,13 @@ class Box:
     async def _read(self, number: int, only_id: str) -> list[str]:
         async with overlay:
             from firmware.storage.cell_file import CellFile
-        file = CellFile(number).load(self._records.files, only_id)
+        file = CellFile(number)
+        bundles = file.bundles(self._records.files, only_id)
         self.is_whole = self.is_whole and file.is_whole
         await turns.take()
-        return file.rows
+        return bundles
+
+
+def _rows(bundles: list[str]) -> "Iterator[str]":
+    while bundles:
+        yield from bundles.pop(0).split(";")

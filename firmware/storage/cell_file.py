@@ -1,6 +1,6 @@
 """One of the files that hold the cells' records. An id decides its file, so a record takes one read.
 
-It is read and written in pieces, since a heap that is in use has no large one.
+It is read in pieces, since a heap that is in use has no large one. `cell_changes` writes it.
 """
 
 import binascii
@@ -10,19 +10,18 @@ from firmware.bench import verdict
 from firmware.bench.result import Result
 from firmware.channel.cell import CellRecord
 from firmware.storage import sealed
-from firmware.storage.record_files import learn, number_for
+from firmware.storage.record_files import number_for
 from firmware.system.file_room import file_room
-from firmware.tables.lithium import LEAK_SHOWS_DAYS
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from collections.abc import Callable
+
     from firmware.storage.records import Records
 
 VERSION = 1
-MOST_ROWS = 70  # about what fits a block of the flash. Only bars go beyond it
-_PIECE_BYTES, _PIECE_ROWS = 200, 4  # a heap that is in use still has room for such
+_PIECE_BYTES = 200  # a heap that is in use still has room for that
 _MOST_BYTES = 32_768  # some 500 bars. Any more is junk, and must not fill the RAM
-_USELESS = ("too_low", "high_resistance", "too_weak")
 
 
 class CellFile:
@@ -31,18 +30,30 @@ class CellFile:
 
     def __init__(self, number: int) -> None:
         self.number = number
-        self._path = f"{sealed.CELLS}/{number}"
+        self.path = f"{sealed.CELLS}/{number}"
         self.rows: list[str] = []  # the cell that was here last is last
 
-    def load(self, files: int, only_id: str = "") -> "CellFile":
-        """`files` has a bit for each that has been written. With `only_id`, it keeps no other's row.
+    def head(self) -> str:
+        """What comes before the rows."""
+        return f"{VERSION},{int(self.is_whole)}"
 
-        Raises ValueError if it is damaged or missing, and OSError if it cannot be read just now.
+    def load(self, files: int, only_id: str = "") -> "CellFile":
+        """With `only_id`, it keeps no other's row. The rest is as for `bundles`."""
+        bundles = self.bundles(files, only_id)
+        while bundles:
+            self.rows += bundles.pop(0).split(";")
+        return self
+
+    def bundles(self, files: int, only_id: str = "") -> list[str]:
+        """Its rows, a few at a time with `;` between them, which takes less RAM than each by itself.
+
+        `files` has a bit for each file that has been written. Raises ValueError if this one is damaged or
+        missing, and OSError if it cannot be read just now.
         """
         if not files >> self.number & 1:
-            return self
+            return []
         try:
-            head, *rows = self._read(only_id.lower())
+            head, bundles = self._read(only_id.lower())
         except OSError as error:
             if error.errno == errno.ENOENT:
                 raise ValueError("is missing") from None
@@ -50,31 +61,29 @@ class CellFile:
         version, whole = head.split(",")
         if int(version) != VERSION:
             raise ValueError("is from a newer firmware")
-        self.rows, self.is_whole, self.exists = rows, whole == "1", True
-        return self
+        self.is_whole, self.exists = whole == "1", True
+        return bundles
 
-    def save(self) -> None:
-        texts = [f"{VERSION},{int(self.is_whole)}"]
-        for at in range(0, len(self.rows), _PIECE_ROWS):
-            texts.append(";" + ";".join(self.rows[at : at + _PIECE_ROWS]))
-        sealed.replace(self._path, texts, self.exists, self.is_damaged)
-        self.exists, self.is_damaged = True, False
-
-    def _read(self, start: str) -> list[str]:
-        rows, crc = [""], 0
-        with file_room.open(self._path, "rb") as file:
+    def _read(self, start: str) -> tuple[str, list[str]]:
+        """Its head, and the rows that begin with `start`."""
+        head, bundles, rest, crc = "", [], "", 0
+        with file_room.open(self.path, "rb") as file:
             seal = file.read(9)
             for _ in range(_MOST_BYTES // _PIECE_BYTES):
                 piece = file.read(_PIECE_BYTES).rstrip()
+                crc = binascii.crc32(piece, crc)
+                rows = (rest + piece.decode()).split(";")
+                rest = rows.pop() if piece else ""  # which may go on in the next piece
+                if rows and not head:
+                    head = rows.pop(0)
+                rows = [row for row in rows if row.lower().startswith(start)] if start else rows
+                if rows:
+                    bundles.append(";".join(rows))
                 if not piece:
                     break
-                crc = binascii.crc32(piece, crc)
-                rows += (rows.pop() + piece.decode()).split(";")
-                if start and len(rows) > 2:  # the first is its head, and the last may go on in the next piece
-                    rows[1:-1] = [row for row in rows[1:-1] if row.lower().startswith(start)]
         if seal != f"{crc:08x} ".encode():
             raise ValueError("is damaged")
-        return rows
+        return head, bundles
 
     def find(self, cell_id: str) -> CellRecord:
         """In any letter case, but first as it is spelled. A cell that is not there gets a blank one."""
@@ -82,49 +91,6 @@ class CellFile:
         rows = [row for row in self.rows if row.startswith(start)]
         rows = rows or [row for row in self.rows if row[: len(start)].lower() == start.lower()]
         return CellRecord(rows[-1] if rows else cell_id)
-
-    def learn(self, result: Result) -> bool:
-        """True if that has changed it."""
-        record = self.find(result.id)
-        if record.id != result.id and not result.rated_by:  # to the first release, A7 and a7 were two cells
-            record = CellRecord(result.id)
-        before = record.row()
-        learn(record, result)
-        _learn_its_worth(record, result)
-        if record.row() == before:
-            return False
-        if before in self.rows:
-            self.rows.remove(before)
-        if record.row() != record.id:  # or nothing is known of it
-            self.rows.append(record.row())
-        self._make_room()
-        return True
-
-    def _make_room(self) -> None:
-        """The cell that has been away longest is forgotten, but never one that is barred, nor the newest."""
-        if len(self.rows) > MOST_ROWS:
-            for row in self.rows[:-1]:
-                if not row.split(",", 2)[1]:
-                    self.rows.remove(row)
-                    return
-
-
-def _learn_its_worth(record: CellRecord, result: Result) -> None:
-    """What no program goes by, and so only the flash needs to know."""
-    if result.n and result.program != "rated":  # which is only a note for a PC
-        record.result = result.n
-    if result.capacity_mah is not None or result.soh is not None:  # releases gave only the count
-        record.capacity_mah, record.rejected = result.capacity_mah or result.mah, ""
-    if result.mohm is not None:
-        record.mohm = result.mohm
-    if result.end in _USELESS:
-        record.rejected = result.end
-    if result.days is None:  # whoever asks for a leak check vouches for the rest. That outweighs no leak
-        has_rested = result.program == "check" and not record.leaking
-    else:
-        has_rested = result.days >= LEAK_SHOWS_DAYS
-    if result.leaking or result.leaking == 0 and has_rested:
-        record.leaking, record.days = result.leaking, result.days
 
 
 def regraded(records: "Records | None", row: str) -> str:
@@ -143,3 +109,8 @@ def regraded(records: "Records | None", row: str) -> str:
         if rated_mah and rated_mah != result.rated_mah
         else row
     )
+
+
+def regrader(records: "Records | None") -> "Callable[[str], str]":
+    """For a listing. A function that its command made would keep that command in RAM until the last line."""
+    return lambda row: regraded(records, row)

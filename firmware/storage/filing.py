@@ -8,6 +8,8 @@ from firmware.system.turns import turns
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from collections.abc import Callable
+
     from firmware.storage.cell_file import CellFile
     from firmware.storage.records import Records
 
@@ -16,9 +18,16 @@ _ROWS_AT_ONCE = 10  # about a second's work, after which anything more urgent ge
 
 
 class Filing:
-    def __init__(self, records: "Records", make_file: "type[CellFile]") -> None:
+    def __init__(
+        self,
+        records: "Records",
+        make_file: "type[CellFile]",
+        learn: "Callable[[CellFile, Result], bool]",
+        save: "Callable[[CellFile], None]",
+    ) -> None:
+        """It is handed what is in other modules, since those have to be loaded one at a time."""
         self._records = records
-        self._make_file = make_file
+        self._make_file, self._learn, self._write = make_file, learn, save
 
     async def do_the_next_job(self) -> None:
         """The most urgent first."""
@@ -50,14 +59,14 @@ class Filing:
             await self._replay(records.filed_to + 1, 0, file)
         for result in records.heard:
             if number_for(result.id) == file.number:
-                file.learn(result)
+                self._learn(file, result)
         if cell.id == cell_id and not cell.record:  # or a person has been quicker
             record = cell.record = file.find(cell_id)
             cell.id, cell.record_trouble = record.id, "" if file.is_whole else "records_lost"
 
     async def _file(self, result: Result) -> None:
         file = await self._sound(number_for(result.id))
-        if file.learn(result):
+        if self._learn(file, result):
             await self._save(file)
 
     async def _go_through_every_file(self, accepts_loss: bool) -> None:
@@ -85,7 +94,7 @@ class Filing:
 
     async def _save(self, file: "CellFile") -> None:
         await turns.take()
-        file.save()
+        self._write(file)
         self._records.files |= 1 << file.number
 
     async def _replay(self, first: int, last: int, into: "CellFile | None") -> bool:
@@ -110,7 +119,7 @@ class Filing:
             if result and entry:
                 result.n = entry[0]
             if result and into:
-                into.learn(result)
+                self._learn(into, result)
             elif result:
                 await self._file(result)
         return is_whole

@@ -42,8 +42,10 @@ async def _work(records: Records) -> None:
     async with overlay:
         from firmware.storage.cell_file import CellFile
     async with overlay:
+        from firmware.storage.cell_changes import learn, save
+    async with overlay:
         from firmware.storage.filing import Filing
-    await Filing(records, CellFile).do_the_next_job()
+    await Filing(records, CellFile, learn, save).do_the_next_job()
 
 
 def _is_worth_another_try(records: Records, failures: int) -> bool:

@@ -6,6 +6,7 @@ from pathlib import Path
 from cellbench.device import curves
 from firmware.bench.result import Result
 from firmware.link import commands
+from firmware.storage.cell_changes import learn
 from firmware.storage.cell_file import CellFile
 from firmware.storage.record_files import FILES, number_for
 from firmware.storage.sealed import seal, unseal
@@ -38,7 +39,7 @@ def used_flash(is_light=False, has_records=True):
             if name == "results" and has_records and not is_light:
                 result = Result(",".join(values))
                 result.n = number
-                records[number_for(result.id)].learn(result)
+                learn(records[number_for(result.id)], result)
     for file in records:
         if file.rows:
             files[f"data/cells/{file.number}"] = (seal(";".join(["1,1", *file.rows])) + "\n").encode()
@@ -102,6 +103,7 @@ def hungriest_commands(is_light=False):
     others = ("HELP CAL", "GET TABLE", "SET ", "BACKUP", "CAL 1", "RATED", "DAYS", "PUT ", "WORDS", "CELL")
     return [
         *(line for line in every_command(is_light=is_light) if line.startswith(others)),
-        f"RESULTS FROM {RESULTS - 2}",
+        "CAPTURE NOW 1",
+        f"RESULTS FROM {RESULTS - 30}",
         f"SORT 1 A{RESULTS - 20}",
     ]

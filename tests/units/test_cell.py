@@ -4,7 +4,9 @@ import pytest
 
 from firmware.bench.result import Result
 from firmware.channel.cell import MAY_BE_BARRED, Cell, CellRecord
-from firmware.storage.cell_file import MOST_ROWS, CellFile
+from firmware.storage import cell_changes
+from firmware.storage.cell_changes import MOST_ROWS
+from firmware.storage.cell_file import CellFile
 from firmware.storage.record_files import FILES, learn, number_for
 
 
@@ -61,14 +63,16 @@ def test_a_cell_that_has_warmed_is_suspect_until_that_has_been_looked_into(then,
 
 def test_a_full_file_forgets_the_cell_that_has_been_away_longest_but_never_a_bar():
     file = CellFile(0)
-    file.learn(result(id="bad", end="heater"))
+    cell_changes.learn(file, result(id="bad", end="heater"))
     for number in (*range(MOST_ROWS - 1), 0, MOST_ROWS):
-        assert file.learn(result(id=f"c{number}", rest_mv=3800 + len(file.rows)))
+        assert cell_changes.learn(file, result(id=f"c{number}", rest_mv=3800 + len(file.rows)))
     assert len(file.rows) == MOST_ROWS and file.find("BAD").barred
     assert [bool(file.find(name).rest_mv) for name in ("c0", "c1", "c2")] == [True, False, True]
     for number in range(2 * MOST_ROWS):
-        file.learn(result(id=f"b{number}", end="heater"))
-    assert len(file.rows) == 2 * MOST_ROWS + 1 and not file.learn(result(id="bad", end="stopped"))
+        cell_changes.learn(file, result(id=f"b{number}", end="heater"))
+    assert len(file.rows) == 2 * MOST_ROWS + 1 and not cell_changes.learn(
+        file, result(id="bad", end="stopped")
+    )
 
 
 def test_ids_are_spread_over_all_the_files_whatever_their_letter_case():

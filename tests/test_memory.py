@@ -8,12 +8,15 @@ from unittest import mock
 
 import pytest
 
-from cellbench.building import core, filesystem, flat, late_names
+from cellbench.building import core, filesystem, flat, late_names, table_texts
 from cellbench.building.mpy import Module, read_number
 from cellbench.device import profiles
 from cellbench.sim.models.cell import Cell
+from firmware.link import commands
 from firmware.storage import sealed
+from firmware.tables.wording import WORDS
 from support import memory, workload
+from support.bench import insert, ok
 from support.folder_board import put
 from support.real import RealBoard
 
@@ -93,7 +96,7 @@ def test_the_hard_use_opens_every_screen_and_loads_only_what_the_build_foresaw(m
     assert memory.use_hard(board).failures == []
     late = {module for module in loaded if module.startswith("firmware.")}
     assert {"firmware.display." + screen for screen in screens} <= late | at_boot
-    assert late - at_boot <= set(filesystem._sources(core.LIGHT if is_light else core.TESTER)[2])  # noqa: SLF001
+    assert late - at_boot <= set(filesystem._sources(core.LIGHT if is_light else core.TESTER).late_modules)  # noqa: SLF001
 
 
 def test_a_board_learns_the_names_of_its_late_modules_as_it_boots(built):
@@ -125,7 +128,63 @@ def test_a_file_is_left_whole_if_there_is_no_room_for_its_new_content(tmp_path):
     ("name", "own", "other"),
     [("pico-bench", b"SORT keeps", b"It is dark"), ("pico-solar", b"It is dark", b"SORT keeps")],
 )
-def test_a_build_has_only_its_own_kinds_settings(tmp_path, name, own, other):
+def test_a_build_has_only_its_own_kinds_settings_and_self_test(tmp_path, name, own, other):
     filesystem.build(profiles.load(name), tmp_path)
     table = compiled(tmp_path, "tables/settings").read_bytes()
     assert own in table and b"Too hot for anything" in table and other not in table
+    switches = compiled(tmp_path, "selftest/switches").read_bytes()
+    assert (b"It needs the sun" in switches) == ("solar" in name) != (b"CHRG and STDBY" in switches)
+
+
+@pytest.mark.long
+@pytest.mark.parametrize(("name", "controller"), [("pico-quad", "pico"), ("pico-solar-pcb", "pico-w")])
+def test_a_board_whose_sentences_stay_on_its_flash_says_the_same(make_board, tmp_path, name, controller):
+    profile = memory.fitted(name, controller)
+    filesystem.build(profile, tmp_path)
+    assert b"Charge until full" not in compiled(tmp_path, "link/commands").read_bytes()
+    assert set(WORDS.values()) <= set((tmp_path / table_texts.PATH).read_text().splitlines())
+    asked = [f"HELP {row[0]}" for row in commands.TABLE]
+    asked += ["GET TABLE", "GET pin", "GET chemistry", "SET chemistry 2", "GITT 1"]
+    simulated = stocked(make_board(profile, controller=controller))
+    with RealBoard(tmp_path, controller=controller) as board:
+        stocked(board)
+        assert [board.send(line).lines for line in asked] == [simulated.send(line).lines for line in asked]
+
+
+@pytest.mark.long
+def test_without_those_sentences_a_refusal_still_gives_its_code(tmp_path):
+    filesystem.build(profiles.load("pico-quad"), tmp_path)
+    with RealBoard(tmp_path) as board:
+        board.run(2)
+        assert board.send("TEST 1").text == "ERR no_cell: " + WORDS["no_cell"]
+        (tmp_path / table_texts.PATH).unlink()
+        assert board.send("TEST 1").text == "ERR no_cell: no_cell"
+
+
+def no_room(*_):
+    raise MemoryError
+
+
+@pytest.mark.parametrize("in_mid_reply", [False, True])
+def test_a_reply_ends_even_if_there_is_no_room_to_say_what_failed(board, monkeypatch, in_mid_reply):
+    modules = board.processor.importer.modules
+    monkeypatch.setattr(modules["firmware.link.session"].Session, "_refusal", no_room)
+    monkeypatch.setattr(modules["firmware.system.table_texts"], "text_of", no_room)
+    reply = board.send("GET TABLE" if in_mid_reply else "GET hot_c")
+    assert reply.lines[-1] == "ERR failed: no memory. Try again"
+    assert ok(board, "STATUS")["state"] == "idle"
+    board.usb.announcements.clear()
+
+
+def test_a_capture_is_left_whole_if_there_is_no_room_for_the_next(board, monkeypatch):
+    insert(board, Cell())
+    before = ok(board, "CAPTURE NOW").lines
+    with monkeypatch.context() as patch:
+        patch.setattr(
+            json,
+            "dumps",
+            lambda value, dumps=json.dumps: no_room() if "hot_c" in str(value) else dumps(value),
+        )
+        assert board.send("CAPTURE NOW").text.startswith("ERR failed")
+    assert ok(board, "CAPTURE").lines == before
+    board.usb.announcements.clear()

@@ -10,15 +10,13 @@ class Report:
         """`wiring` is that of the slot."""
         self.findings: list[tuple[str, str, str]] = []
         self.explained: list[str] = []  # parts whose trouble has been put down to something already
-        prefix = "GP" if sys.platform == "rp2" else "GPIO"
-        self._pins: dict[str, list[str]] = {}
+        self._pins: dict[str, list[int]] = {}
         for name, part in list(profile.items()) + list(wiring.items()):
             if isinstance(part, dict):
-                pins = sorted(pin for key, pin in part.items() if key.endswith("pin"))
-                self._pins[name] = [prefix + str(pin) for pin in pins]
+                self._pins[name] = sorted(pin for key, pin in part.items() if key.endswith("pin"))
         if "mux" in profile:
-            self._pins["temperature"] = [prefix + str(profile["mux"]["pin"])]
-            self._pins["mux"].remove(self._pins["temperature"][0])
+            self._pins["temperature"] = [profile["mux"]["pin"]]
+            self._pins["mux"].remove(profile["mux"]["pin"])
 
     def note(self, part: str, advice: str, *wires: str) -> None:
         """With no advice, it has passed. `wires` are the parts whose pins are meant, if not its own."""
@@ -28,7 +26,8 @@ class Report:
                 self.explained += (part,) + wires
 
     def add(self, part: str, verdict: str, advice: str, *wires: str) -> None:
-        pins = [pin for name in wires or (part,) for pin in self._pins.get(name, ())]
+        prefix = "GP" if sys.platform == "rp2" else "GPIO"
+        pins = [prefix + str(pin) for name in wires or (part,) for pin in self._pins.get(name, ())]
         self.findings.append((part, verdict, " ".join(pins) + ": " + advice if pins and advice else advice))
 
     def has(self, part: str) -> bool:

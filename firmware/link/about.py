@@ -6,6 +6,7 @@ from firmware import VERSION
 from firmware.link.arguments import NARROW, finish
 from firmware.link.caller import Caller
 from firmware.system.overlay import overlay
+from firmware.system.table_texts import text_of
 from firmware.system.turns import turns
 from firmware.text import dates
 from firmware.text.messages import wrap
@@ -21,7 +22,7 @@ async def explain(caller: Caller, words: list[str]) -> "Reply":
         return await _listing(caller, bool(words))
     name, usage, _, _, meaning = await _row(caller, words.pop(0))
     finish(words)
-    paragraphs = [meaning]
+    paragraphs = [text_of(meaning)]
     if name == "CAL":
         async with overlay:
             from firmware.control import corrections

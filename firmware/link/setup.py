@@ -4,6 +4,7 @@ from firmware.link.arguments import NARROW, finish
 from firmware.link.caller import Caller
 from firmware.storage.config import Config
 from firmware.system.overlay import overlay
+from firmware.system.table_texts import text_of
 from firmware.text.messages import suggest, wrap
 from firmware.text.numbers import parse
 
@@ -29,13 +30,16 @@ async def get(caller: Caller, words: list[str]) -> "Reply":
     name, unit, default, lowest, highest, meaning = settings.named(rows, words.pop(0).lower())
     finish(words)
     bounds = f"{lowest} to {highest} {unit}".strip() + f", default {_shown(name, default)}"
-    return wrap(meaning, NARROW) + [bounds, f"OK {name}={_shown(name, config.settings[name])}"]
+    return wrap(text_of(meaning), NARROW) + [bounds, f"OK {name}={_shown(name, config.settings[name])}"]
 
 
 def _listing(values: dict[str, int], rows: "Iterator[Row]", in_full: bool) -> "Reply":
     for name, unit, default, lowest, highest, meaning in rows:
         line = f"{name}={_shown(name, values[name])}"
-        yield f"{line}|{unit}|{_shown(name, default)}|{lowest}|{highest}|{meaning}" if in_full else line
+        if in_full:
+            yield ""  # its help may be on the flash
+            line += f"|{unit}|{_shown(name, default)}|{lowest}|{highest}|{text_of(meaning)}"
+        yield line
     yield "OK"
 
 

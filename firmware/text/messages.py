@@ -1,6 +1,8 @@
 """Sentences for people, on the OLED and on a phone."""
 
 from firmware.system.overlay import overlay
+from firmware.system.table_texts import text_of
+from firmware.system.turns import turns
 from firmware.tables.reasons import Refused
 
 
@@ -10,12 +12,17 @@ async def explain(reason: str) -> str:
 
 async def explain_each(reasons: tuple[str, ...]) -> dict[str, str]:
     """The words for each reason's code. If they cannot be loaded, the code is better than nothing."""
+    words = {reason: reason for reason in reasons}
     try:
         async with overlay:
             from firmware.tables.wording import WORDS
+        for at, reason in enumerate(reasons):
+            if at:  # the first has the overlay's turn
+                await turns.take()
+            words[reason] = text_of(WORDS.get(reason, reason))
     except (ImportError, OSError, MemoryError):
-        return {reason: reason for reason in reasons}
-    return {reason: WORDS.get(reason, reason) for reason in reasons}
+        pass
+    return words
 
 
 async def in_words(error: ValueError) -> str:

@@ -6,6 +6,7 @@ import shutil
 import subprocess
 import tempfile
 from pathlib import Path
+from typing import NamedTuple
 
 import mpy_cross
 
@@ -23,7 +24,9 @@ from cellbench.building import (
     oled_driver,
     out_folder,
     overlays,
+    own_selftest,
     own_settings,
+    table_texts,
 )
 from cellbench.building.compact import as_source, compact, drop_class_labels, drop_what_never_runs
 from cellbench.device.profiles import ON_BOARD, Profile, is_light
@@ -41,12 +44,24 @@ _DRIVERS = {
 _DRIVERS |= {"charger_status": "hal.tp4056", "opto": "hal.polarity", 'light"': "display.slot_lights"}
 _USED_BY_MAIN = {"firmware.app", "firmware.hal.esp32_radio"}
 _FOLDERS = ("firmware", "lib")
+_TEXT_FILES = (LIBRARY_LIST, core.INDEX, flat.INDEX, table_texts.PATH)
+
+
+class _Sources(NamedTuple):
+    by_path: dict[Path, str]  # what is compiled, by its path on the board
+    core_index: str  # of its lines
+    late_modules: list[str]
+    names: flat.Names  # that modules have on the board
+    texts: bytes  # the tables' sentences, if they have been taken out
 
 
 def build(profile: Profile, out: Path) -> list[Path]:
     """Returns the files. An earlier build in `out` is replaced; anything else there is refused."""
     earlier = _earlier_build(out)
-    sources, index, late_modules, names = _sources(_for_the_core(profile), is_lean="ble" in profile)
+    is_short_of_ram = needs.is_short_of_ram(profile)
+    sources, index, late_modules, names, texts = _sources(
+        _for_the_core(profile), is_lean="ble" in profile, is_short_of_ram=is_short_of_ram
+    )
     if "oled" in profile:
         sources[Path("lib/ssd1306.py")] = oled_driver.fetch().read_text(encoding="utf-8")
     with tempfile.TemporaryDirectory() as scratch:
@@ -54,7 +69,8 @@ def build(profile: Profile, out: Path) -> list[Path]:
         for name, text in sources.items():
             _compile(text, name, folder)
         late_names.preload(folder, [names.get(module, module) for module in late_modules])
-        if needs.is_short_of_ram(profile):
+        if is_short_of_ram:
+            (folder / table_texts.PATH).write_bytes(texts)
             late_names.fill_the_pool(folder)
             index = line_tables.thin(folder / "firmware" / "core.mpy", index)
         for script in _SCRIPTS:
@@ -80,12 +96,8 @@ def _for_the_core(profile: Profile) -> str:
     return " ".join([core.LIGHT if is_light(profile) else core.TESTER, *fitted])
 
 
-def _sources(for_the_core: str, is_lean: bool = False) -> tuple[dict[Path, str], str, list[str], flat.Names]:
-    """What is compiled, by its path on the board; the index of the core's lines; what it loads late; and the
-    names that modules have there.
-
-    A lean build lacks what its kind never loads: each file takes a block, and a Pico W has few.
-    """
+def _sources(for_the_core: str, is_lean: bool = False, is_short_of_ram: bool = False) -> _Sources:
+    """A lean build lacks what its kind never loads: each file takes a block, and a Pico W has few."""
     kind, *fitted = for_the_core.split()
     # The drivers stay as they are written, since other programs may use them.
     sources = {path.relative_to(ROOT): path.read_text(encoding="utf-8") for path in ROOT.glob("lib/*.py")}
@@ -95,6 +107,8 @@ def _sources(for_the_core: str, is_lean: bool = False) -> tuple[dict[Path, str],
         drop_what_never_runs(tree)
         overlays.spell_out(tree)
     own_settings.keep(trees[own_settings.MODULE], is_light=kind == core.LIGHT)
+    own_selftest.keep(trees[own_selftest.MODULE], is_light=kind == core.LIGHT)
+    texts = table_texts.take_out(trees) if is_short_of_ram else b""
     used, boot, resident = core.used_by(trees, kind, fitted)
     drivers = {path.stem: ast.parse(text) for path, text in sources.items()}  # they call the firmware's bus
     done_at_boot = boot_only.find(used | drivers, boot, resident)
@@ -121,7 +135,7 @@ def _sources(for_the_core: str, is_lean: bool = False) -> tuple[dict[Path, str],
         sources[Path(*module.split("."), *["__init__"] * (module in packages)).with_suffix(".py")] = (
             as_source(tree)
         )
-    return sources, index, late, names
+    return _Sources(sources, index, late, names, texts)
 
 
 def _module(path: Path) -> str:
@@ -134,9 +148,7 @@ def _earlier_build(out: Path) -> list[Path]:
 
     def is_from_it(name: Path) -> bool:
         is_compiled = name.suffix == ".mpy" and name.parts[0] in _FOLDERS
-        return is_build and (
-            is_compiled or name.as_posix() in (*START_UP, LIBRARY_LIST, core.INDEX, flat.INDEX)
-        )
+        return is_build and (is_compiled or name.as_posix() in (*START_UP, *_TEXT_FILES))
 
     return out_folder.earlier_build(out, "a build for stock MicroPython", is_from_it)
 

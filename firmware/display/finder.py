@@ -32,7 +32,8 @@ class _Cells:
         """Unless enough of them are known."""
         if self.are_all or len(self.ids) >= _LEAST_SAMPLE:
             return
-        found: list[str] = []
+        found = [""] * (_SAMPLE + 1)
+        del found[:]  # it keeps its room, which it might not find once a file has been read
 
         def take(cell_id: str) -> bool:
             key = in_order(cell_id)

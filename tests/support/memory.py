@@ -9,15 +9,20 @@ from support import workload
 
 # What stock MicroPython has free before boot.py, on the emulator. A Pico 2 has twice as much.
 HEAP_KIB = {"pico": 236, "pico-w": 196}
-# A PC's objects are twice as large as a Pico's, but not its bytecode. With a test running, the same build
-# takes this many times the memory there: it leaves the tightest board what the emulator leaves it.
-ON_A_PC = 1.68
+# A PC's objects are twice as large as a Pico's, but not its bytecode. So a build takes this many times the
+# memory there, measured against the emulator with every slot testing: on the rack, and on the quad.
+_ON_A_PC = {"pico": 1.74, "pico-w": 1.68}
 _TAP_S, _HOLD_S = 0.1, 1.2
 _NO_ROOM = ("ERR failed:", "ERR flash", "! error", "! flash", "! fault")
 
 
+def scale_on_a_pc(controller):
+    """Any other controller counts as a Pico."""
+    return _ON_A_PC.get(controller, _ON_A_PC["pico"])
+
+
 def heap_on_a_pc_kib(controller):
-    return round(HEAP_KIB[controller] * ON_A_PC)
+    return round(HEAP_KIB[controller] * scale_on_a_pc(controller))
 
 
 def fitted(name, controller):

@@ -10,7 +10,7 @@ from pathlib import Path
 from cellbench.sim.board import SimulatedBoard
 from cellbench.sim.runtime.machine import Machine
 from support.installed import micropython
-from support.memory import ON_A_PC, heap_on_a_pc_kib
+from support.memory import heap_on_a_pc_kib, scale_on_a_pc
 
 BRIDGE = Path(__file__).parents[1] / "micropython" / "bridge.py"
 HEAP_KIB = heap_on_a_pc_kib("pico")
@@ -33,7 +33,8 @@ class RealProcessor:
         theirs = (requests[1], answers[0])
         # Whatever it is told lands on the heap, so no path of this PC may be among that.
         command = [micropython(), "-X", f"heapsize={heap_kib}K", "-c", BRIDGE.read_text()]
-        command += [*(f"{end:05}" for end in theirs), board.platform, board.controller.machine, str(ON_A_PC)]
+        command += [*(f"{end:05}" for end in theirs), board.platform, board.controller.machine]
+        command.append(str(scale_on_a_pc(board.controller.name)))
         self._process = subprocess.Popen(
             command, cwd=tree, env={"MICROPYPATH": ".frozen"}, pass_fds=theirs, stdin=subprocess.DEVNULL
         )

@@ -26,7 +26,7 @@ _IMPOSSIBLE_MS = 26 * HOUR_MS  # more than a whole day and night
 _LOOK_EVERY_MS = 600_000  # little of a day's sun is lost in that
 
 
-class _Phase:
+class Phase:
     """Dark or light, once that has held for some minutes."""
 
     def __init__(self) -> None:
@@ -51,8 +51,8 @@ class _Phase:
 
 class Sky:
     def __init__(self) -> None:
-        self._panel = _Phase()  # as the panel's voltage has it
-        self._believed = _Phase()
+        self._panel = Phase()  # as the panel's voltage has it
+        self._believed = Phase()
         self._contradicted = False  # the panel, by the charger
         self._sun = False  # as last seen
         self._unseen_ms = self._since_dusk_ms = 0

@@ -115,7 +115,10 @@ def restore(board: Board, path: Path, settings_only: bool) -> int:
         )
     for slot in range(1, int(board.ask("INFO")["slots"]) + 1):
         if "program=" in board.ask(f"STATUS {slot}").text:
-            raise Refusal(f"A program is running in slot {slot}. Wait for it, or send OFF.")
+            raise Refusal(
+                f"A program is running in slot {slot}. Wait for it, or "
+                + Words("send OFF.", "stop it in Slots.")
+            )
     try:
         refused = _apply(board, commands, before.lines[:-1])
     except Refusal as lost:

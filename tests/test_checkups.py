@@ -7,6 +7,8 @@ import pytest
 
 from cellbench.catalogue import store
 from cellbench.catalogue.sync import sync
+from cellbench.files import group_voltages
+from cellbench.files.form import Form
 from cellbench.sim.models.cell import Cell
 from cellbench.workshop import checkups
 from support import modelled_packs
@@ -194,3 +196,26 @@ def test_another_width_says_how_to_go_back_and_a_widened_pack_keeps_its_own(tmp_
     assert "go back with --width 3" in words and "Laid out 2 across, where it was 3" in words
     assert "main fuse for one of" in said("packs", "p", "--widen", 3)
     assert "has been widened" in refused("packs", "p", "--width", 5)
+
+
+def a_table(tmp_path, *rows, groups=4):
+    titles = ",".join(["Date", *(f"Cell {number}" for number in range(1, groups + 1))])
+    (tmp_path / "days.csv").write_text("\n".join([titles, *rows]) + "\n")
+    return tmp_path / "days.csv"
+
+
+@pytest.mark.parametrize(
+    "units", [",V,V,V,V,V,V", "day,[V],[V],[V],[V],,", ",(volts),(volts),(volts),(volts)"]
+)
+def test_a_table_may_have_a_row_of_units_and_inputs_to_spare(tmp_path, units):
+    path = a_table(tmp_path, units, "2026-03-01,4.10,4.11,3.96,4.09,,", groups=6)
+    found = group_voltages.read(path, Form(), 4)
+    assert [each.mv for each in found.moments] == [[4100, 4110, 3960, 4090]] and not found.notices
+
+
+def test_a_row_with_a_gap_is_never_left_out_in_silence(pack, tmp_path):
+    whole, with_a_gap = "2026-03-01,4.10,4.10,4.09,4.10", "2026-04-01,4.10,,2.10,4.10"
+    told = said("checkup", "p", a_table(tmp_path, whole, "", with_a_gap))
+    assert "line 4 has no voltage under 'Cell 2', so that row is left out" in told
+    assert "line 2 has no voltage under 'Cell 2'" in refused("checkup", "p", a_table(tmp_path, with_a_gap))
+    assert "no voltage under its titles" in refused("checkup", "p", a_table(tmp_path))

@@ -1,6 +1,7 @@
 """Reads each group's voltage as a person has it: typed, in a table with a row a day, or in a BMS's log."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 from itertools import pairwise
@@ -13,15 +14,18 @@ from cellbench.files import dates, quantities, tables
 from cellbench.files.form import Form
 from cellbench.files.logs import group_titles, titles
 from cellbench.files.logs import reading as logs
+from cellbench.files.logs.group_titles import Column
 from cellbench.files.logs.groups import MOST_GROUP_V
 from cellbench.files.logs.reading import Log
 
 Item = TypeVar("Item")
+Row = tuple[int, list[str]]  # with the number of its line
 
 _MOST_MOMENTS = 24  # of a file. More say no more, since one instrument errs alike in all of them
 _AVERAGED_ROWS = 5
 _STEADY_SHARE = 0.1  # of the largest current: across a larger step the groups are not read at one instant
 _MILLIVOLTS_FROM = 100
+_ONLY_A_UNIT = re.compile(r"[(\[]?(m?v|(milli)?volts?)[)\]]?", re.IGNORECASE)  # as in a row under the titles
 
 
 @dataclass(frozen=True)
@@ -90,7 +94,7 @@ def read(path: Path, form: Form, series: int) -> Found:
             )
         found = Found(_of_a_log(log), log, log.notices)
     except Refusal as as_a_log:
-        if not (found := Found(_of_a_table(document, form))).moments:
+        if not (found := _of_a_table(document, form)).moments:
             raise as_a_log from None
     if (count := len(found.moments[0].mv)) != series:
         raise Refusal(f"{path} has {count} groups, and the pack has {series}. Check that it is this pack's.")
@@ -140,7 +144,7 @@ def _spread(items: list[Item], count: int) -> list[Item]:
     )
 
 
-def _of_a_table(document: tables.Document, form: Form) -> list[Moment]:
+def _of_a_table(document: tables.Document, form: Form) -> Found:
     """One with no current, whose rows are taken for a pack at rest."""
 
     def score(row: list[str]) -> int:
@@ -152,14 +156,12 @@ def _of_a_table(document: tables.Document, form: Form) -> list[Moment]:
     at = max(range(len(rows[: tables.HEADER_WITHIN_ROWS])), key=lambda at: score(rows[at][1]), default=0)
     families = group_titles.families(rows[at][1]) if rows else []
     if rows and titles.candidates(rows[at][1], "current"):
-        return []
+        return Found([])
     family = max(families, key=lambda each: (each.says_so, len(each.columns)), default=None)
-    places = [column.place for column in family.columns] if family else []
-    body = [
-        (line, row)
-        for line, row in rows[at + 1 :]
-        if places and all(row[p:][:1] != [] and row[p] for p in places)
-    ]
+    places, body, gaps = _filled(family.columns if family else (), rows[at + 1 :])
+    if not body and (gaps or family and family.says_so):
+        lack = gaps[0] if gaps else "there is no voltage under its titles"
+        raise Refusal(f"{document.path}: {lack}. Give one for each group.")
     others = [p for p in range(len(rows[at][1]) if rows else 0) if p not in places]
     # A clock in seconds passes through the numbers that a spreadsheet has for dates.
     dated = [
@@ -178,7 +180,30 @@ def _of_a_table(document: tables.Document, form: Form) -> list[Moment]:
         except Refusal as why:
             raise Refusal(f"{document.path}, line {line}: {why}") from None
     if not found:
-        return []
+        return Found([])
     places = list(range(len(found)))
     extremes = max(places, key=lambda at: max(found[at].mv)), min(places, key=lambda at: min(found[at].mv))
-    return [found[at] for at in sorted({*_spread(places, _MOST_MOMENTS - 2), *extremes})]
+    more = f", with {len(gaps) - 1} more like it" * (len(gaps) > 1)
+    notices = [f"Its {gap}, so that row is left out{more}" for gap in gaps[:1]]
+    chosen = sorted({*_spread(places, _MOST_MOMENTS - 2), *extremes})
+    return Found([found[at] for at in chosen], notices=notices)
+
+
+def _filled(columns: Sequence[Column], rows: list[Row]) -> tuple[list[int], list[Row], list[str]]:
+    """The places of the groups, the rows that have a value for each, and where a row has only some."""
+
+    def value(row: list[str], column: Column) -> str:
+        text = "".join(row[column.place :][:1])
+        return "" if _ONLY_A_UNIT.fullmatch(text) else text
+
+    used = list(columns)
+    while used and not any(value(row, used[-1]) for _, row in rows):  # a BMS may have inputs to spare
+        used.pop()
+    whole, gaps = [], []
+    for line, row in rows:
+        lacking = [column for column in used if not value(row, column)]
+        if used and not lacking:
+            whole.append((line, row))
+        elif len(lacking) < len(used):
+            gaps.append(f"line {line} has no voltage under {lacking[0].title[:30]!r}")
+    return [column.place for column in used], whole, gaps

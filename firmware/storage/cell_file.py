@@ -72,13 +72,14 @@ class CellFile:
             for _ in range(_MOST_BYTES // _PIECE_BYTES):
                 piece = file.read(_PIECE_BYTES).rstrip()
                 crc = binascii.crc32(piece, crc)
-                rows = (rest + piece.decode()).split(";")
-                rest = rows.pop() if piece else ""  # which may go on in the next piece
-                if rows and not head:
-                    head = rows.pop(0)
-                rows = [row for row in rows if row.lower().startswith(start)] if start else rows
+                rows = rest + piece.decode()
+                if piece:  # its last row may go on in the next
+                    rows, _, rest = rows.rpartition(";")
+                if not head:
+                    head, _, rows = rows.partition(";")
+                rows = _those_of(start, rows) if start else rows
                 if rows:
-                    bundles.append(";".join(rows))
+                    bundles.append(rows)
                 if not piece:
                     break
         if seal != f"{crc:08x} ".encode():
@@ -91,6 +92,12 @@ class CellFile:
         rows = [row for row in self.rows if row.startswith(start)]
         rows = rows or [row for row in self.rows if row[: len(start)].lower() == start.lower()]
         return CellRecord(rows[-1] if rows else cell_id)
+
+
+def _those_of(start: str, bundle: str) -> str:
+    if start not in bundle.lower():  # as nearly always, and far quicker than taking it apart
+        return ""
+    return ";".join([row for row in bundle.split(";") if row.lower().startswith(start)])
 
 
 def regraded(records: "Records | None", row: str) -> str:

@@ -1,6 +1,7 @@
 """A push button to ground, with three gestures."""
 
 import asyncio
+import time
 
 from machine import Pin
 
@@ -40,7 +41,9 @@ class Button:
         return PRESS if await self._stays(False, _DOUBLE_MS) else DOUBLE
 
     async def _stays(self, down: bool, ms: int) -> bool:
-        for _ in range(ms // _POLL_MS):
+        """By the clock, since on a busy board each look comes late."""
+        began = time.ticks_ms()
+        while time.ticks_diff(time.ticks_ms(), began) < ms:
             await asyncio.sleep_ms(_POLL_MS)
             if self.down() != down:
                 return False

@@ -3,6 +3,7 @@
 This is the PC's MicroPython, in a heap to match. The `heap` benchmark has the last word, on the emulator.
 """
 
+import ast
 import json
 from unittest import mock
 
@@ -97,6 +98,21 @@ def test_the_hard_use_opens_every_screen_and_loads_only_what_the_build_foresaw(m
     late = {module for module in loaded if module.startswith("firmware.")}
     assert {"firmware.display." + screen for screen in screens} <= late | at_boot
     assert late - at_boot <= set(filesystem._sources(core.LIGHT if is_light else core.TESTER).late_modules)  # noqa: SLF001
+
+
+def test_a_build_never_has_to_open_one_late_module_while_it_loads_another():
+    """The source can hide that: the build drops an import that only annotations need."""
+    built = filesystem._sources(core.TESTER)  # noqa: SLF001
+    by_number = {number: module for module, number in built.names.items()}
+    at_the_top = {
+        by_number.get(name)
+        for path, text in built.by_path.items()
+        if by_number.get(f"firmware.{path.stem}") in built.late_modules
+        for statement in ast.parse(text).body
+        if isinstance(statement, ast.ImportFrom)
+        for name in (statement.module, *(f"{statement.module}.{each.name}" for each in statement.names))
+    }
+    assert at_the_top - {None} == {"firmware.bench.intake"}  # which `programs` loads just before
 
 
 def test_a_board_learns_the_names_of_its_late_modules_as_it_boots(built):

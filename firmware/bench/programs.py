@@ -39,6 +39,8 @@ def _test() -> "Steps":
 
 
 def _sort() -> "Steps":
+    # First, since a small heap has no room for its file beside that of the steps.
+    from firmware.bench import intake  # noqa: F401
     from firmware.bench.steps.sort import CoolOrSettle, Empty, Fill, Keep, Pause, Prove
 
     return Empty, Fill, Pause, Resistance, Prove, CoolOrSettle, Keep

@@ -5,6 +5,9 @@ import sys
 # A package is loaded at boot, since a turn has no time for it and a module too.
 from firmware import selftest  # noqa: F401
 from firmware.control.board import Board
+
+# Every page imports this. Its own file is then still in hand, and a small heap has no room for a second.
+from firmware.display import page  # noqa: F401
 from firmware.display.alarm import Alarm
 from firmware.hal import parts
 from firmware.hal.indicator import Indicator

@@ -244,3 +244,14 @@ def test_the_pack_that_is_offered_serves_the_light(tmp_path):
         pack = as_json("pack", "--series", 4, "--parallel", sized["pack"]["parallel"], *wishes)
         assert pack["ah"] >= sized["battery_ah"] and pack["safe_current_a"] * 12 >= load_w
         assert ("A board delivers" in said(*light, load_w)) == (load_w < 40)
+
+
+def test_a_current_that_the_boards_fuse_cannot_carry_is_lowered_in_plain_words(tmp_path, make_board):
+    backup.write_for_a_pack(tmp_path / "pack.txt", 4, {"discharge_max_ma": 4000, "charge_max_ma": 2000})
+    board = make_board("pico-solar-pcb")
+    commands, lowered = backup.planned(board, tmp_path / "pack.txt", False)
+    assert list(commands.values()) == ["SET discharge_max_ma 2400", "SET charge_max_ma 2000"]
+    assert lowered == [
+        "The pack could bear a discharge of 4000 mA. pico-solar-pcb gets 2400 mA, which is all that its fuse "
+        "allows."
+    ]

@@ -99,7 +99,8 @@ def _lower_the_currents(board: Board, name: str, commands: dict[int, str]) -> li
             if int(value) > most:
                 commands[number] = f"SET {setting} {most}"
                 why = "is all that its fuse allows" if name in lights.most_ma() else "it has now"
-                lowered.append(f"The pack could bear {value} for {setting}. {name} gets {most}, which {why}.")
+                current = f"a {setting.removesuffix('_max_ma')} of {value} mA"
+                lowered.append(f"The pack could bear {current}. {name} gets {most} mA, which {why}.")
     return lowered
 
 

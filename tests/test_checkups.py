@@ -219,3 +219,22 @@ def test_a_row_with_a_gap_is_never_left_out_in_silence(pack, tmp_path):
     assert "line 4 has no voltage under 'Cell 2', so that row is left out" in told
     assert "line 2 has no voltage under 'Cell 2'" in refused("checkup", "p", a_table(tmp_path, with_a_gap))
     assert "no voltage under its titles" in refused("checkup", "p", a_table(tmp_path))
+
+
+@pytest.mark.parametrize(
+    "text", ["", "id,mah\nA1,2000\n", "3.9,3.9,3.9,3.9\n", "time,voltage,current,temp\n0,4,1,2\n1,4,1,2\n"]
+)
+def test_a_file_with_no_groups_is_told_what_a_check_up_needs(pack, tmp_path, text):
+    (tmp_path / "other.csv").write_text(text)
+    assert "titles such as Date, Group 1, Group 2" in refused("checkup", "p", tmp_path / "other.csv")
+
+
+def test_bare_numbers_that_count_the_groups_are_titles(tmp_path):
+    (tmp_path / "days.csv").write_text("Date,1,2,3,4\n2026-03-01,4.10,4.11,3.96,4.09\n")
+    found = group_voltages.read(tmp_path / "days.csv", Form(), 4)
+    assert [each.mv for each in found.moments] == [[4100, 4110, 3960, 4090]]
+
+
+def test_a_chargers_log_with_no_titles_is_refused_for_its_own_cause(pack):
+    log = Path(__file__).parent / "data" / "logs" / "icharger.txt"
+    assert "has no channel '9'" in refused("checkup", "p", log, "--channel", 9)

@@ -4,15 +4,15 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
-from itertools import pairwise
+from itertools import islice, pairwise
 from pathlib import Path
 from statistics import median
 from typing import TypeVar
 
 from cellbench.errors import Refusal
 from cellbench.files import dates, quantities, tables
-from cellbench.files.form import Form
-from cellbench.files.logs import group_titles, titles
+from cellbench.files.form import AS_COLUMNS, Form
+from cellbench.files.logs import group_titles, instruments, titles
 from cellbench.files.logs import reading as logs
 from cellbench.files.logs.group_titles import Column
 from cellbench.files.logs.groups import MOST_GROUP_V
@@ -94,7 +94,11 @@ def read(path: Path, form: Form, series: int) -> Found:
             )
         found = Found(_of_a_log(log), log, log.notices)
     except Refusal as as_a_log:
-        if not (found := _of_a_table(document, form)).moments:
+        head = "\n".join(islice(document.lines(), tables.HEADER_WITHIN_ROWS))
+        if instruments.recognised(head).ends_in_groups:  # a charger's own log, which is no table
+            raise
+        rows = _with_group_titles(document, form)
+        if not (found := _of_a_table(path, rows)).moments:
             raise as_a_log from None
     if (count := len(found.moments[0].mv)) != series:
         raise Refusal(f"{path} has {count} groups, and the pack has {series}. Check that it is this pack's.")
@@ -144,16 +148,30 @@ def _spread(items: list[Item], count: int) -> list[Item]:
     )
 
 
-def _of_a_table(document: tables.Document, form: Form) -> Found:
+def _with_group_titles(document: tables.Document, form: Form) -> list[Row]:
+    rows = list(tables.rows_of(document, _groups_named, form.sheet))
+    if form.columns or any(_groups_named(row) for _, row in rows[: tables.HEADER_WITHIN_ROWS]):
+        return rows
+    raise Refusal(
+        f"{document.path} has no column for each group. A table needs titles such as Date, Group 1, Group 2, "
+        "and a row for each day. For a log with other titles, name its columns, as in "
+        + AS_COLUMNS
+        + "time,current,cell,cell."
+    )
+
+
+def _groups_named(row: list[str]) -> int:
+    """Readings are numbered alike too, so bare numbers are titles only if they count the groups."""
+    bare = [text for text in row if re.fullmatch(r"[-.,]*\d[-\d.,]*", text)]
+    if bare not in ([str(number) for number in range(first, first + len(bare))] for first in (0, 1)):
+        return 0
+    return max((len(family.columns) for family in group_titles.families(row)), default=0)
+
+
+def _of_a_table(path: Path, rows: list[Row]) -> Found:
     """One with no current, whose rows are taken for a pack at rest."""
-
-    def score(row: list[str]) -> int:
-        if any(re.fullmatch(r"[-\d.,]{3,}", text) for text in row):  # readings are numbered alike too
-            return 0
-        return max((len(family.columns) for family in group_titles.families(row)), default=0)
-
-    rows = list(tables.rows_of(document, score, form.sheet))
-    at = max(range(len(rows[: tables.HEADER_WITHIN_ROWS])), key=lambda at: score(rows[at][1]), default=0)
+    head = range(len(rows[: tables.HEADER_WITHIN_ROWS]))
+    at = max(head, key=lambda at: _groups_named(rows[at][1]), default=0)
     families = group_titles.families(rows[at][1]) if rows else []
     if rows and titles.candidates(rows[at][1], "current"):
         return Found([])
@@ -161,7 +179,7 @@ def _of_a_table(document: tables.Document, form: Form) -> Found:
     places, body, gaps = _filled(family.columns if family else (), rows[at + 1 :])
     if not body and (gaps or family and family.says_so):
         lack = gaps[0] if gaps else "there is no voltage under its titles"
-        raise Refusal(f"{document.path}: {lack}. Give one for each group.")
+        raise Refusal(f"{path}: {lack}. Give one for each group.")
     others = [p for p in range(len(rows[at][1]) if rows else 0) if p not in places]
     # A clock in seconds passes through the numbers that a spreadsheet has for dates.
     dated = [
@@ -170,15 +188,13 @@ def _of_a_table(document: tables.Document, form: Form) -> Found:
     days = ["".join(row[dated[0] :][:1]) if dated else "" for _, row in body]
     day_first, found = dates.comes_day_first(days), []
     if day_first is None and (unsure := next(filter(dates.is_ambiguous, days), "")):
-        raise Refusal(
-            f"{document.path}: the date {unsure} could be read two ways. Write dates like 2026-03-14."
-        )
+        raise Refusal(f"{path}: the date {unsure} could be read two ways. Write dates like 2026-03-14.")
     for (line, row), day in zip(body, days, strict=True):
         try:
             numbers = [_number(row[place]) for place in places]
             found.append(Moment(dates.read(day, day_first is not False), _as_groups(numbers)))
         except Refusal as why:
-            raise Refusal(f"{document.path}, line {line}: {why}") from None
+            raise Refusal(f"{path}, line {line}: {why}") from None
     if not found:
         return Found([])
     places = list(range(len(found)))

@@ -11,7 +11,7 @@ from playwright.sync_api import expect
 
 from cellbench.catalogue import store
 from cellbench.files.lists import reading
-from support.browser import button, link, region
+from support.browser import button, drop, link, region
 from support.cli import said
 from support.web import serving
 
@@ -194,3 +194,59 @@ def test_every_cell_and_pack_that_a_release_stored_has_its_page(page, cleanup, h
             page.get_by_label("Groups in series").fill("1")
             button(page, "Group it").click()
         expect(page.locator(".can")).to_have_count(sum(cell.pack == name for cell in cells))
+
+
+def test_a_dropped_check_up_shows_its_danger_and_is_taken_back_after_a_reload(page, url):
+    said("import", "laptop-cells")
+    said("pack", "--series", 4, "--parallel", 3, "--reserve", "shed")
+    page.goto(url + "#/packs?pack=shed&part=checkups")
+    page.get_by_text("From a BMS's log").scroll_into_view_if_needed()
+    drop(page, "days.csv", "Date,Group 1,Group 2,Group 3,Group 4\n2026-03-01,4.1,4.41,4.1,4.1\n")
+    button(page.locator("#question"), "Record it").click()
+    expect(page.get_by_text("Stop charging now")).to_be_in_viewport()
+    expect(page.get_by_text("must not be used: safety in question")).to_have_count(1)
+    page.reload()
+    link(page, "Take a check-up back").click()
+    expect(button(page, "Take it back")).to_be_in_viewport()
+    button(page, "Take it back").click()
+    expect(region(page, "Pack").locator(".bad")).to_have_count(0)
+
+
+def test_what_is_half_typed_outlasts_a_look_elsewhere_but_not_its_use(page, url):
+    page.goto(url + "#/import")
+    page.get_by_label("Or paste").fill("".join(f"A{number} {2000 + number}\n" for number in range(4)))
+    page.reload()
+    button(page, "Import").click()
+    expect(page.locator("#outcome")).to_contain_text("4 new")
+    page.reload()
+    expect(page.get_by_label("Or paste")).to_have_value("")
+    page.goto(url + "#/packs?" + "plan=1&groups=" + quote('[["A0","A1"],["A2","A3"]]'))
+    page.get_by_label("Name of the pack").fill("shed")
+    link(page, "Build").click()
+    button(page, "Reserve its cells").click()
+    link(page, "Check-ups").click()
+    page.get_by_label("Group 1, V").fill("3.91")
+    link(page, "Layout").click()
+    link(page, "Check-ups").click()
+    page.get_by_label("Group 2, V").fill("3.92")
+    page.keyboard.press("Enter")
+    expect(region(page, "Check-ups")).to_contain_text("1 reading")
+    page.reload()
+    expect(page.get_by_label("Group 1, V")).to_have_value("")
+
+
+def test_the_newest_verdict_stays_in_view_beside_refusals(page, url):
+    page.goto(url + "#/enter?take=found_mv")
+    page.get_by_placeholder("id", exact=True).focus()
+    page.keyboard.type("A1\n37.1\nA2\n365\nA3\n372\nA4\n0.2\n")
+    expect(page.get_by_text("Recycle (found under")).to_be_in_viewport(ratio=1)
+    expect(page.locator(".refused").first).to_be_in_viewport()
+
+
+def test_the_date_of_a_charge_is_not_that_of_the_week_later(page, url):
+    page.goto(url + f"#/enter?take=charged_mv&date={days_ago(9)}")
+    page.get_by_placeholder("id", exact=True).focus()
+    page.keyboard.type("A1\n4.18\n")
+    button(page, "A week later").click()
+    page.keyboard.type("A1\n4.17\n")
+    expect(page.locator(".entries").first).to_contain_text("It has passed its leak check")

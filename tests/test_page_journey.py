@@ -9,20 +9,13 @@ from playwright.sync_api import expect
 from cellbench.catalogue import store
 from cellbench.files.lists import reading
 from support.bench import insert, ok, quick_settings, run, tiny
-from support.browser import button, link, region
+from support.browser import button, drop, link, region
 from support.cli import said
 from support.web import Running, eventually, serving
 
 pytestmark = pytest.mark.xdist_group("browser")
 BOX = reading.MADE_UP
 MARKUP = "<img src=x onerror=boom()>"
-
-
-def drop(page, name, text):
-    script = (
-        "([name, text]) => { const d = new DataTransfer(); d.items.add(new File([text], name)); return d; }"
-    )
-    page.dispatch_event("main", "drop", {"dataTransfer": page.evaluate_handle(script, [name, text])})
 
 
 def fetched(page, link, within=None):

@@ -5,6 +5,8 @@ import re
 import pytest
 from playwright.sync_api import expect
 
+from cellbench.catalogue import store
+from cellbench.workshop import checkups
 from support.bench import insert, ok, quick_settings, run, tiny
 from support.browser import button, link
 from support.cli import said
@@ -187,3 +189,32 @@ def test_the_self_test_tells_each_check_as_it_happens(page, cleanup):
     expect(report).to_contain_text(re.compile("Flash: fine.*Checking"))
     expect(report).to_contain_text("Nothing has failed.")
     assert not re.search("=|SET|INFO", report.inner_text())
+
+
+def test_a_light_whose_pack_is_in_danger_says_so_and_asks_before_it_is_switched_on(page, cleanup):
+    said("import", "laptop-cells")
+    said("pack", "--series", 4, "--parallel", 3, "--reserve", "shed")
+
+    def scene(board):
+        ok(board, "OFF")
+        with store.opened() as catalogue:
+            checkups.give_a_light(catalogue, "shed", board.send)
+
+    running = opened(page, cleanup, "pico-solar", 5, scene=scene)
+    expect(button(page, "Automatic")).to_be_visible()
+    said("checkup", "shed", 3.8, 3.8, 1.2, 3.8)
+    expect(page.locator(".card")).to_contain_text(re.compile("It runs the pack shed. Group 3 (is|was) flat"))
+    for name in ("Automatic", "Lamp on", "Start"):
+        button(page, name).click()
+        expect(page.locator("#question")).to_contain_text("Do not charge the pack")
+        page.keyboard.press("Escape")
+    assert "mode=off" in running.do(lambda board: ok(board, "STATUS")).lines[-1]
+
+
+def test_a_result_under_the_boards_own_number_names_the_cell_that_it_went_to(page, cleanup):
+    said("add", "1", "found_mv=0.2")
+    opened(page, cleanup, "pico-bench", 20)
+    page.get_by_label("Program").select_option("ir")
+    button(page, "Start").click()
+    expect(page.locator("#alerts")).to_contain_text("this board's cell 1 is done")
+    expect(page.locator(".card")).to_contain_text(re.compile(r"In the catalogue it is cell 1-\w+"))

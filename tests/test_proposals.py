@@ -108,7 +108,7 @@ def test_a_note_flags_only_in_plain_words_and_asks_where_it_may_mean_danger(mean
 def test_a_held_cell_stays_out_until_it_is_answered_and_is_not_asked_about_again(tmp_path):
     told = cellbench("import", UNREAD / "list_notes.csv").stderr
     assert "N4: held" in told and "N5: flagged rusted, since the list says 'rusty'" in told
-    assert [cell.unfit() for cell in cells().values()] == ["", "", "", "note in question", "rusted"]
+    assert [cell.unfit() for cell in cells().values()] == ["", "", "", "safety in question", "rusted"]
     assert all(cell.note for cell in cells().values())
     said("record", "N4", "capacity_mah=2060")
     assert cells()["N4"].is_held

@@ -45,3 +45,10 @@ def region(page, name):
 
 def button(page, name):
     return page.get_by_role("button", name=name, exact=True)
+
+
+def drop(page, name, text):
+    script = (
+        "([name, text]) => { const d = new DataTransfer(); d.items.add(new File([text], name)); return d; }"
+    )
+    page.dispatch_event("main", "drop", {"dataTransfer": page.evaluate_handle(script, [name, text])})

@@ -6,6 +6,7 @@ import sqlite3
 from datetime import datetime, timedelta
 from typing import Any
 
+from cellbench.catalogue import harm
 from cellbench.catalogue.reading import Origin, now
 
 IMPORT, SYNC, EDIT, PACK, REMOVAL, UPGRADE = "import", "sync", "edit", "pack", "removal", "upgrade"
@@ -87,6 +88,8 @@ class Batch:
         what = cell, kind, json.dumps(value), source, date or self.date, *rest
         self.db.execute(_INSERT, (_uid(), self.entered, self.stored(), *what, pack, about, other))
         self.touched.update(each for each in (cell, other) if each)
+        if cell is None:
+            self.touched |= harm.cells_concerned(self.db, self.stored())
 
     def test(self, cell: int, result: dict[str, str], origin: Origin, /, **columns: Any) -> Origin:
         """Keeps a result, a log or a row as it came. Returns the origin of the readings that it gives."""

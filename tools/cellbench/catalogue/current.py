@@ -22,7 +22,8 @@ _BLANK = vars(Cell(""))
 _PACKAGE = Path(__file__).parents[1]
 # All that decides what a row holds.
 _RULES = (
-    *(_PACKAGE / "catalogue" / f"{name}.py" for name in ("current", "leaks", "reading", "rules", "story")),
+    *(_PACKAGE / "catalogue" / f"{name}.py" for name in ("current", "reading", "story")),
+    *(_PACKAGE / "catalogue" / f"{name}.py" for name in ("harm", "leaks", "rules")),
     *(_PACKAGE / "files" / f"{name}.py" for name in ("cell", "cell_models", "dates", "texts")),
     _PACKAGE / "data" / "cell_models.csv",
     *(ROOT / "firmware" / name for name in ("bench/verdict.py", "tables/lithium.py", "tables/settings.py")),

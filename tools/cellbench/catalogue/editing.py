@@ -106,7 +106,8 @@ def _enter(
     since: Origin = _NOW,
 ) -> Entered:
     """With no circumstances, it is a correction. Its details have held `since` then."""
-    batch.name = f"cell {cell.id}: {', '.join(values) or 'added'}"
+    titles = (typed.TITLES.get(name, name).lower() for name in values)
+    batch.name = f"cell {cell.id}: {', '.join(titles) or 'added'}"
     _change_details(catalogue, batch, cell, values, since)
     measured = {name: values[name] for name in typed.MEASURES if name in values}
     test = _note_measured(catalogue, batch, cell, measured, how) if measured else None

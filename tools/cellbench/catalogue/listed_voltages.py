@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from cellbench.catalogue.batch import Batch
 from cellbench.catalogue.reading import BOARD, LIST, Origin, Reading
 from cellbench.catalogue.rules import Worked
-from cellbench.files.cell import Cell, about_a_note
+from cellbench.files.cell import Cell, as_a_hold
 from cellbench.files.lists.voltages import FULL_MV, LEAK_MV, Voltage
 
 _KINDS = {
@@ -81,5 +81,5 @@ def _hold_if_fallen(batch: Batch, cell: Cell, known: list[Reading], listed: Volt
         and (not listed.date or listed.date > last.moment[:10])
         and (lost_mv := _mv(last) - listed.mv) > LEAK_MV
     ):
-        why = about_a_note(f"it has fallen by {lost_mv} mV since {last.moment[:10]}, unless it was used")
+        why = as_a_hold(f"it has fallen by {lost_mv} mV since {last.moment[:10]}, unless it was used")
         batch.note(cell.number, "held", why, Origin(LIST))

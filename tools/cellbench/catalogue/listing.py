@@ -173,9 +173,9 @@ class _Import:
 
     def _take_a_doubtful_note(self, old: Cell, listed: Cell) -> None:
         """Unless it has been asked about before."""
-        if listed.is_held and all(
-            each.value != listed.doubt for each in self._catalogue.worked_out(old).story.of("held")
-        ):
+        if not listed.is_held or listed.doubt == old.doubt:
+            return
+        if all(each.value != listed.doubt for each in self._catalogue.worked_out(old).story.of("held")):
             self._batch.note(old.number, "held", listed.doubt, _FROM_A_LIST)
 
     def _take_leak_check(self, old: Cell, listed: Cell) -> None:

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 from itertools import groupby
 from typing import Any
 
-from cellbench.catalogue import places, reading, story
+from cellbench.catalogue import places, reading
 from cellbench.catalogue.batch import EDIT, PACK, Batch
-from cellbench.catalogue.reading import BOARD, Origin, Reading
+from cellbench.catalogue.reading import BOARD, STANDING, Origin, Reading
 from cellbench.catalogue.store import Catalogue
 from cellbench.files.group_voltages import Moment
 
@@ -22,8 +22,7 @@ class Change:
 
 def readings(catalogue: Catalogue, name: str) -> list[Reading]:
     """Those that count, in the order in which they were entered."""
-    query = f"SELECT {reading.SELECTED} FROM readings WHERE pack = ? AND {story.NOT_UNDONE}"
-    query += f" AND id NOT IN ({story.WITHDRAWN})"
+    query = f"SELECT {reading.SELECTED} FROM readings WHERE pack = ? AND {STANDING}"
     return sorted(map(reading.from_row, catalogue.db.execute(query, (places.existing(catalogue, name),))))
 
 
@@ -74,14 +73,9 @@ def note_a_checkup(
 
 def note_a_lights_reading(catalogue: Catalogue, batch: Batch, uid: str, status: dict[str, str]) -> None:
     """For the pack that this light runs; but only one a day, since a server syncs far more often."""
-    for name in places.listed(catalogue):
-        every = readings(catalogue, name)
-        is_new = all(
-            each.source != BOARD or each.date[:10] != batch.date[:10]
-            for each in every
-            if each.kind == "checkup"
-        )
-        if last(every, "light") == uid and is_new:
+    for name in run_by(catalogue, uid):
+        checkups = [each for each in readings(catalogue, name) if each.kind == "checkup"]
+        if all(each.source != BOARD or each.date[:10] != batch.date[:10] for each in checkups):
             value = {"moments": [vars(moment_of(status))], "result": {}}
             batch.note(
                 None,
@@ -90,6 +84,11 @@ def note_a_lights_reading(catalogue: Catalogue, batch: Batch, uid: str, status: 
                 Origin(BOARD, tester=batch.name),
                 pack=places.existing(catalogue, name),
             )
+
+
+def run_by(catalogue: Catalogue, uid: str) -> list[str]:
+    """The names of the packs that this light runs: one, or none."""
+    return [name for name in places.listed(catalogue) if last(readings(catalogue, name), "light") == uid]
 
 
 def has_a_pack(catalogue: Catalogue, uid: str) -> bool:

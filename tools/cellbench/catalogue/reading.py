@@ -56,6 +56,12 @@ KINDS: dict[str, Any] = {
 }
 DAMAGED = "damaged"  # the kind of one that cannot be read
 UPGRADED = ".999999"  # how `entered` ends, for what an upgrade has found with no date
+When = tuple[str, str]  # it was measured, and it was entered
+
+# Parts of a query of the table `readings`.
+NOT_UNDONE = "batch NOT IN (SELECT id FROM batches WHERE undone IS NOT NULL)"
+WITHDRAWN = f"SELECT about FROM readings WHERE about IS NOT NULL AND kind = 'withdrawn' AND {NOT_UNDONE}"
+STANDING = f"{NOT_UNDONE} AND id NOT IN ({WITHDRAWN})"
 
 
 def now() -> str:
@@ -93,6 +99,10 @@ class Reading(NamedTuple):
         """When it was measured. That is never after it was entered, whatever a board's clock said."""
         day, entered = dates.read(self.date), self.entered[:19]
         return entered if not day or day == entered[:10] else min(day, entered)
+
+    def when(self, date: str = "") -> When:
+        """Its place in time; or that of a part of it that has a `date` of its own."""
+        return (self._replace(date=date) if date else self).moment, self.entered
 
 
 COLUMNS = Reading._fields

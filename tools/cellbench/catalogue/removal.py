@@ -6,9 +6,9 @@ Nothing is deleted. A removal is a batch whose readings set others aside, and un
 from typing import Any
 
 from cellbench import moved
-from cellbench.catalogue import current, details, story
+from cellbench.catalogue import current, details, harm, story
 from cellbench.catalogue.batch import EDIT, IMPORT, REMOVAL, SYNC, Batch
-from cellbench.catalogue.reading import now
+from cellbench.catalogue.reading import STANDING, now
 from cellbench.catalogue.rules import Worked
 from cellbench.catalogue.store import Catalogue
 from cellbench.errors import Refusal, Words
@@ -54,6 +54,19 @@ def flag(catalogue: Catalogue, cell_id: str, name: str) -> str:
         details.lift(batch, name, catalogue.worked_out(found).evidence[name])
         if name == "too_low":  # a cell that was too low and is used after all has been revived
             details.flag(batch, found.number, ["revived"])
+    return batch.name
+
+
+def checkup(catalogue: Catalogue, number: int) -> str:
+    """By the number of its reading. Whatever else came with it stays, such as the rest of a light's sync."""
+    with catalogue.changing(REMOVAL) as batch:
+        query = (
+            f"SELECT pack, CAST(date AS TEXT) FROM readings WHERE id = ? AND kind = 'checkup' AND {STANDING}"
+        )
+        if not (found := catalogue.db.execute(query, (number,)).fetchone()):
+            raise Refusal("That check-up is not on record. It may have been taken back already.")
+        batch.name = f"the check-up of {current.pack_names(catalogue.db).get(found[0])} on {found[1][:10]}"
+        batch.note(None, "withdrawn", about=number)
     return batch.name
 
 
@@ -175,7 +188,7 @@ def undo(catalogue: Catalogue, number: int | None = None) -> str:
         stories = list(story.of_each(db, story.Joins(db), numbers))
         if stories and all(each.is_removed for each in stories):
             raise Refusal(f"Cannot bring back {what}: its cell has been removed since. Undo that first.")
-        current.refresh(db, catalogue.models, numbers)
+        current.refresh(db, catalogue.models, numbers | harm.cells_concerned(db, batch))
         _refuse_a_double(catalogue, numbers, f"Cannot bring back {what}")
     return str(what)
 

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from cellbench.catalogue import leaks
+from cellbench.catalogue import harm, leaks
 from cellbench.catalogue.reading import DAMAGED, Reading
 from cellbench.catalogue.story import Story
 from cellbench.files import dates, texts
@@ -49,7 +49,7 @@ def work_out(story: Story, models: ModelTable, pack_names: Mapping[int, str]) ->
         cell.pack_group, cell.pack_place, cell.pack_size = (
             places[-1].value[key] for key in ("group", "place", "size")
         )
-    cell.doubt = _doubt(cell, story, last, [pack_names.get(each.pack or 0, "?") for each in places])
+    cell.doubt = _doubt(cell, story, last, places, pack_names)
     question = own.get("question")
     # Joining two cells answers the question whether they are one.
     is_open = question and question.value and all(each.cell != question.other for each in story.readings)
@@ -136,14 +136,18 @@ def _places(story: Story) -> list[Reading]:
     return places
 
 
-def _doubt(cell: Cell, story: Story, last: dict[str, Reading], packs: list[str]) -> str:
+def _doubt(
+    cell: Cell, story: Story, last: dict[str, Reading], places: list[Reading], pack_names: Mapping[int, str]
+) -> str:
     if story.of(DAMAGED):
         return (
             "A part of its record is damaged, and may have been a flag. Restore a backup, or test it again."
         )
-    if len(packs) > 1:
+    if len(places) > 1:
+        packs = [pack_names.get(each.pack or 0, "?") for each in places]
         return f"It is on record in the packs {' and '.join(packs)}. Give it the pack that it is in."
-    if "held" in last and last["held"].value and not cell.is_unsafe:
-        return str(last["held"].value)
+    holds = last["held"].value if "held" in last else "", harm.hold(cell, story.in_packs, pack_names)
+    if any(holds) and not cell.is_unsafe:
+        return " ".join(filter(None, holds))
     doubt = last["doubt"].value if "doubt" in last else None
     return doubt["why"] if doubt and doubt["mah"] == cell.capacity_mah else ""

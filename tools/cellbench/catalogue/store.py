@@ -14,6 +14,7 @@ import platformdirs
 from cellbench import moved, progress
 from cellbench.catalogue import current, rules, schema, stored, story, trouble
 from cellbench.catalogue.batch import Batch
+from cellbench.catalogue.reading import WITHDRAWN
 from cellbench.catalogue.reading import now as now
 from cellbench.device.protocol import SIMULATED_UID
 from cellbench.errors import Refusal, Words
@@ -28,7 +29,7 @@ BRIEF_WAIT_S = 1  # while a person waits for a test to start
 _ROWS_AT_ONCE = 500  # nobody can write to the catalogue while a query is being read
 DAMAGED = {"program": "damaged"}  # stands for a result that cannot be read
 _OF_A_TEST = "date_estimated, " + ", ".join(map(stored.as_text, ("board", "date", "result", "trace")))
-_WITHDRAWN_TESTS = f"SELECT test FROM readings WHERE kind = 'test' AND id IN ({story.WITHDRAWN})"
+_WITHDRAWN_TESTS = f"SELECT test FROM readings WHERE kind = 'test' AND id IN ({WITHDRAWN})"
 
 
 @dataclass(frozen=True)

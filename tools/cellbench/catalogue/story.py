@@ -5,12 +5,10 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 
 from cellbench import progress
-from cellbench.catalogue import reading
-from cellbench.catalogue.reading import BOARD, LOG, Reading
+from cellbench.catalogue import harm, reading
+from cellbench.catalogue.reading import BOARD, LOG, NOT_UNDONE, Reading
 
 _CELLS_AT_ONCE = 500  # SQLite takes only so many values in a query
-NOT_UNDONE = "batch NOT IN (SELECT id FROM batches WHERE undone IS NOT NULL)"
-WITHDRAWN = f"SELECT about FROM readings WHERE about IS NOT NULL AND kind = 'withdrawn' AND {NOT_UNDONE}"
 
 
 @dataclass
@@ -19,6 +17,7 @@ class Story:
     readings: list[Reading] = field(default_factory=list)  # in the order in which they were entered
     count: int = 0  # with those that no longer count
     is_removed: bool = False
+    in_packs: list[harm.Sample] = field(default_factory=list)  # its groups' lowest and highest voltages
 
     def of(self, *kinds: str) -> list[Reading]:
         return [each for each in self.readings if each.kind in kinds]
@@ -73,6 +72,7 @@ def of(db: sqlite3.Connection, number: int) -> Story:
 def of_each(db: sqlite3.Connection, joins: Joins, numbers: Iterable[int]) -> Iterator[Story]:
     roots = sorted({joins.root(number) for number in numbers})
     undone = {batch for (batch,) in db.execute("SELECT id FROM batches WHERE undone IS NOT NULL")}
+    checkups = harm.Checkups(db)
     for start in range(0, len(roots), _CELLS_AT_ONCE):
         if start:
             progress.tell("Reading the catalogue", start / len(roots))
@@ -84,7 +84,9 @@ def of_each(db: sqlite3.Connection, joins: Joins, numbers: Iterable[int]) -> Ite
             each = reading.from_row(row)
             rows.get(joins.root(each.cell), []).append(each)
         for root, readings in rows.items():
-            yield _story(root, sorted(readings), undone)
+            story = _story(root, sorted(readings), undone)
+            story.in_packs = checkups.extremes(story.readings)
+            yield story
 
 
 def _story(number: int, every: list[Reading], undone: set[int]) -> Story:

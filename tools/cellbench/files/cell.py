@@ -14,6 +14,7 @@ UNSAFE = ("rusted", "damaged", "dead", "heater", "leaking", "too_low", "failed")
 FLAGS = (*UNSAFE, "revived")
 REVIVED_UNDER_MV = REVIVED_MV
 DEAD_UNDER_MV = 500
+FLAT_UNDER_MV = 2000  # under this a pack's group must not be charged
 LONGEST_ID = texts.LONGEST_ID
 DC_OVER_AC = 2  # under a load, a cell's resistance is about twice what a 1 kHz meter shows
 # In the order in which a cell goes through them.
@@ -27,7 +28,7 @@ STEPS = {
     "in_pack": "in a pack",
     "recycle": "to recycle",
 }
-_ABOUT_A_NOTE = "This may mean danger: "
+_A_HOLD = "This may mean danger: "
 _INTERNAL = ("top_mv", "number", "mah_by_tester")
 _OTHER_CHEMISTRY = re.compile(r"lfp|lifepo|\bifr|\blto|ni-?(mh|cd)", re.IGNORECASE)
 
@@ -133,8 +134,8 @@ class Cell:
 
     @property
     def is_held(self) -> bool:
-        """Out of packs, until somebody says what a note means."""
-        return self.doubt.startswith(_ABOUT_A_NOTE)
+        """Out of packs, until somebody says what a note or a check-up means."""
+        return self.doubt.startswith(_A_HOLD)
 
     def why_recycle(self) -> str:
         """By the guide's rules, or ""."""
@@ -188,7 +189,7 @@ class Cell:
         if self.is_over_twice_its_rating:
             return "over twice its rating"
         if self.doubt:
-            return "note in question" if self.is_held else "a value in question"
+            return "safety in question" if self.is_held else "a value in question"
         if not self.capacity_mah:
             return "not tested"
         return "revived" if "revived" in self.flags and not include_revived else ""
@@ -207,9 +208,9 @@ class Cell:
         }
 
 
-def about_a_note(note: str) -> str:
+def as_a_hold(sign: str) -> str:
     """The doubt that holds a cell."""
-    return f"{_ABOUT_A_NOTE}{texts.one_line(note)[:200]}. If it does, flag the cell; if not, confirm it."
+    return f"{_A_HOLD}{texts.one_line(sign)[:200]}. If it does, flag the cell; if not, confirm it."
 
 
 def by_step(cells: list[Cell]) -> dict[str, int]:

@@ -17,6 +17,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from cellbench.files.cell import FLAT_UNDER_MV
 from cellbench.pack.chemistry import Chemistry
 
 Floats = NDArray[np.float64]
@@ -37,7 +38,6 @@ _CURVE_DOUBT = 0.15  # no cell has quite the usual curve, so what a voltage mean
 _LEAST_NOISE_V = 0.004  # with a meter that shows hundredths, and a group that is still settling
 _FAR_SHARE, _FAR_V = 0.08, 0.06  # a group that is so far off wants a look, whatever the cause
 _OUT_OF_BALANCE = 0.03  # of its charge
-_FLAT_V = 2.0  # under this a group must not be charged
 _ALARMING_SHARE = 0.3  # a group that once lay so far under the others is not cleared by a later reading
 _LOOKS_BACK = 3  # readings, for a leak that the latest ones hide
 
@@ -91,7 +91,7 @@ def findings(readings: Sequence[Reading], groups: Sequence[Group], cells: Chemis
 
 def _past_a_limit(readings: Sequence[Reading], number: int, cells: Chemistry) -> Finding | None:
     """The harm stays when the voltage has come back."""
-    flat = [each for each in readings if each.volts[number] < _FLAT_V]
+    flat = [each for each in readings if each.volts[number] < FLAT_UNDER_MV / 1000]
     high = [each for each in readings if each.volts[number] > cells.over_v + each.offset_v]
     for each in (flat or high)[-1:]:
         off_v = each.volts[number] - float(np.median(each.volts))

@@ -71,11 +71,15 @@ def usual_chemistry(cells: list[Cell]) -> str:
 def unfit_members(groups: Groups) -> list[str]:
     """A reserved pack's cells may have been tested again since."""
     cells = [cell for members in groups for cell in members]
-    usual = usual_chemistry(cells)
+    usual, by_cause = usual_chemistry(cells), dict[str, list[str]]()
+    for cell in cells:
+        if cell.pack and (why := replace(cell, pack="").unfit(True, usual)):
+            by_cause.setdefault(why, []).append(cell.id)
     return [
-        f"Cell {cell.id} must not be used: {why}. Replace it."
-        for cell in cells
-        if cell.pack and (why := replace(cell, pack="").unfit(True, usual))
+        f"Cells {', '.join(ids)} must not be used: {why}. Replace them."
+        if ids[1:]
+        else f"Cell {ids[0]} must not be used: {why}. Replace it."
+        for why, ids in by_cause.items()
     ]
 
 

@@ -2,7 +2,7 @@
 
 import re
 
-from cellbench.catalogue import editing, finding, typed
+from cellbench.catalogue import editing, finding, identity, typed
 from cellbench.catalogue.store import Catalogue
 from cellbench.errors import Cure, Refusal, Words
 from cellbench.web.asked import Asked
@@ -32,6 +32,12 @@ def look_up(catalogue: Catalogue, asked: Asked) -> Answer:
     """Its `cell` is None if that id is a new one."""
     cell_id = asked.text("id")
     return {"cell": as_a_row(catalogue.cell(cell_id)) if catalogue.spellings(cell_id) else None}
+
+
+def of_a_board(catalogue: Catalogue, asked: Asked) -> Answer:
+    """Every board counts from 1, so what it calls a cell may not be that cell's `id`. None if it is new."""
+    cell = identity.known_to(catalogue, asked.text("uid"), asked.text("id"))
+    return {"id": cell and cell.id}
 
 
 def enter(catalogue: Catalogue, asked: Asked) -> Answer:
@@ -99,4 +105,4 @@ def _pairs(asked: Asked, names: tuple[str, ...]) -> list[str]:
     return [f"{name}={text}" + " V" * (name in _VOLTAGES and len(text) == 1) for name, text in given.items()]
 
 
-CALLS = (next_steps, waiting, look_up, enter)
+CALLS = (next_steps, waiting, look_up, of_a_board, enter)

@@ -132,10 +132,13 @@ def confirm(catalogue: Catalogue, asked: Asked) -> Answer:
 def question(catalogue: Catalogue, asked: Asked) -> Answer:
     """About an id that a program is about to start with: a board knows nothing of the catalogue's flags."""
     uid, name, is_typed = asked.text("uid"), asked.text("id"), not asked.flag("is_the_boards")
-    unsafe = [cell for cell in identity.may_be_meant(catalogue, uid, name, is_typed) if cell.is_unsafe]
+    meant = identity.may_be_meant(catalogue, uid, name, is_typed) if name else []
+    unsafe = [cell for cell in meant if cell.is_unsafe]
+    held = [f"Cell {cell.id}: {cell.doubt}" for cell in meant if cell.is_held]
     return {
         "question": identity.before_a_start(catalogue, uid, name) if is_typed else "",
         "danger": " ".join(f"Cell {cell.id} is UNSAFE: {cell.why_recycle()}." for cell in unsafe),
+        "caution": " ".join(held + agenda.dangers_to_a_light(catalogue, uid)),
     }
 
 
@@ -159,6 +162,8 @@ def remove(catalogue: Catalogue, asked: Asked) -> Answer:
         what = removal.whole_import(catalogue, number)
     elif number := asked.whole("change", 1):
         what = removal.change(catalogue, number, asked.flag("with_its_flags"))
+    elif number := asked.whole("checkup", 1):
+        what = removal.checkup(catalogue, number)
     elif flag := asked.text("flag"):
         what = removal.flag(catalogue, asked.text("id"), flag)
     else:

@@ -56,7 +56,8 @@ def _picture(pack: builder.Pack) -> Answer:
 def _in_a_pack(cell: Cell, name: str, chemistry: str) -> Answer:
     is_its_own = cell.pack == name
     unfit = (replace(cell, pack="") if is_its_own else cell).unfit(True, chemistry)
-    return {key: getattr(cell, key) for key in _SHOWN} | {"unfit": unfit.replace("_", " ")}
+    why = f"in the pack {cell.pack}" if unfit == "in a pack" else unfit.replace("_", " ")
+    return {key: getattr(cell, key) for key in _SHOWN} | {"unfit": why}
 
 
 def _as_wide_as_asked(pack: builder.Pack, asked: Asked) -> builder.Pack:

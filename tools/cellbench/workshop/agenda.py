@@ -3,7 +3,7 @@
 from datetime import date
 from typing import Any
 
-from cellbench.catalogue import places
+from cellbench.catalogue import pack_story, places
 from cellbench.catalogue.store import Catalogue
 from cellbench.errors import Refusal
 from cellbench.files.cell import STEPS, Cell
@@ -44,17 +44,36 @@ def question_of(cell: Cell) -> str:
     )
 
 
+def dangers_to_a_light(catalogue: Catalogue, uid: str) -> list[str]:
+    """Those of the pack that it runs."""
+    return [
+        f"It runs the pack {name}. {' '.join(dangers)}"
+        for name in pack_story.run_by(catalogue, uid)
+        if (dangers := _worries(catalogue, name)["dangers"])
+    ]
+
+
 def worries(catalogue: Catalogue, name: str) -> dict[str, list[str]]:
     """A pack's `dangers`, which cannot wait, and its `reminders`."""
+    found = _worries(catalogue, name)
+    if found["dangers"] and pack_story.last(pack_story.readings(catalogue, name), "light"):
+        found["dangers"].append(
+            "Its solar light is not told of this, and charges it unless it is switched off."
+        )
+    return found
+
+
+def _worries(catalogue: Catalogue, name: str) -> dict[str, list[str]]:
     try:
         pack = packs.by_itself(catalogue, name)
     except Refusal as refusal:
         unjudged = f"{refusal.words.on_the_page} Until then, its check-ups are not judged."
         return {"dangers": safety.unfit_members([places.members(catalogue, name)]), "reminders": [unjudged]}
     report = checkups.report_on(catalogue, pack)
-    dangers, reminders = safety.unfit_members(pack.groups), list[str]()
+    dangers, reminders = list[str](), list[str]()
     for finding in report["findings"]:
         (dangers if finding["group"] in report["suspect_groups"] else reminders).append(finding["in_words"])
+    dangers += safety.unfit_members(pack.groups)
     last = max((each["date"][:10] for each in report["checkups"]), default="")
     if len(pack.groups) > 1 and not last:
         reminders.append("It has had no check-up. Once it is built, measure each group's voltage.")

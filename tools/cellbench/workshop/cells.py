@@ -91,7 +91,7 @@ def remarks(cell: Cell) -> list[str]:
     if cell.question or cell.rival:
         found.append("id in question" if cell.maybe or cell.rival else "new id?")
     if cell.doubt or cell.is_over_twice_its_rating:
-        found.append("note in question" if cell.is_held else "value in question")
+        found.append("safety in question" if cell.is_held else "value in question")
     return found + ["leak check due"] * cell.is_due + [f"in {cell.pack}"] * bool(cell.pack)
 
 

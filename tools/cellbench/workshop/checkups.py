@@ -4,11 +4,11 @@ from dataclasses import dataclass, field
 from datetime import datetime
 from itertools import pairwise
 from statistics import median
-from typing import Any
+from typing import Any, NamedTuple
 
 from cellbench.analysis import group_test, group_words
-from cellbench.catalogue import pack_story
-from cellbench.catalogue.reading import BOARD, LOG, TYPED, Origin, Reading
+from cellbench.catalogue import harm, pack_story
+from cellbench.catalogue.reading import BOARD, LOG, TYPED, Origin, Reading, When
 from cellbench.catalogue.recognising import uid_of
 from cellbench.catalogue.store import Catalogue
 from cellbench.device.journal import Send, agreed
@@ -23,8 +23,6 @@ from cellbench.pack.diagnosis import Finding, Group
 from cellbench.workshop import packs
 from firmware.tables.lithium import USUAL_MOHM
 
-# How far one instrument's inputs may differ. A light's taps are far off until they are calibrated.
-_OFFSETS_V = {TYPED: 0.004, LOG: 0.01, BOARD: 0.04}
 _MOST_READINGS = 200  # the latest, so that years of a light's days take no long time
 _SHOWN_BY = {TYPED: "typed", LOG: "a log", BOARD: "its light"}
 
@@ -33,8 +31,8 @@ _SHOWN_BY = {TYPED: "typed", LOG: "a log", BOARD: "its light"}
 class _Record:
     """A pack's readings and tests, in the order of time."""
 
-    readings: list[tuple[tuple[str, str], diagnosis.Reading]] = field(default_factory=list)
-    tests: list[tuple[tuple[str, str], dict[str, str]]] = field(default_factory=list)
+    readings: list[tuple[When, diagnosis.Reading]] = field(default_factory=list)
+    tests: list[tuple[When, dict[str, str]]] = field(default_factory=list)
 
 
 def add_typed(
@@ -79,13 +77,8 @@ def give_a_light(catalogue: Catalogue, name: str, send: Send) -> None:
     """It no longer runs any other pack."""
     uid = agreed(send, "INFO", lambda reply: values(reply.text).get("uid"))["uid"]
     with catalogue.all_or_nothing():
-        for other in (each["name"] for each in packs.listed(catalogue)):
-            if other == name or pack_story.last(pack_story.readings(catalogue, other), "light") == uid:
-                pack_story.note(catalogue, other, "light", uid * (other == name))
-
-
-def _when(each: Reading, date: str = "") -> tuple[str, str]:
-    return each._replace(date=date).moment if date else each.moment, each.entered
+        for each in (*pack_story.run_by(catalogue, uid), name):
+            pack_story.note(catalogue, each, "light", uid * (each == name))
 
 
 def _record(catalogue: Catalogue, every: list[Reading], series: int) -> _Record:
@@ -93,13 +86,13 @@ def _record(catalogue: Catalogue, every: list[Reading], series: int) -> _Record:
     for each in (each for each in every if each.kind == "checkup"):
         for moment in (Moment(**kept) for kept in each.value["moments"]):
             if len(moment.mv) == series:
-                when = _when(each, moment.date)
+                when = each.when(moment.date)
                 day = datetime.fromisoformat(when[0]).timestamp() / 86_400
-                volts, offset_v = [mv / 1000 for mv in moment.mv], _OFFSETS_V.get(each.source, 0.01)
+                volts, offset_v = [mv / 1000 for mv in moment.mv], harm.offset_mv(each.source) / 1000
                 found.readings.append(
                     (when, diagnosis.Reading(day, volts, moment.ma / 1000, each.source, offset_v))
                 )
-        found.tests += [(_when(each), each.value["result"])] * bool(each.value["result"])
+        found.tests += [(each.when(), each.value["result"])] * bool(each.value["result"])
     if uid := pack_story.last(every, "light"):
         since = min(each.moment for each in every)[:10]  # it may have run another pack before
         own = (
@@ -111,20 +104,20 @@ def _record(catalogue: Catalogue, every: list[Reading], series: int) -> _Record:
     return found
 
 
-def _changed(every: list[Reading], series: int) -> list[tuple[str, str]]:
+def _changed(every: list[Reading], series: int) -> list[When]:
     """When each group last got another cell, or the pack was balanced by hand."""
-    balanced = max((_when(each) for each in every if each.kind == "balanced"), default=("", ""))
+    balanced = max((each.when() for each in every if each.kind == "balanced"), default=("", ""))
     return [max(balanced, each) for each in _given_a_cell(every, series)]
 
 
-def _given_a_cell(every: list[Reading], series: int) -> list[tuple[str, str]]:
+def _given_a_cell(every: list[Reading], series: int) -> list[When]:
     found, groups = [("", "")] * series, dict[int, int | None]()
     for at, change in enumerate(pack_story.changes(every)):
         for each in change.placed:
             group = each.value["group"]
             is_new = groups.get(each.cell, 0) not in (group, None)  # None: it had no group on record
             if at and group and group <= series and is_new:
-                found[group - 1] = max(found[group - 1], _when(each))
+                found[group - 1] = max(found[group - 1], each.when())
             groups[each.cell] = group
     return found
 
@@ -190,42 +183,49 @@ def report_on(catalogue: Catalogue, pack: Pack) -> dict[str, Any]:
     }
 
 
-def history(catalogue: Catalogue, name: str) -> list[dict[str, str]]:
+class _Event(NamedTuple):
+    when: When
+    what: str
+    checkup: int | None = None  # the number by which it can be taken back
+
+
+def history(catalogue: Catalogue, name: str) -> list[dict[str, Any]]:
     """In the order of time."""
     every = pack_story.readings(catalogue, name)
     changes = pack_story.changes(every)
     events = [
-        (_when(each.first), _change_in_words(catalogue, each, changes[:at]))
+        _Event(each.first.when(), _change_in_words(catalogue, each, changes[:at]))
         for at, each in enumerate(changes)
     ]
     for each in every:
         if each.kind == "checkup":
-            moments = each.value["moments"]
-            lowest, highest = (pick(moments[-1]["mv"]) / 1000 for pick in (min, max))
-            count = f"{len(moments)} readings, the last " * (len(moments) > 1)
-            events.append(
-                (
-                    _when(each),
-                    f"Check-up, {_SHOWN_BY.get(each.source)}: {count}from {lowest:.3f} to {highest:.3f} V.",
-                )
-            )
+            events.append(_Event(each.when(), _checkup_in_words(each), each.id))
         elif each.kind in ("balanced", "light") and each.value != "":
-            events.append(
-                (_when(each), f"Run by the light {each.value}." if each.value else "Balanced by hand.")
-            )
+            what = f"Run by the light {each.value}." if each.value else "Balanced by hand."
+            events.append(_Event(each.when(), what))
     layouts = [each for each in every if each.kind == "layout"]
     events += [
-        (_when(new), f"Laid out {new.value['width']} across, where it was {old.value['width']}.")
+        _Event(new.when(), f"Laid out {new.value['width']} across, where it was {old.value['width']}.")
         for old, new in pairwise(layouts)
         if old.value["width"] != new.value["width"]
     ]
     for when, result in _record(catalogue, every, 0).tests:
         held = f"It gave {result['mah']} mAh. " if "mah" in result and "groups" in result else ""
         said = {key: value for key, value in result.items() if not key.endswith("withheld")}
-        events += (
-            [(when, f"Tested. {words}")] if (words := held + " ".join(group_words.sentences(said))) else []
-        )
-    return [{"date": when[0], "what": what} for when, what in sorted(events, key=lambda each: each[0])]
+        if words := held + " ".join(group_words.sentences(said)):
+            events.append(_Event(when, f"Tested. {words}"))
+    return [
+        {"date": when[0], "what": what} | ({"checkup": checkup} if checkup else {})
+        for when, what, checkup in sorted(events, key=lambda each: each.when)
+    ]
+
+
+def _checkup_in_words(checkup: Reading) -> str:
+    """With the ends of all its readings, so that the one that showed a danger can be found."""
+    moments = checkup.value["moments"]
+    lowest, highest = (pick(mv for each in moments for mv in each["mv"]) / 1000 for pick in (min, max))
+    count = f"{len(moments)} readings " * (len(moments) > 1)
+    return f"Check-up, {_SHOWN_BY.get(checkup.source)}: {count}from {lowest:.3f} to {highest:.3f} V."
 
 
 def _change_in_words(

@@ -7,7 +7,7 @@ from pathlib import Path
 from cellbench import progress
 from cellbench.errors import Refusal
 from cellbench.files import dates
-from cellbench.files.cell import DEAD_UNDER_MV, REVIVED_UNDER_MV, Cell, about_a_note
+from cellbench.files.cell import DEAD_UNDER_MV, REVIVED_UNDER_MV, Cell, as_a_hold
 from cellbench.files.lists import columns, layout, notes, own, shapes, voltages
 from cellbench.files.lists.columns import ASIDE, QUANTITIES, TIMES, UNUSED, Column
 from cellbench.files.lists.voltages import Voltage
@@ -217,7 +217,7 @@ class Reader:
             and any(notes.meaning(text))
             and any(notes.meaning(titled.replace(":", "", 1)))
         ):
-            cell.doubt = cell.doubt or about_a_note(repr(titled))
+            cell.doubt = cell.doubt or as_a_hold(repr(titled))
             _add_a_note(cell, titled)
 
     def _mark(self, cell: Cell, column: Column, text: str) -> None:
@@ -263,7 +263,7 @@ class Reader:
         flags, may_mean_danger = notes.meaning(text)
         for flag in sorted(flags):
             self._flag(cell, flag, f"the list says {text[:60]!r}")
-        cell.doubt = cell.doubt or about_a_note(repr(text)) * may_mean_danger
+        cell.doubt = cell.doubt or as_a_hold(repr(text)) * may_mean_danger
         if text and (is_kept or may_mean_danger):
             _add_a_note(cell, text)
 

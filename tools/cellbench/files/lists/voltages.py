@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from datetime import date
 
 from cellbench.files import dates
-from cellbench.files.cell import Cell, about_a_note
+from cellbench.files.cell import Cell, as_a_hold
 from cellbench.files.tables import words
 from firmware.bench import verdict
 from firmware.tables.lithium import LEAK_SHOWS_DAYS
@@ -121,9 +121,7 @@ def hold_if_fallen(cell: Cell, found: list[Voltage]) -> None:
         and not all(each.date for each in found)
         and (lost_mv := found[0].mv - found[-1].mv) > LEAK_MV
     ):
-        cell.doubt = cell.doubt or about_a_note(
-            f"fell by {lost_mv} mV, in a time that the list does not give"
-        )
+        cell.doubt = cell.doubt or as_a_hold(f"fell by {lost_mv} mV, in a time that the list does not give")
 
 
 def judge(cell: Cell, found: list[Voltage]) -> None:

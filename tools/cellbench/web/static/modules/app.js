@@ -41,7 +41,7 @@ const OF_THE_CATALOGUE = {
   enter: { draw: enterView },
   packs: {
     draw: (values) => (values.pack || values.groups ? packPage(values) : packsView(values)),
-    pages: ["pack", "plan", "part"],
+    pages: ["pack", "plan", "part", "seek"],
   },
 };
 const SCROLL_RESTS_MS = 200;
@@ -85,7 +85,7 @@ function drawTheView() {
   if (!isArriving || !isComplete()) return;
   isArriving = false;
   if (wantedY !== undefined) scrollTo(0, wantedY);
-  else byId("view").querySelector(".can[aria-pressed=true]")?.scrollIntoView({ block: "center" }); // as a link named it
+  else byId("view").querySelector(".can[aria-pressed=true], .sought")?.scrollIntoView({ block: "center" }); // as a link named it
 }
 
 /**

@@ -199,7 +199,9 @@ export class Board {
     const last = lines.at(-1) ?? "";
     if (last.startsWith("OK")) return lines;
     const code = last.match(/^ERR (\w+): /)?.[1] ?? "";
-    throw new Error(wordsFor(code) === code ? capital(last.replace(/^ERR (\w+: (?=[A-Z]))?/, "")) : wordsFor(code));
+    throw new Error(
+      wordsFor(code) === code ? capital(last.replace(/^ERR (\w+: (?=[A-Z])|[a-z]+_\w+: )?/, "")) : wordsFor(code),
+    );
   }
 
   /** @param {string} command One that lists. */
@@ -235,7 +237,12 @@ export class Board {
   tell(result) {
     if (result.program === "rated") return;
     const isDone = KNOWN.finished.includes(result.end) && !isRejected(result);
-    const [where, what] = [this.where(result.slot), result.groups ? "the pack's test" : `cell ${result.id ?? ""}`];
+    // Another cell may have that id in the catalogue.
+    const whose = this.hasACatalogue && result.typed !== "1" ? "this board's " : "";
+    const [where, what] = [
+      this.where(result.slot),
+      result.groups ? "the pack's test" : `${whose}cell ${result.id ?? ""}`,
+    ];
     if (isDone) alertUser("good", `${where}: ${what} is done. ${verdict(result)}`);
     else if (isRejected(result)) alertUser("bad", `${where}: ${what} is rejected. ${verdict(result)}`);
     else if (result.end === "interrupted") alertUser("bad", `${where}: ${verdict(result)}`);

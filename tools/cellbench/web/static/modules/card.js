@@ -1,7 +1,9 @@
 // The card of one slot.
 
+import { cellLink } from "./cell_words.js";
 import { traceCharts } from "./chart.js";
 import { action, attempt, choice, fileLink, form, linkTo, typedIn } from "./controls.js";
+import { known } from "./server.js";
 import { NEVER_IF_HOT, REPEATABLE, programName } from "./slot.js";
 import { redraw } from "./state.js";
 
@@ -26,8 +28,10 @@ export function card(slot) {
     { key: String(slot.number) },
     el("div.row.spread", el("h3", title), state, board.isCompact && unfolder(slot)),
     slot.isStale && el("p.notice", quiet),
+    board.hasACatalogue && status.mode && dangerToItsPack(slot),
     status.state && [readings(slot), progress(slot, isFolded), !isFolded && curve(slot), el("p.words", words(slot))],
     el("p.bad", slot.remark),
+    board.hasACatalogue && !isFolded && linkToItsCell(slot),
     status.state && !isFolded && [nextSteps(slot), el("p.notice.advice", advice(slot)), controls(slot)],
   );
   node.classList.toggle("fault", hasAFault(slot));
@@ -146,6 +150,18 @@ function words(slot) {
   return finished ? verdict(finished) : status.state === "watch" ? WATCHING : "";
 }
 
+/** @param {Slot} slot A light's. */
+function dangerToItsPack({ board }) {
+  const caution = known("question", { uid: board.info.uid, is_the_boards: true }).value?.caution;
+  return caution && el("p.warning.bad", { role: "alert" }, caution);
+}
+
+/** @param {Slot} slot */
+function linkToItsCell({ status, finished, board }) {
+  const id = finished && known("of_a_board", { uid: board.info.uid, id: status.id }).value?.id;
+  return id && el("p.quiet.catalogued", "In the catalogue it is cell ", cellLink(id));
+}
+
 /** @param {Slot} slot */
 function nextSteps({ finished, board }) {
   if (!finished || !notMeasured(finished) || !KNOWN.served) return [];
@@ -240,10 +256,10 @@ function lightButtons(slot) {
     );
   return el(
     "div.row.light",
-    mode !== "auto" && action("Automatic", () => slot.command("AUTO"), "button.primary.heir"),
+    mode !== "auto" && action("Automatic", () => slot.switchTheLightOn("AUTO"), "button.primary.heir"),
     state === "discharge"
       ? action("Lamp off", () => slot.putOutTheLamp(), "button.heir")
-      : action("Lamp on", () => slot.command("DISCHARGE"), "button.heir"),
+      : action("Lamp on", () => slot.switchTheLightOn("DISCHARGE"), "button.heir"),
     mode !== "off" && action("Switch off", () => slot.stop()),
   );
 }

@@ -2,17 +2,32 @@
 
 import { cellLink } from "./cell_words.js";
 import { COLOURS, chart } from "./chart.js";
-import { action, counted, field, form, numberField, panel, removeWithUndo, tickBox } from "./controls.js";
+import {
+  action,
+  counted,
+  field,
+  form,
+  linkTo,
+  numberField,
+  panel,
+  removeWithUndo,
+  tickBox,
+  withADraft,
+} from "./controls.js";
 import { askUser, say } from "./messages.js";
 import { catalogueHasChanged, change, upload } from "./server.js";
 
 const LIKELIEST = 5; // cells that are named of a suspect group
+const MAY_BE_A_SLIP = ["flat", "high", "recovered"]; // these rest on a single reading
 const DAY_MS = 86_400_000;
 const OTHERS = "var(--faint)";
 
-/** @param {PackRecord} record */
-export function findingsOf({ findings, suspect_groups }) {
-  return findings.map(({ group, in_words, cells }) => {
+/**
+ * @param {PackRecord} record
+ * @param {string} pack
+ */
+export function findingsOf({ findings, suspect_groups }, pack) {
+  return findings.map(({ group, cause, in_words, cells }) => {
     const named = cells
       .slice(0, LIKELIEST)
       .map(({ id, row, column, why }) => el("li", cellLink(id), ` row ${row}, column ${column}`, why && `: ${why}`));
@@ -21,6 +36,8 @@ export function findingsOf({ findings, suspect_groups }) {
       suspect_groups.includes(group) ? "div.warning.bad" : "div.warning",
       { key: `group ${group}` },
       el("p", in_words),
+      MAY_BE_A_SLIP.includes(cause) &&
+        el("p", linkTo("Take a check-up back", "packs", { pack, part: "history", seek: "checkup" }, "a.link")),
       likeliest,
     );
   });
@@ -90,6 +107,7 @@ function plots({ checkups, findings }) {
 
 /** @param {number | null} number Of the change. */
 function sayItIsRecorded(number) {
+  scrollTo(0, 0); // to what it shows
   if (number)
     say(
       "good",
@@ -109,7 +127,6 @@ function typedCheckup(name, series) {
   const record = async (values, node) => {
     const answer = await change("checkup", { ...values, name, volts: groups.map((each) => values[each]) });
     node.reset();
-    scrollTo(0, 0); // to what it shows
     sayItIsRecorded(answer.change);
   };
   const volts = groups.map((each, index) =>
@@ -132,7 +149,7 @@ function typedCheckup(name, series) {
     event.preventDefault();
     next.querySelector("input")?.focus();
   };
-  return node;
+  return withADraft(`check-up ${name}`, node);
 }
 
 /** @param {string} pack */
@@ -150,7 +167,7 @@ function checkupFromAFile(pack) {
     node.reset();
     sayItIsRecorded(answer.change);
   };
-  const picker = el("input", { type: "file", ariaLabel: "A BMS's log, or a table", required: true });
+  const picker = el("input.takes-drops", { type: "file", ariaLabel: "A BMS's log, or a table", required: true });
   const fields = [
     picker,
     field("Columns", "columns", { placeholder: "found by their titles" }),

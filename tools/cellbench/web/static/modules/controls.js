@@ -3,7 +3,7 @@
 import { addressOf } from "./address.js";
 import { clearTheOutcome, say } from "./messages.js";
 import { Refused, change, download } from "./server.js";
-import { redraw } from "./state.js";
+import { keepOverAReload, keptOverAReload, redraw } from "./state.js";
 
 /** @typedef {(more: Pairs) => unknown} Work `more` are the values of a cure, when it is tried again with one. */
 
@@ -78,6 +78,24 @@ export function form(key, work, ...parts) {
     const values = valuesOf(shown);
     attempt((more) => work({ ...values, ...more }, shown), shown);
   };
+  return node;
+}
+
+/**
+ * What is typed into that form outlasts a look elsewhere and a reload, until the form is reset.
+ * @param {string} subject What the form is about, so that it is never filled in for anything else.
+ * @param {HTMLFormElement} node
+ */
+export function withADraft(subject, node) {
+  const keptAs = `draft ${subject}`;
+  /** @type {Pairs} */
+  const draft = keptOverAReload(keptAs) ?? {};
+  for (const input of node.querySelectorAll("input")) {
+    if (input.type === "checkbox") input.checked = Boolean(draft[input.name]);
+    else if (!input.defaultValue) input.value = draft[input.name] ?? "";
+  }
+  node.addEventListener("input", () => keepOverAReload(keptAs, valuesOf(node)));
+  node.addEventListener("reset", () => keepOverAReload(keptAs, null));
   return node;
 }
 

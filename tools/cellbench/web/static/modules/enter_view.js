@@ -38,8 +38,8 @@ export function enterView(values) {
   const taken = Object.keys(READINGS).filter((name) => asked.includes(name));
   if (!taken.length) taken.push("capacity_mah");
   const [refused, others] = [true, false].map((is) => typedEntries.filter((each) => (each.state === "refused") === is));
-  // A refusal stands where the last verdict would, so that it is not typed past.
-  const latest = [...refused, ...others.slice(0, 1)];
+  // The newest is next to the fields. Refusals stay beside it, so that they are not typed past.
+  const latest = [...refused, ...others.slice(0, 1)].sort((a, b) => b.number - a.number);
   return [
     panel(
       "Enter readings",
@@ -61,7 +61,9 @@ export function enterView(values) {
  */
 function chips(taken) {
   const take = (/** @type {string[]} */ names) => {
-    adjust({ take: names.join(",") });
+    // The two ends of a leak check never have one date.
+    const isAnotherDay = names.includes("later_mv") !== taken.includes("later_mv");
+    adjust({ take: names.join(","), ...(isAnotherDay && { date: "" }) });
     goToField("id");
   };
   const each = Object.entries(READINGS).map(([name, { chip }]) =>

@@ -5,6 +5,7 @@ import { field, linkTo, numberField, tickBox, valuesOf, withCures } from "./cont
 import { say } from "./messages.js";
 import { asOptions, proposalView } from "./proposal.js";
 import { Refused, catalogueHasChanged, upload } from "./server.js";
+import { keepOverAReload, keptOverAReload } from "./state.js";
 
 /** @typedef {import("./proposal.js").Proposal} Proposal */
 
@@ -128,6 +129,17 @@ function optionsForm() {
   );
 }
 
+/**
+ * For a view that reads files of its own, as a pack's check-ups do.
+ * @param {HTMLInputElement} picker
+ * @param {FileList} files
+ */
+function submitWith(picker, files) {
+  picker.files = files;
+  picker.closest("details")?.setAttribute("open", "");
+  picker.form?.requestSubmit();
+}
+
 export class ImportPanel {
   constructor() {
     /** @type {Offer[]} */
@@ -159,15 +171,20 @@ export class ImportPanel {
       const isForAnotherField = event.target instanceof Element && event.target.matches("#view [type=file]");
       if (isForAnotherField || !event.dataTransfer?.files.length) return;
       event.preventDefault();
+      const own = byId("view").querySelector("input.takes-drops");
+      if (own instanceof HTMLInputElement) return submitWith(own, event.dataTransfer.files);
       if (currentPlace().view !== "import") go("import");
       this.offerFiles([...event.dataTransfer.files]);
     });
+    this.pasted.value = keptOverAReload("pasted") ?? "";
+    if (this.pasted.value) this.offerTheText();
   }
 
   /** @param {File[]} files */
   async offerFiles(files) {
     if (this.offers.length) this.options.reset(); // they were meant for other files
-    this.picker.value = this.pasted.value = "";
+    this.picker.value = "";
+    this.clearTheText();
     this.offer(files);
     await this.look();
     this.shown.scrollIntoView({ block: "nearest" });
@@ -177,6 +194,7 @@ export class ImportPanel {
     const earlier = this.offers.find((each) => each.file.type === PASTED);
     if (this.offers.length && !earlier) this.options.reset();
     const text = this.pasted.value;
+    keepOverAReload("pasted", text);
     this.offer(text.trim() ? [new File([text], "pasted text", { type: PASTED })] : []);
     if (earlier && this.offers[0]) this.offers[0].corrections = earlier.corrections;
     this.lookSoon();
@@ -197,7 +215,12 @@ export class ImportPanel {
 
   clearTheFields() {
     this.options.reset();
+    this.clearTheText();
+  }
+
+  clearTheText() {
     this.pasted.value = "";
+    keepOverAReload("pasted", null);
   }
 
   lookSoon() {

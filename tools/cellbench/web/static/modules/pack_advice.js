@@ -6,6 +6,7 @@ import { action, counted, linkTo } from "./controls.js";
 import { replaceACell, scrollToCell } from "./pack_layout.js";
 import { makeAPlan } from "./plans.js";
 
+const MOST_REPLACERS = 3; // buttons, which is a line on a phone. The next comes as one is done
 /** @type {Record<string, [string, string, Pairs]>} Where the work is done that mends each kind. */
 const REMEDIES = {
   no_leak_check: ["Begin leak checks", "enter", { take: "charged_mv" }],
@@ -23,10 +24,14 @@ const REMEDIES = {
  */
 export function unfitCells(pack) {
   const unfit = pack.cells.flat().filter((cell) => cell.unfit);
-  return unfit.map(({ id, unfit }) => {
-    const words = el("p", el("b", "Cell ", cellLink(id), ` must not be used: ${unfit}.`));
-    const replace = action(`Replace ${id}`, () => replaceACell(pack, id, "", false), "button.primary");
-    return el("div.warning.bad", { key: id, role: "alert" }, words, replace);
+  return [...new Set(unfit.map((cell) => cell.unfit))].map((why) => {
+    const ids = unfit.filter((cell) => cell.unfit === why).map((cell) => cell.id);
+    const links = ids.map((id, at) => [at > 0 && ", ", cellLink(id)]);
+    const words = el("p", el("b", ids.length > 1 ? "Cells " : "Cell ", links, ` must not be used: ${why}.`));
+    const replacers = ids
+      .slice(0, MOST_REPLACERS)
+      .map((id) => action(`Replace ${id}`, () => replaceACell(pack, id, "", false), "button.primary"));
+    return el("div.warning.bad", { key: why, role: "alert" }, words, el("div.row", replacers));
   });
 }
 

@@ -2,7 +2,19 @@
 
 import { adjust, go } from "./address.js";
 import { checkupsPanels, findingsOf } from "./checkups.js";
-import { action, counted, field, form, linkTo, numberField, panel, typedIn, whenKnown } from "./controls.js";
+import {
+  action,
+  counted,
+  field,
+  form,
+  linkTo,
+  numberField,
+  panel,
+  removeWithUndo,
+  typedIn,
+  whenKnown,
+  withADraft,
+} from "./controls.js";
 import { askUser, say } from "./messages.js";
 import { adviceOn, unfitCells } from "./pack_advice.js";
 import { buildPanel } from "./pack_build.js";
@@ -46,21 +58,29 @@ function partsOf(pack, name, values) {
       "Check-ups",
       () => whenKnown(record, (each) => checkupsPanels(each, name, pack.groups.length)),
     ],
-    history: name !== "" && ["History", () => whenKnown(record, historyPanel)],
+    history: name !== "" && [
+      "History",
+      () => whenKnown(record, (each) => historyPanel(each, values.seek === "checkup")),
+    ],
   };
   const part = Object.hasOwn(parts, values.part) && parts[values.part] ? values.part : "";
   const tabs = Object.entries(parts).map(([each, offered]) => {
     const tab =
       offered &&
-      linkTo(offered[0], "packs", { ...values, part: each }, each === "warnings" ? "a.chip.notice" : "a.chip");
+      linkTo(
+        offered[0],
+        "packs",
+        { ...values, part: each, seek: "" },
+        each === "warnings" ? "a.chip.notice" : "a.chip",
+      );
     return tab && Object.assign(tab, { ariaCurrent: each === part ? "page" : null });
   });
   const heading = el(
     "section.panel",
     { key: "pack", ariaLabel: "Pack" },
     el("h2", name ? `${name}, ${pack.headline}` : `A plan, ${pack.headline}`),
+    record.value && findingsOf(record.value, name),
     unfitCells(pack),
-    record.value && findingsOf(record.value),
     !name && [
       el("p.quiet", howItWasPicked(values) ?? pack.how_good),
       warnings > 0 &&
@@ -86,8 +106,10 @@ function partsOf(pack, name, values) {
  * @param {Pairs} values
  */
 function reserveForm(pack, values) {
-  const reserve = async (/** @type {Pairs} */ { name, width }) => {
+  /** @type {(values: Pairs, node: HTMLFormElement) => Promise<void>} */
+  const reserve = async ({ name, width }, node) => {
     await change("reserve", { name: name.trim(), width, groups: groupsIn(values) });
+    node.reset();
     // Back must not lead to a plan whose cells are taken.
     history.replaceState(null, "", "#/packs");
     go("packs", { pack: name.trim() });
@@ -100,18 +122,31 @@ function reserveForm(pack, values) {
     placeholder: String(pack.width),
     onchange,
   });
-  return form(
+  const node = form(
     "reserve",
     reserve,
     field("Name of the pack", "name", { required: true }),
     width,
     el("button.primary", "Reserve its cells"),
   );
+  return withADraft(`plan ${values.plan}`, node);
 }
 
-/** @param {PackRecord} record */
-function historyPanel({ history }) {
-  const events = history.map(({ date, what }) => el("li", el("h3", date.slice(0, 10)), el("p", what)));
+/**
+ * @param {PackRecord} record
+ * @param {boolean} seeksACheckup Then it opens at the last one.
+ */
+function historyPanel({ history }, seeksACheckup) {
+  const sought = seeksACheckup && history.filter((each) => each.checkup).at(-1)?.checkup;
+  const events = history.map(({ date, what, checkup }) => {
+    const takeBack =
+      checkup &&
+      el(
+        "div.row",
+        action("Take it back", () => removeWithUndo({ checkup })),
+      );
+    return el(sought && checkup === sought ? "li.sought" : "li", el("h3", date.slice(0, 10)), el("p", what), takeBack);
+  });
   return panel("History", el("ol.story", events));
 }
 
@@ -121,10 +156,16 @@ function historyPanel({ history }) {
  */
 function releaseButton(name, revision) {
   return action("Release its cells", async () => {
-    if (!(await askUser(`Free the cells of ${name}? Its groups are then forgotten.`, "Release it"))) return;
+    if (
+      !(await askUser(
+        `Free the cells of ${name}? Its groups are then forgotten. A cell that may be unsafe stays out of other packs.`,
+        "Release it",
+      ))
+    )
+      return;
     const { cells } = await change("release", { name, revision });
     go("packs");
-    say("good", `${cells} cells are free again.`);
+    say("good", `${cells} cells are out of ${name}.`);
   });
 }
 

@@ -39,6 +39,11 @@ export function programName(program) {
   return PROGRAMS[program] ?? LAB_PROGRAMS[program] ?? (program === "selftest" ? "Self-test" : capital(program));
 }
 
+/** @param {string | undefined} caution What the catalogue knows, and the board does not. */
+async function goesOnDespite(caution) {
+  return !caution || askUser(`${caution}\nGo on only if you are sure that it is safe.`, "I am sure: go on");
+}
+
 export class Slot {
   /**
    * @param {Board} board
@@ -162,8 +167,9 @@ export class Slot {
     const id = typed.id.trim();
     if (rating.refused) throw new Error(`Not started. ${rating.note}`);
     if (!/^[\w.#-]*$/.test(id)) throw new Error("A board takes an id of letters, digits, - _ or . with no spaces.");
-    const { question, danger } = await this.doubtsAbout(id);
+    const { question, danger, caution } = await this.doubtsAbout(id);
     if (question && !(await askUser(question, "It is a new cell"))) return false;
+    if (!(await goesOnDespite(caution))) return false;
     // With a bar, the board knows it too, and `insist` asks.
     const warning = `${danger} Take it out, and recycle it. Start it only if you are sure that this is wrong. ${NEVER_IF_HOT}`;
     if (danger && !(typed.anyway && this.bar === "rejected") && !(await askUser(warning, "I am sure: start it")))
@@ -197,14 +203,14 @@ export class Slot {
   }
 
   /**
-   * An id that the catalogue does not know may be a slip, and one that it knows may be flagged. A catalogue that cannot
-   * be read stops no test.
+   * An id that the catalogue does not know may be a slip, and one that it knows may be flagged; and a light's
+   * pack may be in danger. A catalogue that cannot be read stops no test.
    * @param {string} typedId
-   * @returns {Promise<{question?: string, danger?: string}>}
+   * @returns {Promise<{question?: string, danger?: string, caution?: string}>}
    */
   async doubtsAbout(typedId) {
     const id = typedId || this.status.id;
-    if (!this.board.hasACatalogue || !id) return {};
+    if (!this.board.hasACatalogue || !(id || this.status.mode)) return {};
     return call("question", { id, uid: this.board.info.uid, is_the_boards: !typedId }).catch(() => ({}));
   }
 
@@ -246,6 +252,12 @@ export class Slot {
   async stopThePacksProgram() {
     if (!(await askUser("Stop this test of the pack? The light is then automatic again.", "Stop it"))) return;
     await this.board.stopAndGoAutomatic();
+  }
+
+  /** @param {"AUTO" | "DISCHARGE"} command */
+  async switchTheLightOn(command) {
+    const asked = this.board.moment();
+    if (await goesOnDespite((await this.doubtsAbout("")).caution)) await this.command(command, asked);
   }
 
   /** For this night. It stays automatic. */

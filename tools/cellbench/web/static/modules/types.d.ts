@@ -69,8 +69,13 @@ type Pack = {
 type PackInBrief = { name: string; cells: number; dangers: string[]; reminders: string[] };
 type PackRecord = {
   suspect_groups: number[];
-  findings: { group: number; in_words: string; cells: { id: string; row: number; column: number; why: string }[] }[];
+  findings: {
+    group: number;
+    cause: string;
+    in_words: string;
+    cells: { id: string; row: number; column: number; why: string }[];
+  }[];
   not_yet_known: string[];
   checkups: { date: string; volts: number[]; amps: number }[];
-  history: { date: string; what: string }[];
+  history: { date: string; what: string; checkup?: number }[];
 };

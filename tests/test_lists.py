@@ -245,3 +245,13 @@ def test_a_column_named_after_a_flag_may_hold_all_clears_and_figures(tmp_path):
     found = read(tmp_path, "id,mAh,self discharge\n1,2200,OK\n2,2200,0.01\n3,2200,yes\n")
     assert [cell.flags for cell in found.cells] == [set(), set(), {"leaking"}]
     assert "0.01" in found.cells[1].note and "flag the bad cells yourself" in found.notices[0]
+
+
+def test_either_of_two_rival_columns_is_offered_as_a_cure(tmp_path):
+    content = "id,capacity 1,capacity 2\nA1,2200,2100\n"
+    with pytest.raises(Refusal) as refusal:
+        read(tmp_path, content)
+    words = refusal.value.words
+    assert words.on_the_page.endswith("could both be the capacity. Choose one.")
+    chosen = [read(tmp_path, content, names=cure.values["columns"]).cells[0] for cure in words.cures]
+    assert [cell.capacity_mah for cell in chosen] == [2200, 2100]

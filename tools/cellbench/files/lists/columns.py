@@ -4,6 +4,7 @@ import re
 from dataclasses import dataclass, field
 from itertools import dropwhile, takewhile
 
+from cellbench.errors import Cure
 from cellbench.files.quantities import CAPACITY, RESISTANCE, VOLTAGE
 from cellbench.files.tables import words
 from cellbench.files.taken import BY_ITS_TITLE, SURE
@@ -173,15 +174,25 @@ def one_resistance(columns: list[Column]) -> tuple[list[Column], str]:
     )
 
 
+class Rivals(ValueError):
+    """Two columns could be the same thing."""
+
+    def __init__(self, rivals: list[Column]) -> None:
+        role = rivals[0].role
+        super().__init__(f"{' and '.join(repr(each.title) for each in rivals)} could both be the {role}")
+        self.cures = [
+            Cure(f"The {role} is {each.title}", {"columns": f"{role}={each.index + 1}"}) for each in rivals
+        ]
+
+
 def blocks(columns: list[Column]) -> list[list[Column]]:
-    """One block, or several alike side by side. Raises ValueError if two columns could be the same thing."""
+    """One block, or several alike side by side. Raises Rivals if it is neither."""
     titles = [(column.role, words(column.title)) for column in columns]
     for width in range(1, len(columns) + 1):
         block = columns[:width]
         roles = [column.role for column in block if column.role not in REPEATABLE]
         if len(set(roles)) < len(roles):
-            twice = [column.title for column in block if column.role == block[-1].role]
-            raise ValueError(f"{' and '.join(map(repr, twice))} could both be the {block[-1].role}")
+            raise Rivals([column for column in block if column.role == block[-1].role])
         if len(columns) % width == 0 and titles == titles[:width] * (len(columns) // width):
             return [columns[at : at + width] for at in range(0, len(columns), width)]
     return []

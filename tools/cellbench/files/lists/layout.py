@@ -250,7 +250,7 @@ def _by_values(path: Path, layout: Layout) -> None:
     _look_for_another_capacity(path, layout)
     try:
         columns.blocks(layout.used)
-    except ValueError:
+    except columns.Rivals:
         _settle_the_rivals(layout)
 
 

@@ -57,8 +57,8 @@ def from_document(document: Document, names: str | None = None, sheet: str | Non
         )
     try:
         blocks = columns.blocks(found) if titles or names and "=" not in names else [found]
-    except ValueError as error:
-        raise Refusal(f"{path}: {error}. " + layout.HOW) from None
+    except columns.Rivals as rivals:
+        raise Refusal(f"{path}: {rivals}. " + Words(layout.HOW, "Choose one.", *rivals.cures)) from None
     rows, scratch = shapes.without_scratch(rows, found)
     reader.result.notices += [
         f"line {number}: passed over {' '.join(filter(None, row))[:40]!r}, under the table"

@@ -24,6 +24,7 @@ def test_an_install_that_was_cut_short_is_repeated_and_keeps_what_is_not_ours(fo
     assert files_in(tmp_path) == files_in(built) | theirs | {"main.py.old": b"blink"}
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     ("board", "machine", "version", "cause"),
     [
@@ -90,6 +91,7 @@ def test_an_esp32_with_too_little_memory_is_refused(folder_board):
     assert not files_in(folder_board.folder)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     ("board", "machine", "version", "warns"),
     [

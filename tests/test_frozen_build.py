@@ -125,6 +125,7 @@ def test_files_on_the_flash_are_not_taken_for_a_frozen_firmware(frozen_board, so
     assert "frozen" not in frozen_board.flash() and files_in(frozen_board.folder) == files_in(built)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(("board", "machine"), [("esp32-solar", ESP32), ("pico-rack", PICO_W)])
 def test_the_cure_that_a_refusal_names_is_accepted(frozen_board, source, board, machine):
     frozen_board.machine, frozen_board.heap, frozen_board.frozen = machine, "160K", ".frozen"

@@ -257,7 +257,8 @@ def test_a_voltage_without_its_point_condemns_no_cell(typed, mv):
 def test_a_flag_warns_of_a_typed_id_but_not_of_one_that_a_board_has_made_up():
     cellbench("add", "7", "flag=leaking")
     assert called("question", id="7", uid="abcd")["danger"] == "Cell 7 is UNSAFE: leaking."
-    assert called("question", id="7", uid="abcd", is_the_boards=True) == {"question": "", "danger": ""}
+    unasked = called("question", id="7", uid="abcd", is_the_boards=True)
+    assert unasked == {"question": "", "danger": "", "caution": ""}
 
 
 def test_many_cells_are_changed_only_as_they_were_shown_and_that_is_undone():

@@ -4,7 +4,7 @@ from datetime import date, timedelta
 
 import pytest
 
-from cellbench.catalogue import removal, store
+from cellbench.catalogue import places, removal, store
 from cellbench.errors import Refusal
 from cellbench.web import cell_calls
 from cellbench.web.asked import Asked
@@ -66,7 +66,13 @@ def test_one_new_cell_does_not_clear_the_others_and_is_not_held_itself(third):
     assert held() == set(third)
     with store.opened() as catalogue:
         dangers = agenda.worries(catalogue, "p")["dangers"]
-    assert dangers == [f"Cells {third[1]}, {third[2]} must not be used: safety in question. Replace them."]
+    assert dangers[0].startswith("Group 3 is flat")
+    assert dangers[1:] == [
+        f"Cells {third[1]}, {third[2]} must not be used: safety in question. Replace them."
+    ]
+    for cell in third[1:]:
+        said("packs", "p", "--replace", cell)
+    assert as_json("checkup", "p")["findings"] == []
 
 
 def test_a_cell_that_had_left_is_not_held(third):
@@ -116,3 +122,32 @@ def test_the_page_is_cautioned_before_it_starts_one(third):
     with store.opened() as catalogue:
         caution = cell_calls.question(catalogue, Asked({"uid": "b1", "id": third[0]}))["caution"]
     assert caution.startswith(f"Cell {third[0]}: This may mean danger: its group in p was flat")
+
+
+def test_a_release_on_another_pc_does_not_hide_a_check_up_that_came_after_it(third, tmp_path):
+    said("export", tmp_path / "other.sqlite")
+    with store.opened(tmp_path / "other.sqlite") as other:
+        places.release(other, "p")
+    check(FLAT)
+    said("import", tmp_path / "other.sqlite")
+    assert "No pack is reserved" in said("packs") and held() == set(third)
+
+
+def test_joining_a_cell_to_a_confirmed_one_is_no_answer(third):
+    check(FLAT)
+    said("cell", third[0], "--confirm")
+    said("release", "p")
+    said("cell", third[1], "--same-as", third[0])
+    assert held() == {third[0], third[2]}
+    said("cell", third[0], "--confirm")
+    assert held() == {third[2]}
+
+
+def test_no_group_is_to_be_brought_up_to_an_overcharged_one_and_that_comes_first(tmp_path):
+    stock(tmp_path)
+    for name, series, volts, causes in (
+        ("two", 2, (3.9, 4.5), ["high"]),
+        ("five", 5, (3.7, 4.1, 4.1, 4.1, 4.5), ["high", "low"]),
+    ):
+        said("pack", "--series", series, "--parallel", 2, "--reserve", name)
+        assert [each["cause"] for each in as_json("checkup", name, *volts)["findings"]] == causes

@@ -11,14 +11,13 @@ from functools import cache
 from typing import NamedTuple
 
 from cellbench.catalogue import reading
-from cellbench.catalogue.reading import BOARD, LOG, STANDING, TYPED, Reading, When
+from cellbench.catalogue.reading import BOARD, EVER, LOG, NEVER, STANDING, TYPED, Reading, When
 from cellbench.files.cell import FLAT_UNDER_MV, Cell, as_a_hold
 
 # How far one instrument's inputs may differ. A light's taps are far off until they are calibrated.
 _OFFSETS_MV = {TYPED: 4, LOG: 10, BOARD: 40}
 _FULL_MV = {"li-ion": 4200, "lfp": 3600}  # of a cell whose model is not known
 _OVER_FULL_MV = 50  # the tolerance of a datasheet's charge voltage
-_EVER, _NEVER = ("", ""), ("9999", "")
 
 
 class Sample(NamedTuple):
@@ -34,7 +33,7 @@ class _Stay(NamedTuple):
     pack: int
     group: int | None
     since: When
-    until: When = _NEVER
+    until: When = NEVER
 
 
 def offset_mv(source: str) -> int:
@@ -47,28 +46,32 @@ class Checkups:
     def __init__(self, db: sqlite3.Connection) -> None:
         self._db = db
         self._samples = cache(self._read_samples)
-        self._reservation = cache(self._read_reservation)
+        self._placings = cache(self._read_placings)
         self._extremes = cache(self._find_extremes)
 
     def extremes(self, story: list[Reading]) -> list[Sample]:
         """The lowest and the highest of each stay in a group; but none that a person has since overruled."""
-        answers = [each.entered for each in story if each.kind == "held" and not each.value]
         return [
-            each for stay in self._stays(story) for each in self._extremes(stay, max(answers, default=""))
+            each for cell, stay in self._stays(story) for each in self._extremes(stay, _answered(story, cell))
         ]
 
-    def _stays(self, story: list[Reading]) -> Iterator[_Stay]:
-        open_stays: dict[int, _Stay] = {}
+    def _stays(self, story: list[Reading]) -> Iterator[tuple[int, _Stay]]:
+        """Each with the number that the cell had then, since two cells may have been joined."""
+        open_stays: dict[int, tuple[int, _Stay]] = {}
         for each in story:
             if each.kind not in ("placed", "left") or not each.pack:
                 continue
+            first, last = self._placings(each.pack)
+            if each.kind == "left" and each.entered > last:
+                continue  # no cell took its place, so a later check-up, as from another PC, is still of it
             # A pack may have been built long before it was put on record.
-            since = _EVER if each.batch == self._reservation(each.pack) else each.when()
-            if before := open_stays.pop(each.pack, None):
-                yield before._replace(until=each.when())
+            since = EVER if each.entered == first else each.when()
+            if each.pack in open_stays:
+                cell, before = open_stays.pop(each.pack)
+                yield cell, before._replace(until=each.when())
                 since = since if before.group else before.since  # it only now has its group on record
             if each.kind == "placed":
-                open_stays[each.pack] = _Stay(each.pack, each.value["group"], since)
+                open_stays[each.pack] = each.cell, _Stay(each.pack, each.value["group"], since)
         yield from open_stays.values()
 
     def _find_extremes(self, stay: _Stay, answered: str) -> list[Sample]:
@@ -79,10 +82,12 @@ class Checkups:
         ]
         return [min(own), max(own, key=lambda each: each.mv - each.offset_mv)] if own else []
 
-    def _read_reservation(self, pack: int) -> int:
-        """Its batch."""
-        query = "SELECT batch FROM readings WHERE pack = ? AND kind = 'placed' ORDER BY entered LIMIT 1"
-        return int((self._db.execute(query, (pack,)).fetchone() or [0])[0])
+    def _read_placings(self, pack: int) -> tuple[str, str]:
+        """When it first got a cell, and when it last did."""
+        ends = ", ".join(f"coalesce(CAST({end}(entered) AS TEXT), '')" for end in ("min", "max"))
+        query = f"SELECT {ends} FROM readings WHERE pack = ? AND kind = 'placed'"
+        first, last = self._db.execute(query, (pack,)).fetchone()
+        return first, last
 
     def _read_samples(self, pack: int) -> dict[int, list[Sample]]:
         """By group."""
@@ -95,6 +100,13 @@ class Checkups:
                     for group, mv in enumerate(moment["mv"], 1):
                         found.setdefault(group, []).append(Sample(int(mv), *rest))
         return found
+
+
+def _answered(story: list[Reading], cell: int) -> str:
+    """When that cell was last confirmed. What was said of another before they were joined is no answer."""
+    joined = max((each.entered for each in story if each.kind == "same_as"), default="")
+    answers = (each for each in story if each.kind == "held" and not each.value)
+    return max((each.entered for each in answers if each.cell == cell or each.entered > joined), default="")
 
 
 def cells_concerned(db: sqlite3.Connection, batch: int) -> set[int]:

@@ -57,6 +57,7 @@ KINDS: dict[str, Any] = {
 DAMAGED = "damaged"  # the kind of one that cannot be read
 UPGRADED = ".999999"  # how `entered` ends, for what an upgrade has found with no date
 When = tuple[str, str]  # it was measured, and it was entered
+EVER, NEVER = ("", ""), ("9999", "")  # before and after every other
 
 # Parts of a query of the table `readings`.
 NOT_UNDONE = "batch NOT IN (SELECT id FROM batches WHERE undone IS NOT NULL)"

@@ -60,7 +60,7 @@ class Group:
     mohm: float
     cells: int
     first_reading: int = 0  # those before this one are from before it was changed or balanced
-    first_of_its_cells: int = 0  # and those before this one are of other cells
+    first_of_its_cells: int = 0  # and those before this one are of none of its cells
 
 
 @dataclass(frozen=True)
@@ -76,6 +76,10 @@ class Finding:
     def is_suspect(self) -> bool:
         return self.cause != IMBALANCE
 
+    @property
+    def is_past_a_limit(self) -> bool:
+        return self.cause in (FLAT, HIGH)
+
 
 def findings(readings: Sequence[Reading], groups: Sequence[Group], cells: Chemistry) -> list[Finding]:
     """`readings` are in the order of time."""
@@ -86,7 +90,9 @@ def findings(readings: Sequence[Reading], groups: Sequence[Group], cells: Chemis
         elif own := readings[group.first_reading :]:
             now = _Fit(own, number, groups, cells).finding()
             found.append(now if now and now.is_suspect else _recovered(own, number, groups, cells) or now)
-    return [each for each in found if each]
+    harmed = [each for each in found if each and each.is_past_a_limit]
+    # With half of them past a limit the middle one is no measure: no group must be brought to its voltage.
+    return harmed if len(harmed) * 2 >= len(groups) else [each for each in found if each]
 
 
 def _past_a_limit(readings: Sequence[Reading], number: int, cells: Chemistry) -> Finding | None:

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from cellbench.analysis import group_test, group_words
 from cellbench.catalogue import harm, pack_story
-from cellbench.catalogue.reading import BOARD, LOG, TYPED, Origin, Reading, When
+from cellbench.catalogue.reading import BOARD, EVER, LOG, TYPED, Origin, Reading, When
 from cellbench.catalogue.recognising import uid_of
 from cellbench.catalogue.store import Catalogue
 from cellbench.device.journal import Send, agreed
@@ -106,26 +106,28 @@ def _record(catalogue: Catalogue, every: list[Reading], series: int) -> _Record:
 
 def _changed(every: list[Reading], series: int) -> list[When]:
     """When each group last got another cell, or the pack was balanced by hand."""
-    balanced = max((each.when() for each in every if each.kind == "balanced"), default=("", ""))
-    return [max(balanced, each) for each in _given_a_cell(every, series)]
+    balanced = max((each.when() for each in every if each.kind == "balanced"), default=EVER)
+    return [max([balanced, *arrivals]) for arrivals in _arrivals(every, series)]
 
 
-def _given_a_cell(every: list[Reading], series: int) -> list[When]:
-    found, groups = [("", "")] * series, dict[int, int | None]()
+def _arrivals(every: list[Reading], series: int) -> list[list[When]]:
+    """For each group, since when it has had each of the cells that it has now."""
+    places = dict[int, tuple[int | None, When]]()
     for at, change in enumerate(pack_story.changes(every)):
+        for each in change.left:
+            places.pop(each.cell, None)
         for each in change.placed:
-            group = each.value["group"]
-            is_new = groups.get(each.cell, 0) not in (group, None)  # None: it had no group on record
-            if at and group and group <= series and is_new:
-                found[group - 1] = max(found[group - 1], each.when())
-            groups[each.cell] = group
-    return found
+            group, (old, since) = each.value["group"], places.get(each.cell, (0, EVER))
+            is_new = at and old not in (group, None)  # None: it had no group on record
+            places[each.cell] = group, each.when() if is_new else since
+    return [[since for its, since in places.values() if its == group] for group in range(1, series + 1)]
 
 
 def findings(catalogue: Catalogue, pack: Pack) -> list[Finding]:
-    """One for each group that is not like the others."""
+    """One for each group that is not like the others, the gravest first."""
     every, series = pack_story.readings(catalogue, pack.title), len(pack.groups)
     record, changed = _record(catalogue, every, series), _changed(every, series)
+    oldest = [min(arrivals, default=EVER) for arrivals in _arrivals(every, series)]
     groups = [
         Group(
             builder.capacity_mah(cells),
@@ -133,7 +135,7 @@ def findings(catalogue: Catalogue, pack: Pack) -> list[Finding]:
             len(cells),
             *(sum(when < moment for when, _ in record.readings) for moment in since),
         )
-        for cells, *since in zip(pack.groups, changed, _given_a_cell(every, series), strict=True)
+        for cells, *since in zip(pack.groups, changed, oldest, strict=True)
     ]
     found = {
         each.group: each
@@ -150,7 +152,7 @@ def findings(catalogue: Catalogue, pack: Pack) -> list[Finding]:
                     not other or other.cause in (diagnosis.IMBALANCE, diagnosis.LOW)
                 ):
                     found[each.group] = each
-    return [found[group] for group in sorted(found)]
+    return sorted(found.values(), key=lambda each: (not each.is_past_a_limit, each.group))
 
 
 def _mohm(cells: list[Cell]) -> float:

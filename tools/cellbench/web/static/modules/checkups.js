@@ -50,6 +50,7 @@ export function findingsOf({ findings, suspect_groups }, pack) {
  */
 export function checkupsPanels(record, name, series) {
   const { checkups, findings, not_yet_known } = record;
+  const reservedAt = record.history.find((each) => !each.checkup)?.date; // a later pack may get the same name
   const isWell = checkups.length > 0 && !findings.length;
   return [
     panel(
@@ -58,7 +59,11 @@ export function checkupsPanels(record, name, series) {
       checkups.length > 0 && plots(record),
       el("p.quiet", not_yet_known.join(" ")),
     ),
-    panel("A new check-up", typedCheckup(name, series), checkupFromAFile(name)),
+    panel(
+      "A new check-up",
+      withADraft(`check-up ${name} ${reservedAt}`, typedCheckup(name, series)),
+      checkupFromAFile(name),
+    ),
   ];
 }
 
@@ -149,7 +154,7 @@ function typedCheckup(name, series) {
     event.preventDefault();
     next.querySelector("input")?.focus();
   };
-  return withADraft(`check-up ${name}`, node);
+  return node;
 }
 
 /** @param {string} pack */
@@ -158,9 +163,10 @@ function checkupFromAFile(pack) {
   const take = async (values, node) => {
     const file = node.querySelector("input")?.files?.[0];
     if (!file) return;
-    /** @type {{readings: number, last_volts: number[], notices: Notice[]}} */
+    /** @type {{readings: number, last_volts: number[], range_volts: number[], notices: Notice[]}} */
     const seen = await upload("checkup", { ...values, pack, dry_run: "true" }, file);
-    const shown = `${file.name} has ${counted(seen.readings, "reading")}. The last: ${seen.last_volts.join(", ")} V.`;
+    const range = seen.readings > 1 ? `, from ${seen.range_volts.join(" to ")} V` : "";
+    const shown = `${file.name} has ${counted(seen.readings, "reading")}${range}. The last: ${seen.last_volts.join(", ")} V.`;
     if (!(await askUser([shown, ...seen.notices.map(({ detail }) => `${capital(detail)}.`)].join("\n"), "Record it")))
       return;
     const answer = await upload("checkup", { ...values, pack }, file).finally(catalogueHasChanged);

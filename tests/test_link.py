@@ -182,3 +182,24 @@ def test_a_lamp_that_is_stuck_on_is_named(light, monkeypatch):
     cause(board, "load stuck on")
     Wire(board, monkeypatch)
     assert "Not off. Disconnect the battery" in send("OFF").stdout
+
+
+@pytest.mark.parametrize("lost", [1, 15])  # the more take it past being overdue
+def test_a_second_off_that_is_lost_while_the_first_is_read_back_is_sent_again(charging, lost):
+    board, wire = charging()
+    switching = off.SwitchingOff()
+
+    def carry_on(connection, until):
+        end_s = wire.now_s() + 40
+        while not until() and wire.now_s() < end_s:
+            switching.advance(connection)
+            connection.listen()
+        return until()
+
+    with Connection("wire") as connection:
+        switching.ask("OFF")
+        assert carry_on(connection, lambda: switching.not_off() == {1: off.SETTLING})
+        for _ in range(lost):
+            wire.to_board.once(b"OFF")
+        switching.ask("OFF")
+        assert carry_on(connection, switching.is_all_off) and not switched_on(board)

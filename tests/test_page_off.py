@@ -120,6 +120,9 @@ def test_the_direct_page_reads_off_back_over_a_bad_line(page, make_board, tmp_pa
             page.wait_for_timeout(30)
         raise AssertionError(page.inner_text("body"))
 
+    def sent(command):
+        return sum(line.startswith(command) for _, line in to_board.seen)
+
     page.expose_function("toBoard", lambda data: to_board.put(bytes(data), board.clock.seconds))
     page.add_init_script(path=Path(__file__).parent / "support" / "devices.js")
     cellbench("page", "--out", tmp_path)
@@ -146,6 +149,14 @@ def test_the_direct_page_reads_off_back_over_a_bad_line(page, make_board, tmp_pa
     assert not board.run(20, lambda: switched_on(board))
 
     to_board.share = to_page.share = 0
+    to_board.seen.clear()
+    button(page, "All off").click()
+    until(lambda _: sent("OFF") and sent("STATUS") >= 4)
+    to_board.seen.clear()
+    to_board.once(b"OFF")  # a second press, while the first is being read back, is lost
+    button(page, "All off").click()
+    until(lambda said: OFF in said and sent("OFF") > 1)
+
     cause(board, "load stuck on")
     button(page, "All off").click()
     until(lambda said: OFF in said or "Not off" in said)

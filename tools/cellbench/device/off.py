@@ -28,6 +28,7 @@ NO_ANSWER = "NOT confirmed off. It does not answer. Use the board's button, or t
 SETTLING = "NOT confirmed off yet. It has obeyed, and is being checked."
 RUNNING = "Not off. It has not obeyed. Use the board's button, or take its cells out."
 CANCELLED = "Not started, since it was switched off meanwhile."
+_NOT_STUCK = (NO_ANSWER, SETTLING, RUNNING)
 _NO_SUCH_SLOT = "ERR no such slot, so every slot was switched off"
 
 FOR_THE_PAGE = {
@@ -92,8 +93,10 @@ class _Wish:
         """For another OFF."""
         again_s = AGAIN_S
         if now_s - self.asked_s >= OVERDUE_S:
-            again_s = OVERDUE_AGAIN_S if self.why in (NO_ANSWER, RUNNING) else STUCK_AGAIN_S
-        is_time = self.said_s is None or self.why != SETTLING and now_s - self.said_s >= again_s
+            again_s = OVERDUE_AGAIN_S if self.why in _NOT_STUCK else STUCK_AGAIN_S
+        # Its words may be left from an earlier OFF, while this one has been lost.
+        is_being_checked = self.why == SETTLING and self.quiet_from_s is not None
+        is_time = self.said_s is None or not is_being_checked and now_s - self.said_s >= again_s
         return is_time and self.is_repeated
 
 
@@ -155,7 +158,7 @@ class SwitchingOff:
             for number, wish in list(self._wishes.items()):
                 if slot in (None, number) and wish.asked_s < asked_before_s:
                     wish.is_repeated = False
-                    if wish.why in (NO_ANSWER, SETTLING, RUNNING):
+                    if wish.why in _NOT_STUCK:
                         del self._wishes[number]
 
     def asked_since(self, since_s: float) -> bool:

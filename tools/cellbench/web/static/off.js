@@ -133,8 +133,9 @@ class SwitchingOff {
 }
 
 /** For another OFF. */
-function isDue({ askedS, saidS, why, isRepeated }) {
+function isDue({ askedS, saidS, quietFromS, why, isRepeated }) {
   if (!isRepeated) return false;
-  const overdueS = [OFF.no_answer, OFF.running].includes(why) ? OFF.overdue_again_s : OFF.stuck_again_s;
-  return !saidS || (why !== OFF.settling && nowS() - saidS >= (nowS() - askedS < OFF.overdue_s ? OFF.again_s : overdueS));
+  const overdueS = [OFF.no_answer, OFF.settling, OFF.running].includes(why) ? OFF.overdue_again_s : OFF.stuck_again_s;
+  const isBeingChecked = why === OFF.settling && quietFromS; // its words may be left from an earlier OFF
+  return !saidS || (!isBeingChecked && nowS() - saidS >= (nowS() - askedS < OFF.overdue_s ? OFF.again_s : overdueS));
 }

@@ -13,10 +13,12 @@ from typing import NamedTuple
 from cellbench.catalogue import reading
 from cellbench.catalogue.reading import BOARD, EVER, LOG, NEVER, STANDING, TYPED, Reading, When
 from cellbench.files.cell import FLAT_UNDER_MV, Cell, as_a_hold
+from firmware.tables.lithium import CHARGER_MV
 
 # How far one instrument's inputs may differ. A light's taps are far off until they are calibrated.
 _OFFSETS_MV = {TYPED: 4, LOG: 10, BOARD: 40}
-_FULL_MV = {"li-ion": 4200, "lfp": 3600}  # of a cell whose model is not known
+# Of a cell whose model is not known. LiFePO4 is sold for 3.6 or 3.65 V, and the lower is the safe guess.
+_FULL_MV = {"li-ion": CHARGER_MV, "lfp": 3600}
 _OVER_FULL_MV = 50  # the tolerance of a datasheet's charge voltage
 
 

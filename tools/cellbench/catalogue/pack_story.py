@@ -88,6 +88,8 @@ def note_a_lights_reading(catalogue: Catalogue, batch: Batch, uid: str, status: 
 
 def run_by(catalogue: Catalogue, uid: str) -> list[str]:
     """The names of the packs that this light runs: one, or none."""
+    if not has_a_pack(catalogue, uid):  # as with every tester, for which no pack's readings need be read
+        return []
     return [name for name in places.listed(catalogue) if last(readings(catalogue, name), "light") == uid]
 
 

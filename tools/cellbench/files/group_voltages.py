@@ -42,6 +42,12 @@ class Found:
     notices: list[str] = field(default_factory=list)
 
 
+def range_v(moments: list[Moment]) -> tuple[float, float]:
+    """The lowest and the highest, of any group at any of them."""
+    mvs = [mv for each in moments for mv in each.mv]
+    return min(mvs) / 1000, max(mvs) / 1000
+
+
 def typed(words: list[str], series: int) -> list[int]:
     """In V or mV, of each group or summed from the minus end."""
     parts = [part for word in words for part in re.split(r"[\s;/]+|,(?=\s|$)", word) if part]
@@ -97,8 +103,7 @@ def read(path: Path, form: Form, series: int) -> Found:
         head = "\n".join(islice(document.lines(), tables.HEADER_WITHIN_ROWS))
         if instruments.recognised(head).ends_in_groups:  # a charger's own log, which is no table
             raise
-        rows = _with_group_titles(document, form)
-        if not (found := _of_a_table(path, rows)).moments:
+        if not (found := _of_a_table(document, form)).moments:
             raise as_a_log from None
     if (count := len(found.moments[0].mv)) != series:
         raise Refusal(f"{path} has {count} groups, and the pack has {series}. Check that it is this pack's.")
@@ -148,18 +153,6 @@ def _spread(items: list[Item], count: int) -> list[Item]:
     )
 
 
-def _with_group_titles(document: tables.Document, form: Form) -> list[Row]:
-    rows = list(tables.rows_of(document, _groups_named, form.sheet))
-    if form.columns or any(_groups_named(row) for _, row in rows[: tables.HEADER_WITHIN_ROWS]):
-        return rows
-    raise Refusal(
-        f"{document.path} has no column for each group. A table needs titles such as Date, Group 1, Group 2, "
-        "and a row for each day. For a log with other titles, name its columns, as in "
-        + AS_COLUMNS
-        + "time,current,cell,cell."
-    )
-
-
 def _groups_named(row: list[str]) -> int:
     """Readings are numbered alike too, so bare numbers are titles only if they count the groups."""
     bare = [text for text in row if re.fullmatch(r"[-.,]*\d[-\d.,]*", text)]
@@ -168,10 +161,18 @@ def _groups_named(row: list[str]) -> int:
     return max((len(family.columns) for family in group_titles.families(row)), default=0)
 
 
-def _of_a_table(path: Path, rows: list[Row]) -> Found:
+def _of_a_table(document: tables.Document, form: Form) -> Found:
     """One with no current, whose rows are taken for a pack at rest."""
+    path, rows = document.path, list(tables.rows_of(document, _groups_named, form.sheet))
     head = range(len(rows[: tables.HEADER_WITHIN_ROWS]))
     at = max(head, key=lambda at: _groups_named(rows[at][1]), default=0)
+    if not form.columns and not (rows and _groups_named(rows[at][1])):
+        raise Refusal(
+            f"{path} has no column for each group. A table needs titles such as Date, Group 1, Group 2, "
+            "and a row for each day. For a log with other titles, name its columns, as in "
+            + AS_COLUMNS
+            + "time,current,cell,cell."
+        )
     families = group_titles.families(rows[at][1]) if rows else []
     if rows and titles.candidates(rows[at][1], "current"):
         return Found([])

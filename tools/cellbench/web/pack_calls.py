@@ -162,7 +162,7 @@ def checkup_from_a_file(catalogue: Catalogue, asked: Asked, file: Path) -> Answe
     shown = {
         "readings": len(found.moments),
         "last_volts": [mv / 1000 for mv in found.moments[-1].mv],
-        "range_volts": [end(mv for each in found.moments for mv in each.mv) / 1000 for end in (min, max)],
+        "range_volts": group_voltages.range_v(found.moments),
         "notices": [refusals.as_json(each, str(file.parent)) for each in found.notices],
     }
     if asked.flag("dry_run"):

@@ -16,7 +16,7 @@ from cellbench.device.protocol import values
 from cellbench.errors import Refusal
 from cellbench.files import dates, texts
 from cellbench.files.cell import Cell
-from cellbench.files.group_voltages import Found, Moment
+from cellbench.files.group_voltages import Found, Moment, range_v
 from cellbench.pack import builder, diagnosis, suspects
 from cellbench.pack.builder import Pack
 from cellbench.pack.diagnosis import Finding, Group
@@ -104,10 +104,10 @@ def _record(catalogue: Catalogue, every: list[Reading], series: int) -> _Record:
     return found
 
 
-def _changed(every: list[Reading], series: int) -> list[When]:
+def _changed(every: list[Reading], arrivals: list[list[When]]) -> list[When]:
     """When each group last got another cell, or the pack was balanced by hand."""
     balanced = max((each.when() for each in every if each.kind == "balanced"), default=EVER)
-    return [max([balanced, *arrivals]) for arrivals in _arrivals(every, series)]
+    return [max([balanced, *each]) for each in arrivals]
 
 
 def _arrivals(every: list[Reading], series: int) -> list[list[When]]:
@@ -126,8 +126,8 @@ def _arrivals(every: list[Reading], series: int) -> list[list[When]]:
 def findings(catalogue: Catalogue, pack: Pack) -> list[Finding]:
     """One for each group that is not like the others, the gravest first."""
     every, series = pack_story.readings(catalogue, pack.title), len(pack.groups)
-    record, changed = _record(catalogue, every, series), _changed(every, series)
-    oldest = [min(arrivals, default=EVER) for arrivals in _arrivals(every, series)]
+    record, arrivals = _record(catalogue, every, series), _arrivals(every, series)
+    changed, oldest = _changed(every, arrivals), [min(each, default=EVER) for each in arrivals]
     groups = [
         Group(
             builder.capacity_mah(cells),
@@ -167,7 +167,7 @@ def report(catalogue: Catalogue, name: str) -> dict[str, Any]:
 def report_on(catalogue: Catalogue, pack: Pack) -> dict[str, Any]:
     every = pack_story.readings(catalogue, pack.title)
     readings = _record(catalogue, every, len(pack.groups)).readings
-    found, since = findings(catalogue, pack), max(_changed(every, len(pack.groups)))
+    found, since = findings(catalogue, pack), max(_changed(every, _arrivals(every, len(pack.groups))))
     return {
         "name": pack.title,
         "suspect_groups": [each.group for each in found if each.is_suspect],
@@ -224,8 +224,8 @@ def history(catalogue: Catalogue, name: str) -> list[dict[str, Any]]:
 
 def _checkup_in_words(checkup: Reading) -> str:
     """With the ends of all its readings, so that the one that showed a danger can be found."""
-    moments = checkup.value["moments"]
-    lowest, highest = (pick(mv for each in moments for mv in each["mv"]) / 1000 for pick in (min, max))
+    moments = [Moment(**kept) for kept in checkup.value["moments"]]
+    lowest, highest = range_v(moments)
     count = f"{len(moments)} readings " * (len(moments) > 1)
     return f"Check-up, {_SHOWN_BY.get(checkup.source)}: {count}from {lowest:.3f} to {highest:.3f} V."
 

@@ -69,7 +69,7 @@ class SwitchingOff {
   /** Something has started there, and that is a person's newer wish. But a switch that has stuck stays named. */
   withdraw(slot) {
     const wish = this.wishes.get(slot);
-    if ([OFF.no_answer, OFF.settling, OFF.running].includes(wish?.why)) this.wishes.delete(slot);
+    if (isNotStuck(wish?.why)) this.wishes.delete(slot);
     else if (wish) wish.isRepeated = false;
   }
 
@@ -132,10 +132,14 @@ class SwitchingOff {
   }
 }
 
+function isNotStuck(why) {
+  return [OFF.no_answer, OFF.settling, OFF.running].includes(why);
+}
+
 /** For another OFF. */
 function isDue({ askedS, saidS, quietFromS, why, isRepeated }) {
   if (!isRepeated) return false;
-  const overdueS = [OFF.no_answer, OFF.settling, OFF.running].includes(why) ? OFF.overdue_again_s : OFF.stuck_again_s;
+  const overdueS = isNotStuck(why) ? OFF.overdue_again_s : OFF.stuck_again_s;
   const isBeingChecked = why === OFF.settling && quietFromS; // its words may be left from an earlier OFF
   return !saidS || (!isBeingChecked && nowS() - saidS >= (nowS() - askedS < OFF.overdue_s ? OFF.again_s : overdueS));
 }

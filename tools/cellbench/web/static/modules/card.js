@@ -159,7 +159,7 @@ function dangerToItsPack({ board }) {
 /** @param {Slot} slot */
 function linkToItsCell({ status, finished, board }) {
   const id = finished && known("of_a_board", { uid: board.info.uid, id: status.id }).value?.id;
-  return id && el("p.quiet.catalogued", "In the catalogue it is cell ", cellLink(id));
+  return id && el("p.quiet", "In the catalogue it is cell ", cellLink(id));
 }
 
 /** @param {Slot} slot */

@@ -6,7 +6,7 @@ import { action, counted, linkTo } from "./controls.js";
 import { replaceACell, scrollToCell } from "./pack_layout.js";
 import { makeAPlan } from "./plans.js";
 
-const MOST_REPLACERS = 3; // buttons, which is a line on a phone. The next comes as one is done
+const MOST_REPLACERS = 3; // buttons, or a wide group's would fill a phone. The next comes as one is done
 /** @type {Record<string, [string, string, Pairs]>} Where the work is done that mends each kind. */
 const REMEDIES = {
   no_leak_check: ["Begin leak checks", "enter", { take: "charged_mv" }],
